@@ -1,0 +1,111 @@
+//! The final state and the propositions about it.
+
+use crate::{Reg, Type, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Register {
+        process: usize,
+        register: Reg,
+    },
+    /// The shared variable at this address.
+    Memory(Value),
+}
+
+/// One value of the final state.
+#[derive(Clone, Debug)]
+pub struct Observed {
+    /// As herd7 prints it: `0:r1`, `[x]`, `a[2]`, or `a` for each cell of a whole array.
+    pub name: String,
+    pub place: Place,
+    pub value_type: Type,
+    pub part: Part,
+    pub shown: bool,
+}
+
+/// The cells of an array that is observed as a whole follow each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Alone,
+    Cell { first: bool, last: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantifier {
+    Exists,
+    NotExists,
+    Forall,
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub quantifier: Quantifier,
+    pub proposition: Proposition,
+}
+
+/// Numbers are indices into the test's observed values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Proposition {
+    /// The value is as written; compare it at the observed value's type.
+    Equals(usize, Value),
+    /// A whole array, from its first cell on.
+    Holds(usize, Vec<Value>),
+    Same(usize, usize),
+    Not(Box<Proposition>),
+    And(Vec<Proposition>),
+    Or(Vec<Proposition>),
+    Implies(Box<[Proposition; 2]>),
+}
+
+impl Proposition {
+    pub const TRUE: Self = Self::And(Vec::new());
+
+    /// The truth of the proposition, given what is known of each observed value; `None` if that does not settle it.
+    pub fn truth(
+        &self,
+        observed: &[Observed],
+        known: &mut impl FnMut(usize) -> Option<Value>,
+    ) -> Option<bool> {
+        let mut equals = |index: usize, value: Value| {
+            let value_type = observed[index].value_type;
+            known(index).map(|found| value_type.cast(found) == value_type.cast(value))
+        };
+        match self {
+            Self::Equals(index, value) => equals(*index, *value),
+            Self::Holds(first, values) => {
+                settle(false, (*first..).zip(values).map(|(index, value)| equals(index, *value)))
+            }
+            Self::Same(left, right) => Some(known(*left)? == known(*right)?),
+            Self::Not(inner) => inner.truth(observed, known).map(|truth| !truth),
+            Self::And(parts) => settle(false, parts.iter().map(|part| part.truth(observed, known))),
+            Self::Or(parts) => settle(true, parts.iter().map(|part| part.truth(observed, known))),
+            Self::Implies(parts) => {
+                let premise = parts[0].truth(observed, known).map(|truth| !truth);
+                settle(true, [premise, parts[1].truth(observed, known)].into_iter())
+            }
+        }
+    }
+
+    pub(crate) fn each_index(&mut self, visit: &mut impl FnMut(&mut usize)) {
+        match self {
+            Self::Equals(index, _) | Self::Holds(index, _) => visit(index),
+            Self::Same(left, right) => [left, right].into_iter().for_each(visit),
+            Self::Not(inner) => inner.each_index(visit),
+            Self::And(parts) | Self::Or(parts) => parts.iter_mut().for_each(|part| part.each_index(visit)),
+            Self::Implies(parts) => parts.iter_mut().for_each(|part| part.each_index(visit)),
+        }
+    }
+}
+
+/// A conjunction if `decisive` is false, a disjunction if it is true.
+fn settle(decisive: bool, parts: impl Iterator<Item = Option<bool>>) -> Option<bool> {
+    let mut result = Some(!decisive);
+    for part in parts {
+        match part {
+            Some(truth) if truth == decisive => return part,
+            Some(_) => {}
+            None => result = None,
+        }
+    }
+    result
+}

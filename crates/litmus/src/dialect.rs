@@ -1,0 +1,51 @@
+//! What the rest of the program knows of a dialect: data, never a name to match on.
+
+use std::fmt;
+
+use lisa_source::{Result, Scanner};
+
+use crate::frame::Builder;
+
+pub struct Dialect {
+    /// The first word of a test; then other spellings of it.
+    pub names: &'static [&'static str],
+    /// The bundled model that `lisa run` takes when given none.
+    pub model: &'static str,
+    /// The file that herd7 takes when given none.
+    pub herd_model: Option<&'static str>,
+    /// The sets that a model may name even where no event is in them.
+    pub sets: &'static [&'static str],
+    /// Relations that a model may name, for features that lisa lacks. They are empty.
+    pub empty_relations: &'static [&'static str],
+    /// Whether `po` also holds the order inside one instruction.
+    pub po_inside_instructions: bool,
+    /// Whether integers stand for the paper's unbounded ones, so that an overflow deserves a warning.
+    pub unbounded_integers: bool,
+    /// The one name of a register that has several, and its rank in a printed state.
+    pub(crate) register: fn(&str) -> Option<(String, u32)>,
+    /// The registers that symbolic ones may stand for, by number.
+    pub(crate) spare_register: fn(u32) -> Option<String>,
+    /// Reads everything between the prelude and the postlude.
+    pub(crate) body: fn(&mut Scanner, &mut Builder) -> Result<()>,
+}
+
+impl Dialect {
+    pub const ALL: &[&Dialect] = &[&crate::lisa::DIALECT];
+
+    /// Architectures that herd7 knows and lisa does not.
+    pub const UNSUPPORTED: &[&str] = &["ARM", "MIPS", "BPF", "JAVA", "Java", "ASL", "CPP"];
+
+    pub fn name(&self) -> &'static str {
+        self.names[0]
+    }
+
+    pub fn named(name: &str) -> Option<&'static Dialect> {
+        Self::ALL.iter().copied().find(|dialect| dialect.names.contains(&name))
+    }
+}
+
+impl fmt::Debug for Dialect {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}

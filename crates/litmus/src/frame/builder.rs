@@ -1,0 +1,180 @@
+//! A test under construction.
+
+use std::sync::Arc;
+
+use lisa_source::{Diagnostic, Result, Source, Span};
+use rustc_hash::FxHashMap;
+
+use super::{Code, Header, variants};
+use crate::{Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Test, Type, Value};
+
+/// A register as the prelude or the postlude names it. A symbolic one may leave out its process.
+#[derive(Clone)]
+pub(crate) struct RegisterName {
+    pub process: Option<usize>,
+    pub name: String,
+    pub span: Span,
+}
+
+pub(crate) struct Builder<'a> {
+    pub test: Test,
+    pub options: &'a Options,
+    /// One for each process, once the body is read.
+    pub code: Vec<Code>,
+    /// The type of what has no declared type.
+    pub default_type: Type,
+    /// The prelude's entries for registers, which wait for the processes.
+    pub register_values: Vec<(RegisterName, Option<Type>, Value)>,
+    /// The declared types of registers, which the final state is compared and printed at.
+    pub register_types: Vec<((usize, Reg), Type)>,
+    /// Where each object is first named.
+    pub object_spans: Vec<Span>,
+    objects: FxHashMap<String, u32>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: &Arc<Source>, header: Header, options: &'a Options) -> Result<Self> {
+        let mut all_variants = options.variants.clone();
+        let mut unroll = None;
+        for (key, value, span) in &header.info {
+            if key.eq_ignore_ascii_case("variant") {
+                for variant in value.split([',', ' ']).filter(|variant| !variant.is_empty()) {
+                    all_variants.push(variants::canonical(variant).map_err(|why| source.error(*span, why))?);
+                }
+            } else if key.eq_ignore_ascii_case("unroll") {
+                unroll = Some(
+                    value.parse().map_err(|_| source.error(*span, "`Unroll` takes a number of rounds"))?,
+                );
+            }
+        }
+        all_variants.sort();
+        all_variants.dedup();
+        let wide = header.dialect.unbounded_integers && options.reading == Reading::Native;
+        let test = Test {
+            source: source.clone(),
+            name: header.name,
+            dialect: header.dialect,
+            reading: options.reading,
+            info: header.info.into_iter().map(|(key, value, _)| (key, value)).collect(),
+            variants: all_variants,
+            unroll,
+            objects: Vec::new(),
+            processes: Vec::new(),
+            scopes: None,
+            levels: None,
+            branch_tags: Vec::new(),
+            regions: None,
+            observed: Vec::new(),
+            filter: None,
+            condition: Condition { quantifier: Quantifier::Forall, proposition: Proposition::TRUE },
+            warnings: Vec::new(),
+        };
+        Ok(Self {
+            test,
+            options,
+            code: Vec::new(),
+            default_type: if wide { Type::WORD } else { Type::INT },
+            register_values: Vec::new(),
+            register_types: Vec::new(),
+            object_spans: Vec::new(),
+            objects: FxHashMap::default(),
+        })
+    }
+
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.test.source.error(span, message)
+    }
+
+    /// Reports a fault that herd7 lets pass: an error, but only a warning under herd7's reading.
+    pub fn violation(&mut self, fault: Diagnostic) -> Result<()> {
+        if self.options.reading == Reading::Native {
+            return Err(fault);
+        }
+        self.test.warnings.push(fault);
+        Ok(())
+    }
+
+    pub fn find_object(&self, name: &str) -> Option<u32> {
+        self.objects.get(name).copied()
+    }
+
+    /// The object of that name, which need not be in memory.
+    pub fn mention(&mut self, name: &str, span: Span) -> u32 {
+        self.find_object(name).unwrap_or_else(|| {
+            let index = self.test.objects.len() as u32;
+            let cell_type = self.default_type;
+            self.test.objects.push(Object {
+                name: name.to_owned(),
+                cell_type,
+                cells: Vec::new(),
+                is_array: false,
+            });
+            self.object_spans.push(span);
+            self.objects.insert(name.to_owned(), index);
+            index
+        })
+    }
+
+    /// The address of a shared variable, which starts at zero unless the prelude says otherwise.
+    pub fn address(&mut self, name: &str, span: Span) -> Value {
+        let object = self.mention(name, span);
+        let cells = &mut self.test.objects[object as usize].cells;
+        if cells.is_empty() {
+            cells.push(Value::ZERO);
+        }
+        Value::Address { object, offset: 0 }
+    }
+
+    pub fn register(&mut self, written: &RegisterName) -> Result<(usize, Reg)> {
+        let RegisterName { name, span, .. } = written;
+        let process = match written.process {
+            Some(process) => process,
+            None => {
+                let mut users =
+                    (0..self.code.len()).filter(|&process| self.code[process].find(name).is_some());
+                match (users.next(), users.next()) {
+                    (Some(process), None) => process,
+                    (None, _) => {
+                        return Err(
+                            self.error(*span, format!("no process uses the symbolic register `{name}`"))
+                        );
+                    }
+                    _ => {
+                        return Err(self
+                            .error(*span, format!("several processes use the symbolic register `{name}`")));
+                    }
+                }
+            }
+        };
+        if process >= self.code.len() {
+            return Err(self.error(*span, format!("there is no process P{process}")));
+        }
+        let register = self.code[process].named(name, self.test.dialect);
+        let unknown = || format!("`{name}` is not a register of {}", self.test.dialect.name());
+        Ok((process, register.ok_or_else(|| self.error(*span, unknown()))?))
+    }
+
+    pub(super) fn initialise_registers(&mut self) -> Result<()> {
+        let mut seen = Vec::new();
+        for (name, value_type, value) in std::mem::take(&mut self.register_values) {
+            if name.process.is_none() && self.code.iter().all(|code| code.find(&name.name).is_none()) {
+                continue;
+            }
+            let (process, register) = self.register(&name)?;
+            if seen.contains(&(process, register)) {
+                return Err(
+                    self.error(name.span, format!("the register `{}` is initialised twice", name.name))
+                );
+            }
+            seen.push((process, register));
+            self.code[process].process.registers[register.0 as usize].initial = value;
+            self.register_types.extend(value_type.map(|value_type| ((process, register), value_type)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Test {
+        self.test.processes = self.code.into_iter().map(|code| code.process).collect();
+        self.test
+    }
+}

@@ -1,0 +1,33 @@
+//! What all dialects share: the header, the prelude, the table of processes and the postlude.
+
+mod builder;
+mod code;
+mod header;
+mod observe;
+mod postlude;
+mod prelude;
+mod table;
+mod variants;
+
+use std::sync::Arc;
+
+pub(crate) use builder::Builder;
+pub(crate) use code::Code;
+pub use header::Header;
+use lisa_source::{Comments, Result, Scanner, Source};
+pub(crate) use postlude::starts_postlude;
+pub(crate) use table::{Cell, Column, find_label, process_number, table};
+pub use variants::canonical_variants;
+
+use crate::{Options, Test};
+
+pub(crate) fn parse(source: &Arc<Source>, options: &Options) -> Result<Test> {
+    let mut scanner = Scanner::new(source, Comments::LITMUS);
+    let header = Header::scan(&mut scanner)?;
+    let mut builder = Builder::new(source, header, options)?;
+    prelude::prelude(&mut scanner, &mut builder)?;
+    (builder.test.dialect.body)(&mut scanner, &mut builder)?;
+    builder.initialise_registers()?;
+    postlude::postlude(&mut scanner, &mut builder)?;
+    Ok(builder.finish())
+}

@@ -1,0 +1,101 @@
+//! Collects what the postlude names, and puts it in herd7's order: registers by process and rank,
+//! then variables by name, then cells of arrays.
+
+use lisa_source::Result;
+
+use super::Builder;
+use super::prelude::Subject;
+use crate::{Observed, Part, Place, Proposition, Value};
+
+#[derive(Default)]
+pub(super) struct Observer {
+    /// With the index of a cell that is observed alone.
+    observed: Vec<(Observed, Option<i64>)>,
+}
+
+impl Observer {
+    /// The index of the subject's first value, and how many it has if it is a whole array.
+    pub fn observe(
+        &mut self,
+        builder: &mut Builder,
+        subject: Subject,
+        shown: bool,
+    ) -> Result<(usize, Option<usize>)> {
+        let (name, index, span) = match subject {
+            Subject::Register(written) => {
+                let (process, register) = builder.register(&written)?;
+                let declared = builder.register_types.iter().find(|(typed, _)| *typed == (process, register));
+                let value_type = declared.map_or(builder.default_type, |(_, value_type)| *value_type);
+                let place = Place::Register { process, register };
+                let observed = Observed { name: String::new(), place, value_type, part: Part::Alone, shown };
+                return Ok((self.add(observed, None), None));
+            }
+            Subject::Variable(name, span) => (name, None, span),
+            Subject::Indexed(name, index, span) => (name, Some(index), span),
+        };
+        builder.address(&name, span);
+        let number = builder.mention(&name, span);
+        let object = &builder.test.objects[number as usize];
+        let count = object.cells.len();
+        let cell = |cell: usize, name: String, part: Part| {
+            let offset = cell as i32 * i32::from(object.cell_type.bytes);
+            let place = Place::Memory(Value::Address { object: number, offset });
+            Observed { name, place, value_type: object.cell_type, part, shown }
+        };
+        match index {
+            Some(at) if (0..count as i64).contains(&at) => {
+                Ok((self.add(cell(at as usize, format!("{name}[{at}]"), Part::Alone), index), None))
+            }
+            Some(at) => Err(builder.error(span, format!("`{name}` has no cell {at}"))),
+            None if object.is_array => {
+                let part = |at: usize| Part::Cell { first: at == 0, last: at + 1 == count };
+                let first = (0..count).map(|at| self.add(cell(at, name.clone(), part(at)), None)).min();
+                Ok((first.unwrap_or(0), Some(count)))
+            }
+            None => Ok((self.add(cell(0, format!("[{name}]"), Part::Alone), None), None)),
+        }
+    }
+
+    fn add(&mut self, new: Observed, index: Option<i64>) -> usize {
+        let known = self.observed.iter().position(|(old, _)| old.place == new.place && old.name == new.name);
+        let Some(position) = known else {
+            self.observed.push((new, index));
+            return self.observed.len() - 1;
+        };
+        self.observed[position].0.shown |= new.shown;
+        position
+    }
+
+    /// Sorts the values into the test, and renumbers the propositions to match.
+    pub fn finish<'p>(self, builder: &mut Builder, propositions: impl Iterator<Item = &'p mut Proposition>) {
+        let dialect = builder.test.dialect;
+        builder.code.iter_mut().for_each(|code| code.allocate_symbolic(dialect));
+        let mut keyed = Vec::new();
+        for (position, (mut observed, index)) in self.observed.into_iter().enumerate() {
+            let key = match observed.place {
+                Place::Register { process, register } => {
+                    let name = builder.code[process].process.registers[register.0 as usize]
+                        .name
+                        .as_deref()
+                        .unwrap_or("");
+                    observed.name = format!("{process}:{name}");
+                    (0, process, (dialect.register)(name).map_or(u32::MAX, |(_, rank)| rank), name, 0)
+                }
+                Place::Memory(Value::Address { object, offset }) => (
+                    1 + u8::from(index.is_some()),
+                    0,
+                    0,
+                    builder.test.objects[object as usize].name.as_str(),
+                    offset,
+                ),
+                Place::Memory(Value::Int(_)) => continue,
+            };
+            keyed.push(((!observed.shown, key), position, observed));
+        }
+        keyed.sort_by(|left, right| left.0.cmp(&right.0));
+        let mut moved = vec![0; keyed.len()];
+        keyed.iter().enumerate().for_each(|(new, (_, old, _))| moved[*old] = new);
+        propositions.for_each(|proposition| proposition.each_index(&mut |index| *index = moved[*index]));
+        builder.test.observed = keyed.into_iter().map(|(.., observed)| observed).collect();
+    }
+}

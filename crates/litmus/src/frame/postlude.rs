@@ -1,0 +1,174 @@
+//! The postlude: `locations`, `filter` and the final condition.
+//!
+//! Loosest first, as in herd7: `\/`, `/\`, `=>`, `not`.
+
+use lisa_source::{Comments, Result, Scanner};
+
+use super::Builder;
+use super::observe::Observer;
+use super::prelude::{sees_register, subject, value, values};
+use crate::{Condition, Proposition, Quantifier};
+
+pub(crate) fn starts_postlude(scanner: &Scanner) -> bool {
+    let keyword = matches!(
+        scanner.peek_word(b"-./"),
+        "locations" | "filter" | "exists" | "forall" | "final" | "observed" | "Observed"
+    );
+    keyword || scanner.at_end() || scanner.sees("~") || scanner.sees("<<")
+}
+
+pub(super) fn postlude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
+    scanner.set_comments(Comments::LITMUS);
+    let options = builder.options;
+    let mut parser = Parser { scanner: *scanner, builder, observer: Observer::default(), shown: true };
+    parser.locations()?;
+    parser.shown = false;
+    let mut filter = if parser.scanner.eat_word("filter") { Some(parser.disjunction()?) } else { None };
+    parser.shown = true;
+    let mut condition = match &options.condition {
+        Some(source) => Parser { scanner: Scanner::new(source, Comments::LITMUS), ..parser }.condition()?,
+        None => parser.condition()?,
+    };
+    let (condition, observer) = (&mut condition.0, condition.1);
+    condition.quantifier = options.quantifier.unwrap_or(condition.quantifier);
+    observer.finish(builder, filter.iter_mut().chain([&mut condition.proposition]));
+    (builder.test.filter, builder.test.condition) = (filter, condition.clone());
+    Ok(())
+}
+
+struct Parser<'s, 'b, 'o> {
+    scanner: Scanner<'s>,
+    builder: &'b mut Builder<'o>,
+    observer: Observer,
+    /// Whether what is named now is printed.
+    shown: bool,
+}
+
+impl Parser<'_, '_, '_> {
+    /// The index of the next subject's first value, and how many it has if it is a whole array.
+    fn observe(&mut self) -> Result<(usize, Option<usize>)> {
+        let start = self.scanner.position();
+        let subject = subject(&mut self.scanner)?;
+        let observed = self.observer.observe(self.builder, subject, self.shown);
+        // The text may be a replaced condition, in a source of its own.
+        observed.map_err(|error| self.scanner.error_from(start, error.message()))
+    }
+
+    fn locations(&mut self) -> Result<()> {
+        if !self.scanner.eat_word("locations") {
+            return Ok(());
+        }
+        self.scanner.expect("[")?;
+        while !self.scanner.eat("]") {
+            self.observe()?;
+            // A type here only guides litmus7's printing.
+            self.scanner.name(b"");
+            self.scanner.eat("*");
+            if !self.scanner.sees("]") {
+                self.scanner.expect(";")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn condition(mut self) -> Result<(Condition, Observer)> {
+        let quantifier = if self.scanner.at_end() || self.scanner.sees("<<") {
+            None
+        } else if self.scanner.eat_word("forall") {
+            Some(Quantifier::Forall)
+        } else if self.scanner.eat_word("exists") || self.scanner.eat_word("final") || self.scanner.sees("(")
+        {
+            Some(Quantifier::Exists)
+        } else if (self.scanner.eat("~") || self.scanner.eat_word("not")) && self.scanner.eat_word("exists") {
+            Some(Quantifier::NotExists)
+        } else if self.scanner.peek_word(b"").eq_ignore_ascii_case("observed") {
+            return Err(self.scanner.error("`observed` conditions are not supported: write `exists`"));
+        } else {
+            let word = self.scanner.peek_word(b"");
+            return Err(self
+                .scanner
+                .expected("`exists`, `~exists` or `forall`")
+                .suggest(word, ["exists", "forall"]));
+        };
+        let proposition = if quantifier.is_some() { self.disjunction()? } else { Proposition::TRUE };
+        self.scanner.eat(";");
+        // Both tails are for other tools.
+        if !self.scanner.sees("<<") && !self.scanner.eat_word("with") {
+            self.scanner.finish("the end of the test")?;
+        }
+        Ok((Condition { quantifier: quantifier.unwrap_or(Quantifier::Forall), proposition }, self.observer))
+    }
+
+    fn chain(
+        &mut self,
+        symbol: &str,
+        part: fn(&mut Self) -> Result<Proposition>,
+    ) -> Result<Vec<Proposition>> {
+        let mut parts = vec![part(self)?];
+        while self.scanner.eat(symbol) {
+            parts.push(part(self)?);
+        }
+        Ok(parts)
+    }
+
+    fn disjunction(&mut self) -> Result<Proposition> {
+        let mut parts = self.chain("\\/", Self::conjunction)?;
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Proposition::Or(parts) })
+    }
+
+    fn conjunction(&mut self) -> Result<Proposition> {
+        let mut parts = self.chain("/\\", Self::implication)?;
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Proposition::And(parts) })
+    }
+
+    fn nested(&mut self, inner: fn(&mut Self) -> Result<Proposition>) -> Result<Proposition> {
+        self.scanner.enter()?;
+        let proposition = inner(self)?;
+        self.scanner.leave();
+        Ok(proposition)
+    }
+
+    fn implication(&mut self) -> Result<Proposition> {
+        let premise = self.negation()?;
+        if !self.scanner.eat("=>") {
+            return Ok(premise);
+        }
+        Ok(Proposition::Implies(Box::new([premise, self.nested(Self::implication)?])))
+    }
+
+    fn negation(&mut self) -> Result<Proposition> {
+        if self.scanner.eat("~") || self.scanner.eat_word("not") {
+            Ok(Proposition::Not(Box::new(self.nested(Self::negation)?)))
+        } else if self.scanner.eat("(") {
+            let inner = self.nested(Self::disjunction)?;
+            self.scanner.expect(")").map(|()| inner)
+        } else if self.scanner.eat_word("true") {
+            Ok(Proposition::TRUE)
+        } else if self.scanner.eat_word("false") {
+            Ok(Proposition::Or(Vec::new()))
+        } else {
+            self.atom()
+        }
+    }
+
+    fn atom(&mut self) -> Result<Proposition> {
+        let start = self.scanner.position();
+        let (index, cells) = self.observe()?;
+        let negated = self.scanner.eat("!=") || self.scanner.eat("<>");
+        if !negated && !self.scanner.eat("==") {
+            self.scanner.expect("=")?;
+        }
+        let atom = if let Some(cells) = cells {
+            let values = values(&mut self.scanner, self.builder, false)?;
+            if values.len() != cells {
+                return Err(self.scanner.error_from(start, format!("this array has {cells} cells")));
+            }
+            Proposition::Holds(index, values)
+        } else if sees_register(&self.scanner) || self.scanner.sees("[") || self.scanner.eat("*") {
+            Proposition::Same(index, self.observe()?.0)
+        } else {
+            Proposition::Equals(index, value(&mut self.scanner, self.builder, false)?)
+        };
+        Ok(if negated { Proposition::Not(Box::new(atom)) } else { atom })
+    }
+}

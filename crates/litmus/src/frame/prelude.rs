@@ -1,0 +1,231 @@
+//! The prelude: initial values and types, between braces. Also the names and values that the postlude shares.
+
+use lisa_source::{Result, Scanner, Span};
+
+use super::builder::RegisterName;
+use super::{Builder, process_number};
+use crate::{BinOp, Type, Value};
+
+const MAX_CELLS: i64 = 1024;
+
+/// What an entry of the prelude or an atom of a proposition is about.
+#[derive(Clone)]
+pub(super) enum Subject {
+    Register(RegisterName),
+    Variable(String, Span),
+    /// `a[3]`: a cell in the postlude, a size in the prelude.
+    Indexed(String, i64, Span),
+}
+
+pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
+    if !scanner.eat("{") {
+        return Ok(());
+    }
+    let mut initialised = Vec::new();
+    loop {
+        while scanner.eat(";") {}
+        if scanner.sees("}") {
+            // Not `eat`: the body may have other comment styles, and sets them from here.
+            scanner.take(1);
+            return Ok(());
+        }
+        entry(scanner, builder, &mut initialised)?;
+        if !scanner.sees("}") && !scanner.sees(";") {
+            return Err(scanner.expected("`;` or `}` in the prelude"));
+        }
+    }
+}
+
+fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32>) -> Result<()> {
+    let declared = declared_type(scanner)?;
+    let subject = subject(scanner)?;
+    let given = scanner.eat("=");
+    let (name, span, size) = match subject {
+        Subject::Register(register) => {
+            let value = if given { value(scanner, builder, true)? } else { Value::ZERO };
+            builder.register_values.push((register, declared, value));
+            return Ok(());
+        }
+        Subject::Variable(name, span) => (name, span, None),
+        Subject::Indexed(name, size @ 1..=MAX_CELLS, span) if declared.is_some() => {
+            (name, span, Some(size as usize))
+        }
+        Subject::Indexed(.., span) => {
+            return Err(builder
+                .error(span, format!("an array needs a type and 1 to {MAX_CELLS} cells, as in `int a[2]`")));
+        }
+    };
+    let object = builder.mention(&name, span);
+    if initialised.contains(&object) {
+        return Err(builder.error(span, format!("the variable `{name}` is initialised twice")));
+    }
+    initialised.push(object);
+    let cells = match (given, size) {
+        (false, _) => vec![Value::ZERO; size.unwrap_or(1)],
+        (true, None) => vec![value(scanner, builder, true)?],
+        (true, Some(_)) => values(scanner, builder, true)?,
+    };
+    if let Some(size) = size.filter(|&size| size != cells.len()) {
+        return Err(
+            builder.error(span, format!("the array `{name}` has {size} cells but {} values", cells.len()))
+        );
+    }
+    let object = &mut builder.test.objects[object as usize];
+    (object.cells, object.is_array) = (cells, size.is_some());
+    object.cell_type = declared.unwrap_or(object.cell_type);
+    Ok(())
+}
+
+/// The type before an entry, if it has one: a word is a type when another name follows it.
+fn declared_type(scanner: &mut Scanner) -> Result<Option<Type>> {
+    let mut declared = None;
+    let mut unsigned = false;
+    loop {
+        let mut ahead = *scanner;
+        let Some(word) = ahead.name(b"") else { break };
+        let bracketed = ahead.sees("[")
+            && !ahead.rest()[1..].trim_start().starts_with(|first: char| first.is_ascii_digit());
+        if ahead.peek_word(b"*%").is_empty() && !bracketed {
+            break;
+        }
+        match word {
+            "_Atomic" | "volatile" | "const" | "struct" | "signed" => {}
+            "unsigned" => unsigned = true,
+            _ if word.contains("128") => return Err(scanner.error("values of 128 bits are not supported")),
+            "pteval_t" | "ins_t" => {
+                return Err(scanner.error(format!("`{word}` is not supported: {}", NO_SYSTEM)));
+            }
+            _ if ahead.sees("*") => {}
+            // Locks and the kernel's other opaque types are plain variables here.
+            "spinlock_t" | "srcu_struct" | "mtx_t" | "atomic_long_t" | "atomic64_t" => {
+                declared = Some(Type::INT)
+            }
+            _ => declared = Some(named_type(word, scanner)?),
+        }
+        *scanner = ahead;
+    }
+    if unsigned {
+        declared = Some(Type { signed: false, ..declared.unwrap_or(Type::INT) });
+    }
+    while scanner.eat("*") {
+        declared = Some(Type::POINTER);
+    }
+    Ok(declared)
+}
+
+fn named_type(word: &str, scanner: &Scanner) -> Result<Type> {
+    let found = Type::NAMED.iter().find(|(name, _)| *name == word).map(|(_, found)| *found);
+    found.ok_or_else(|| {
+        let error = scanner.error(format!("unknown type `{word}`")).with_help("is a `;` missing after it?");
+        error.suggest(word, Type::NAMED.iter().map(|(name, _)| *name))
+    })
+}
+
+const NO_SYSTEM: &str = "lisa has no virtual memory, instruction fetch, faults or memory tagging";
+
+fn variable<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<&'a str> {
+    let start = scanner.position();
+    let name = scanner.name(b"./-").ok_or_else(|| scanner.expected(what))?;
+    let system = matches!(name, "PTE" | "TTD" | "PA" | "tag" | "TAG" | "fault" | "Fault")
+        && scanner.sees("(")
+        || matches!(name, "instr" | "label") && scanner.sees(":");
+    if system {
+        return Err(scanner.error_from(start, format!("`{name}` is not supported: {NO_SYSTEM}")));
+    }
+    Ok(name)
+}
+
+/// Whether a register of a process comes next, as in `0:r1` or `P0:r1`.
+pub(super) fn sees_register(scanner: &Scanner) -> bool {
+    let word = scanner.peek_word(b"");
+    let numbered = word.parse::<usize>().is_ok() || process_number(word).is_some();
+    scanner.sees("%") || numbered && scanner.rest()[word.len()..].trim_start().starts_with(':')
+}
+
+pub(super) fn subject(scanner: &mut Scanner) -> Result<Subject> {
+    let start = scanner.position();
+    if sees_register(scanner) {
+        let word = scanner.take(scanner.peek_word(b"").len());
+        let process = word.parse().ok().or(process_number(word));
+        if process.is_some() {
+            scanner.expect(":")?;
+        }
+        let name = scanner.peek_word(b"%$.");
+        if name.is_empty() {
+            return Err(scanner.expected("a register"));
+        }
+        scanner.take(name.len());
+        return Ok(Subject::Register(RegisterName {
+            process,
+            name: name.to_owned(),
+            span: scanner.span_from(start),
+        }));
+    }
+    let bracketed = scanner.eat("[");
+    let name = variable(scanner, "a variable or a register")?.to_owned();
+    if bracketed {
+        scanner.expect("]")?;
+    } else if scanner.eat("[") {
+        let index = scanner.integer()?.ok_or_else(|| scanner.expected("a number"))?;
+        scanner.expect("]")?;
+        return Ok(Subject::Indexed(name, index, scanner.span_from(start)));
+    }
+    Ok(Subject::Variable(name, scanner.span_from(start)))
+}
+
+/// A constant. A variable that it names comes to exist only if `allocate` is set.
+pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool) -> Result<Value> {
+    let start = scanner.position();
+    if sees_register(scanner) || scanner.sees("(") || scanner.sees(":") {
+        return Err(scanner
+            .error(format!("labels, tags and page-table entries are not supported as values: {NO_SYSTEM}")));
+    }
+    if let Some(number) = scanner.integer()? {
+        return Ok(Value::Int(number));
+    }
+    scanner.eat("&");
+    let name = variable(scanner, "a value")?;
+    match name {
+        "true" | "false" => return Ok((name == "true").into()),
+        "ATOMIC_INIT" | "ATOMIC_VAR_INIT" => {
+            scanner.expect("(")?;
+            let number = scanner.integer()?.ok_or_else(|| scanner.expected("a number"))?;
+            return scanner.expect(")").map(|()| Value::Int(number));
+        }
+        _ if scanner.sees(":") || name.eq_ignore_ascii_case("nop") => {
+            return Err(scanner.error_from(
+                start,
+                format!("tags and instructions are not supported as values: {NO_SYSTEM}"),
+            ));
+        }
+        _ => {}
+    }
+    let span = scanner.span_from(start);
+    let address = if allocate {
+        builder.address(name, span)
+    } else {
+        Value::Address { object: builder.mention(name, span), offset: 0 }
+    };
+    // Both count bytes, as in herd7.
+    let bracketed = scanner.eat("[");
+    if !bracketed && !scanner.eat("+") {
+        return Ok(address);
+    }
+    let offset = scanner.integer()?.ok_or_else(|| scanner.expected("a number of bytes"))?;
+    if bracketed {
+        scanner.expect("]")?;
+    }
+    BinOp::Add
+        .apply(address, Value::Int(offset))
+        .ok_or_else(|| scanner.error_from(start, "this offset is too large"))
+}
+
+/// `{1, 2, 3}`
+pub(super) fn values(scanner: &mut Scanner, builder: &mut Builder, allocate: bool) -> Result<Vec<Value>> {
+    scanner.expect("{")?;
+    let mut values = vec![value(scanner, builder, allocate)?];
+    while scanner.eat(",") {
+        values.push(value(scanner, builder, allocate)?);
+    }
+    scanner.expect("}").map(|()| values)
+}

@@ -1,0 +1,48 @@
+//! Litmus tests: the core program form, and one module per dialect that lowers to it.
+//! Internal to `lisa`: no stable API.
+
+mod condition;
+mod dialect;
+mod frame;
+mod lisa;
+mod program;
+mod test;
+mod value;
+
+use std::sync::Arc;
+
+pub use condition::{Condition, Observed, Part, Place, Proposition, Quantifier};
+pub use dialect::Dialect;
+pub use frame::{Header, canonical_variants};
+use lisa_source::{Result, Source};
+pub use program::{
+    Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,
+    Trail,
+};
+pub use test::{MAX_PROCESSES, Object, ScopeTree, Test};
+pub use value::{BinOp, Type, Value};
+
+/// Whose rules hold where the paper and herd7 differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reading {
+    #[default]
+    Native,
+    Herd,
+}
+
+/// What decides how a test is read, beside its text.
+#[derive(Clone, Default)]
+pub struct Options {
+    pub reading: Reading,
+    /// As [`canonical_variants`] gives them. The test's own `Variant=` line adds to them.
+    pub variants: Vec<String>,
+    /// Replaces the test's final condition.
+    pub condition: Option<Arc<Source>>,
+    /// Replaces the final condition's quantifier.
+    pub quantifier: Option<Quantifier>,
+}
+
+/// Reads a test of any dialect.
+pub fn parse(source: &Arc<Source>, options: &Options) -> Result<Test> {
+    frame::parse(source, options)
+}

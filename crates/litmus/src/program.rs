@@ -1,0 +1,263 @@
+//! The core form of a process: steps over registers that emit events. Every dialect lowers to it.
+//!
+//! A register holds a value together with its *origins*, the events that produced it. Dependencies
+//! (`addr`, `data`, `ctrl`) and the relations inside one instruction (`iico_*`) follow from how
+//! origins flow through expressions and [`Link`]s.
+
+use lisa_source::Span;
+
+use crate::{BinOp, Value};
+
+#[derive(Clone, Debug, Default)]
+pub struct Process {
+    pub registers: Vec<Register>,
+    pub instructions: Vec<Instruction>,
+    pub steps: Vec<Step>,
+    /// The labels after the last instruction.
+    pub closing_labels: Vec<String>,
+    /// Sets that hold all events of the process, from a heading such as `P0:main`.
+    pub sets: Vec<String>,
+}
+
+/// An index into [`Process::registers`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Reg(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Register {
+    /// `None` for a scratch register of the lowering. Only named ones have register events.
+    pub name: Option<String>,
+    pub initial: Value,
+}
+
+/// An instruction or statement as the user wrote it.
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub span: Span,
+    pub labels: Vec<String>,
+    /// Its first step. Running that step starts a new instance of the instruction.
+    pub entry: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// An index into [`Process::instructions`].
+    pub instruction: usize,
+    pub op: Op,
+}
+
+#[derive(Clone, Debug)]
+pub enum Op {
+    Assign {
+        register: Reg,
+        value: Expr,
+        links: Vec<(Link, Reg)>,
+    },
+    /// Emits one event.
+    Act(Box<Action>),
+    Branch(Branch),
+    /// Goes on both with the next step and with `target`.
+    Choose {
+        target: usize,
+    },
+    /// Keeps only the executions in which the expression is not zero.
+    Assume(Expr),
+    /// Counts a round of a structured loop in a scratch register, and cuts the path past the bound.
+    Round(Reg),
+    /// Copies the reads that control the current step into a scratch register.
+    SaveControl(Reg),
+    /// Ends the control dependencies that began since the matching [`Op::SaveControl`].
+    RestoreControl(Reg),
+    /// Shows in traces, and is no event of a candidate.
+    Mark(Marker),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marker {
+    BeginRmw,
+    EndRmw,
+    Nop,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub condition: Expr,
+    /// A step, or the number of steps to end the process.
+    pub target: usize,
+    pub trail: Trail,
+    pub bound: Bound,
+    /// Taken on 1 alone, with no execution for other non-zero values: herd7's reading of LISA.
+    pub only_one: bool,
+}
+
+/// What a branch leaves behind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trail {
+    /// A [`Kind::Branch`] event, and control dependencies to every later event.
+    Event,
+    /// Control dependencies, also through the registers assigned under them, as in C.
+    Control,
+    Nothing,
+}
+
+/// When a backward jump counts towards the bound on unrolling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    Always,
+    /// Only if the condition depends on a read.
+    UnlessConstant,
+    /// The loop has its own [`Op::Round`].
+    Never,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Read,
+    Write,
+    /// One event that both reads and writes, as C11's read-modify-writes are.
+    Update,
+    Fence,
+    Branch,
+    /// A decision inside one instruction, such as a conditional select's.
+    Predicate,
+    /// An event at a location that is no plain access: a lock operation, say.
+    Special,
+    RegisterRead,
+    RegisterWrite,
+    /// Where the bound on unrolling cut the path.
+    Cut,
+}
+
+impl Kind {
+    pub fn reads(self) -> bool {
+        matches!(self, Self::Read | Self::Update)
+    }
+
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::Update)
+    }
+
+    pub fn is_memory(self) -> bool {
+        self.reads() || self.writes()
+    }
+
+    pub fn is_register(self) -> bool {
+        matches!(self, Self::RegisterRead | Self::RegisterWrite)
+    }
+}
+
+/// An edge into an event from the origins of a register, beyond those that its operands give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    /// As from an address operand: `iico_data` and `addr`.
+    Address,
+    /// As from a value operand: `iico_data` and `data`.
+    Data,
+    /// `iico_ctrl`. Into an assignment, the register's dependencies flow on too.
+    Control,
+    /// `iico_order`.
+    Order,
+}
+
+/// An access's place in the `rmw` relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pairing {
+    None,
+    Opens,
+    /// Pairs with the last read that opened, if that has the same location.
+    Closes,
+}
+
+#[derive(Clone, Debug)]
+pub struct Action {
+    pub kind: Kind,
+    pub address: Option<Expr>,
+    /// What is written or carried. An update's value may use `into`, which then holds what it read.
+    pub value: Option<Expr>,
+    /// Receives the value read, or else `value`, with this event as its origin.
+    pub into: Option<Reg>,
+    pub links: Vec<(Link, Reg)>,
+    pub pairing: Pairing,
+    /// The bytes accessed, or 0 in a dialect without sizes.
+    pub width: u8,
+    /// The dialect's sets that the event is in.
+    pub sets: Vec<&'static str>,
+    /// The paper's tags, which a bell file turns into sets.
+    pub tags: Vec<String>,
+    /// The `instructions` declaration of a bell file that the tags must match.
+    pub declared_as: Option<&'static str>,
+    /// A labelled fence orders only the instructions with these labels.
+    pub between: Option<[Vec<String>; 2]>,
+}
+
+impl Action {
+    pub fn new(kind: Kind) -> Self {
+        Self {
+            kind,
+            address: None,
+            value: None,
+            into: None,
+            links: Vec::new(),
+            pairing: Pairing::None,
+            width: 0,
+            sets: Vec::new(),
+            tags: Vec::new(),
+            declared_as: None,
+            between: None,
+        }
+    }
+
+    pub fn read(address: Expr, into: Reg) -> Self {
+        Self { address: Some(address), into: Some(into), ..Self::new(Kind::Read) }
+    }
+
+    pub fn write(address: Expr, value: Expr) -> Self {
+        Self { address: Some(address), value: Some(value), ..Self::new(Kind::Write) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    Constant(Value),
+    /// Each use of a named register is a register event of its own.
+    Register(Reg),
+    Binary(BinOp, Box<[Expr; 2]>),
+    /// The second operand if the first is not zero, else the third. It depends on all three.
+    Select(Box<[Expr; 3]>),
+    /// The operand's value, without its origins.
+    Quiet(Box<Expr>),
+}
+
+impl Expr {
+    pub fn int(number: i64) -> Self {
+        Self::Constant(Value::Int(number))
+    }
+
+    pub fn binary(op: BinOp, left: Expr, right: Expr) -> Self {
+        Self::Binary(op, Box::new([left, right]))
+    }
+
+    pub fn select(condition: Expr, then: Expr, otherwise: Expr) -> Self {
+        Self::Select(Box::new([condition, then, otherwise]))
+    }
+
+    pub fn quiet(self) -> Self {
+        Self::Quiet(Box::new(self))
+    }
+
+    /// Calls `visit` on each constant and register.
+    pub fn leaves(&self, visit: &mut impl FnMut(&Expr)) {
+        match self {
+            Self::Constant(_) | Self::Register(_) => visit(self),
+            Self::Binary(_, operands) => operands.iter().for_each(|operand| operand.leaves(visit)),
+            Self::Select(operands) => operands.iter().for_each(|operand| operand.leaves(visit)),
+            Self::Quiet(operand) => operand.leaves(visit),
+        }
+    }
+}
+
+impl From<Reg> for Expr {
+    fn from(register: Reg) -> Self {
+        Self::Register(register)
+    }
+}

@@ -1,0 +1,110 @@
+//! A whole litmus test in the core form.
+
+use std::sync::Arc;
+
+use lisa_source::{Diagnostic, Source, Span};
+
+use crate::{Condition, Dialect, Observed, Process, Proposition, Reading, Type, Value};
+
+pub const MAX_PROCESSES: usize = 1024;
+
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub source: Arc<Source>,
+    pub name: String,
+    pub dialect: &'static Dialect,
+    pub reading: Reading,
+    /// The `Key=value` lines of the header.
+    pub info: Vec<(String, String)>,
+    /// The caller's variants and the test's own, in lower case and sorted.
+    pub variants: Vec<String>,
+    /// The bound of an `Unroll=` line.
+    pub unroll: Option<u32>,
+    pub objects: Vec<Object>,
+    pub processes: Vec<Process>,
+    pub scopes: Option<ScopeTree>,
+    pub levels: Option<ScopeTree>,
+    /// The tags of branches, which a bell file checks and no event carries.
+    pub branch_tags: Vec<(Vec<String>, Span)>,
+    /// An object, and a region that it is in.
+    pub regions: Option<Vec<(u32, String, Span)>>,
+    /// What the final state holds, in the order of printing. Those that only the filter needs come last.
+    pub observed: Vec<Observed>,
+    pub filter: Option<Proposition>,
+    pub condition: Condition,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A shared variable, or an array of them.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub name: String,
+    pub cell_type: Type,
+    /// The initial values. Empty for a name that only the final condition compares a pointer with.
+    pub cells: Vec<Value>,
+    pub is_array: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScopeTree {
+    /// Empty at a root that only gathers several trees.
+    pub scope: String,
+    pub span: Span,
+    pub processes: Vec<usize>,
+    pub children: Vec<ScopeTree>,
+}
+
+impl Test {
+    pub fn info(&self, key: &str) -> Option<&str> {
+        self.info.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value.as_str())
+    }
+
+    /// What follows `Result:` in a comment.
+    pub fn expectation(&self) -> Option<&str> {
+        let (_, rest) = self.source.text().split_once("Result:")?;
+        Some(rest.lines().next()?.split("*)").next()?.split("*/").next()?.trim())
+    }
+
+    /// The part of [`Test::observed`] that is printed.
+    pub fn shown(&self) -> &[Observed] {
+        &self.observed[..self.observed.iter().take_while(|observed| observed.shown).count()]
+    }
+
+    /// An instruction's text on one line.
+    pub fn text(&self, process: usize, instruction: usize) -> String {
+        let span = self.processes[process].instructions[instruction].span;
+        self.source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// The address of each shared variable, with its initial value.
+    pub fn variables(&self) -> impl Iterator<Item = (Value, Value)> + '_ {
+        self.objects.iter().zip(0..).flat_map(|(object, index)| {
+            let address = move |cell: i32| Value::Address {
+                object: index,
+                offset: cell * i32::from(object.cell_type.bytes),
+            };
+            object.cells.iter().zip(0..).map(move |(&initial, cell)| (address(cell), initial))
+        })
+    }
+
+    /// A value as a program would write it.
+    pub fn show(&self, value: Value) -> String {
+        match value {
+            Value::Int(number) => number.to_string(),
+            Value::Address { object, offset: 0 } => self.objects[object as usize].name.clone(),
+            Value::Address { object, offset } => format!("{}{offset:+}", self.objects[object as usize].name),
+        }
+    }
+
+    /// The name of the shared variable at `address`, such as `x` or `a[2]`.
+    pub fn variable_name(&self, address: Value) -> String {
+        if let Value::Address { object, offset } = address {
+            let object = &self.objects[object as usize];
+            let size = i32::from(object.cell_type.bytes);
+            if object.is_array && offset % size == 0 {
+                return format!("{}[{}]", object.name, offset / size);
+            }
+        }
+        self.show(address)
+    }
+}

@@ -1,0 +1,210 @@
+//! Values, their types, and the operations on them. All arithmetic is on 64 bits and wraps.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Value {
+    Int(i64),
+    /// A number of bytes past the start of one of the test's objects.
+    Address {
+        object: u32,
+        offset: i32,
+    },
+}
+
+impl Value {
+    pub const ZERO: Self = Self::Int(0);
+    pub const ONE: Self = Self::Int(1);
+
+    pub fn is_true(self) -> bool {
+        self != Self::ZERO
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Self {
+        Self::Int(truth.into())
+    }
+}
+
+/// How many bits of a value count when it is compared in the final condition or printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Type {
+    pub bytes: u8,
+    pub signed: bool,
+}
+
+impl Type {
+    pub const INT: Self = Self { bytes: 4, signed: true };
+    pub const WORD: Self = Self { bytes: 8, signed: true };
+    pub const POINTER: Self = Self { bytes: 8, signed: false };
+
+    /// `long` has 32 bits, as in herd7.
+    pub const NAMED: &[(&str, Self)] = &[
+        ("char", Self { bytes: 1, signed: true }),
+        ("int8_t", Self { bytes: 1, signed: true }),
+        ("uint8_t", Self { bytes: 1, signed: false }),
+        ("short", Self { bytes: 2, signed: true }),
+        ("int16_t", Self { bytes: 2, signed: true }),
+        ("uint16_t", Self { bytes: 2, signed: false }),
+        ("int", Self::INT),
+        ("long", Self::INT),
+        ("int32_t", Self::INT),
+        ("atomic_int", Self::INT),
+        ("atomic_t", Self { bytes: 4, signed: false }),
+        ("uint32_t", Self { bytes: 4, signed: false }),
+        ("int64_t", Self::WORD),
+        ("intptr_t", Self::WORD),
+        ("uint64_t", Self::POINTER),
+        ("uintptr_t", Self::POINTER),
+    ];
+
+    /// `value` as this type holds it. Addresses are not cut.
+    #[inline]
+    pub fn cast(self, value: Value) -> Value {
+        match value {
+            Value::Int(number) => Value::Int(extend(number, i64::from(self.bytes) * 8, self.signed)),
+            address => address,
+        }
+    }
+}
+
+#[inline]
+fn extend(number: i64, bits: i64, signed: bool) -> i64 {
+    let spare = 64 - bits.clamp(1, 64);
+    if signed { number << spare >> spare } else { ((number as u64) << spare >> spare) as i64 }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinOp {
+    Add,
+    Sub,
+    Mult,
+    /// Rounds towards zero.
+    Div,
+    Rem,
+    UnsignedDiv,
+    UnsignedRem,
+    And,
+    Or,
+    Xor,
+    /// Every shift takes its count as unsigned; 64 or more shifts all bits out.
+    ShiftLeft,
+    ShiftRight,
+    UnsignedShiftRight,
+    Eq,
+    Neq,
+    Lt,
+    Le,
+    UnsignedLt,
+    UnsignedLe,
+    /// Keeps as many low bits as the right operand, a constant, says.
+    SignExtend,
+    ZeroExtend,
+}
+
+impl BinOp {
+    /// The result, or `None` where there is none: division by zero, or arithmetic that an address does not have.
+    #[inline]
+    pub fn apply(self, left: Value, right: Value) -> Option<Value> {
+        match (left, right) {
+            (Value::Int(left), Value::Int(right)) => self.on_integers(left, right).map(Value::Int),
+            _ => self.on_addresses(left, right),
+        }
+    }
+
+    #[inline]
+    fn on_integers(self, left: i64, right: i64) -> Option<i64> {
+        let (unsigned_left, unsigned_right) = (left as u64, right as u64);
+        let count = unsigned_right.min(64) as u32;
+        Some(match self {
+            Self::Add => left.wrapping_add(right),
+            Self::Sub => left.wrapping_sub(right),
+            Self::Mult => left.wrapping_mul(right),
+            Self::Div | Self::Rem | Self::UnsignedDiv | Self::UnsignedRem if right == 0 => return None,
+            Self::Div => left.wrapping_div(right),
+            Self::Rem => left.wrapping_rem(right),
+            Self::UnsignedDiv => (unsigned_left / unsigned_right) as i64,
+            Self::UnsignedRem => (unsigned_left % unsigned_right) as i64,
+            Self::And => left & right,
+            Self::Or => left | right,
+            Self::Xor => left ^ right,
+            Self::ShiftLeft => left.unbounded_shl(count),
+            Self::ShiftRight => left.unbounded_shr(count),
+            Self::UnsignedShiftRight => unsigned_left.unbounded_shr(count) as i64,
+            Self::Eq => (left == right).into(),
+            Self::Neq => (left != right).into(),
+            Self::Lt => (left < right).into(),
+            Self::Le => (left <= right).into(),
+            Self::UnsignedLt => (unsigned_left < unsigned_right).into(),
+            Self::UnsignedLe => (unsigned_left <= unsigned_right).into(),
+            Self::SignExtend => extend(left, right, true),
+            Self::ZeroExtend => extend(left, right, false),
+        })
+    }
+
+    fn on_addresses(self, left: Value, right: Value) -> Option<Value> {
+        use Value::{Address, Int};
+        let moved = |object, offset: i32, by: i64| {
+            Some(Address { object, offset: offset.checked_add(by.try_into().ok()?)? })
+        };
+        match (self, left, right) {
+            (Self::Eq, ..) => Some((left == right).into()),
+            (Self::Neq, ..) => Some((left != right).into()),
+            (Self::Add, Address { object, offset }, Int(by))
+            | (Self::Add, Int(by), Address { object, offset }) => moved(object, offset, by),
+            (Self::Sub, Address { object, offset }, Int(by)) => moved(object, offset, by.checked_neg()?),
+            (Self::Or, address, Int(0)) | (Self::Or, Int(0), address) => Some(address),
+            (Self::SignExtend | Self::ZeroExtend, address, Int(_)) => Some(address),
+            (Self::Xor, ..) if left == right => Some(Value::ZERO),
+            (
+                Self::Sub | Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe,
+                Address { object, offset },
+                Address { object: other, offset: other_offset },
+            ) if object == other => self.on_integers(offset.into(), other_offset.into()).map(Int),
+            // An address is above null.
+            (Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe, Int(0), _) => Some(Value::ONE),
+            (Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe, _, Int(0)) => Some(Value::ZERO),
+            _ => None,
+        }
+    }
+
+    /// Whether the result over the paper's unbounded integers differs from the wrapped one.
+    #[inline]
+    pub fn overflows(self, left: Value, right: Value) -> bool {
+        let (Value::Int(left), Value::Int(right)) = (left, right) else { return false };
+        match self {
+            Self::Add => left.checked_add(right).is_none(),
+            Self::Sub => left.checked_sub(right).is_none(),
+            Self::Mult => left.checked_mul(right).is_none(),
+            Self::Div => left == i64::MIN && right == -1,
+            Self::ShiftLeft => left != 0 && !((0..64).contains(&right) && left << right >> right == left),
+            _ => false,
+        }
+    }
+
+    /// The operation as an infix symbol.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mult => "*",
+            Self::Div => "/",
+            Self::Rem => "%",
+            Self::UnsignedDiv => "/u",
+            Self::UnsignedRem => "%u",
+            Self::And => "&",
+            Self::Or => "|",
+            Self::Xor => "^",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
+            Self::UnsignedShiftRight => ">>u",
+            Self::Eq => "==",
+            Self::Neq => "!=",
+            Self::Lt => "<",
+            Self::Le => "<=",
+            Self::UnsignedLt => "<u",
+            Self::UnsignedLe => "<=u",
+            Self::SignExtend => "sext",
+            Self::ZeroExtend => "zext",
+        }
+    }
+}
