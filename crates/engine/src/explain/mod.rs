@@ -1,0 +1,1 @@
+//! Why an outcome is forbidden or allowed.

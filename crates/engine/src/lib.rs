@@ -1,0 +1,27 @@
+//! The search for the executions that a model allows. Internal to `lisa`: no stable API.
+//!
+//! A [`Problem`] holds the paths of each process. One path per process makes a [`Structure`]. The
+//! model is evaluated on each structure, and the search decides the circuit's unknowns.
+
+mod annotate;
+mod control;
+mod execution;
+pub mod explain;
+mod outcome;
+mod paths;
+mod problem;
+mod search;
+mod states;
+mod structure;
+mod validate;
+mod values;
+mod view;
+
+pub use control::{Control, Crew, Stopped};
+pub use execution::Execution;
+pub use outcome::{At, Bound, Extent, Outcome, Stats, Tally};
+pub use problem::{Options, Problem, Shard};
+pub use search::{Found, Query, Scope};
+pub use states::{Final, State, States};
+pub use structure::{Event, Structure};
+pub use validate::check_names;

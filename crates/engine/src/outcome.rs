@@ -1,0 +1,172 @@
+//! The answer to a test, and the searches that it takes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use lisa_litmus::{Quantifier, Reading};
+use lisa_source::Result;
+
+use crate::{Control, Execution, Problem, Query, Scope, Shard, States, Stopped};
+
+/// A step of a process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct At {
+    pub process: usize,
+    pub step: usize,
+}
+
+/// The allowed executions, summed up. The order in which they are found does not show.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub states: States,
+    /// The executions that meet the test's proposition. Out of thin air: those with a solution that does.
+    pub meeting: u64,
+    pub failing: u64,
+    /// Of those that meet it, the ones that also have a solution that does not.
+    pub mixed: u64,
+    /// The executions in which a value depends on itself.
+    pub thin_air: u64,
+    /// The candidates on which the solver's budget ran out. They are counted nowhere else.
+    pub undecided: u64,
+    pub flags: BTreeSet<String>,
+    pub undefined: bool,
+    /// An operation whose result did not fit 64 bits.
+    pub overflow: Option<At>,
+}
+
+impl Tally {
+    pub fn merge(&mut self, other: Self) {
+        self.states.merge(other.states);
+        self.meeting += other.meeting;
+        self.failing += other.failing;
+        self.mixed += other.mixed;
+        self.thin_air += other.thin_air;
+        self.undecided += other.undecided;
+        self.flags.extend(other.flags);
+        self.undefined |= other.undefined;
+        self.overflow = self.overflow.into_iter().chain(other.overflow).min();
+    }
+}
+
+/// How the work went. Unlike a result, it varies from run to run.
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    pub structures: u64,
+    pub evaluations: u64,
+    pub nodes: u64,
+    /// Branches that a failed guard, filter or order ended.
+    pub cut_by_values: u64,
+    /// By check: the branches that it ended, and the times that it ruled out options ahead.
+    pub cuts: BTreeMap<String, (u64, u64)>,
+    pub paths_time: Duration,
+    /// Summed over threads, as is the next.
+    pub model_time: Duration,
+    pub search_time: Duration,
+}
+
+impl Stats {
+    pub fn merge(&mut self, other: Self) {
+        self.structures += other.structures;
+        self.evaluations += other.evaluations;
+        self.nodes += other.nodes;
+        self.cut_by_values += other.cut_by_values;
+        for (check, (ended, ahead)) in other.cuts {
+            let total = self.cuts.entry(check).or_default();
+            *total = (total.0 + ended, total.1 + ahead);
+        }
+        self.paths_time += other.paths_time;
+        self.model_time += other.model_time;
+        self.search_time += other.search_time;
+    }
+}
+
+/// What the bound on unrolling did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    NotReached,
+    /// It cut an execution at this jump, so states may be missing.
+    Reached(At),
+    /// It cut only failed rounds of spin loops, so no state is missing.
+    Harmless(At),
+}
+
+/// How much of the answer is wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    #[default]
+    Everything,
+    /// The executions that decide the verdict: witnesses of `exists`, counterexamples to `forall`.
+    Decisive,
+    /// The first of those.
+    FirstDecisive,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub tally: Tally,
+    pub extent: Extent,
+    pub stopped: Option<Stopped>,
+    pub unroll: u32,
+    pub bound: Bound,
+    /// A read through something that is no address. The executions that have it are left out.
+    pub stray: Option<At>,
+    pub stats: Stats,
+}
+
+impl Problem<'_> {
+    /// The query for the executions of an extent.
+    pub fn query(&self, extent: Extent) -> Query {
+        let assumed =
+            (extent != Extent::Everything).then_some(self.test.condition.quantifier != Quantifier::Forall);
+        Query { assumed, first: extent == Extent::FirstDecisive, ..Query::default() }
+    }
+
+    /// `flag` keeps only the executions that raise it.
+    pub fn outcome(
+        &self,
+        extent: Extent,
+        flag: Option<&str>,
+        shard: Option<Shard>,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let query = self.query(extent);
+        let mut found =
+            self.search(&Query { shard, flag: flag.map(str::to_owned), ..query.clone() }, control)?;
+        let mut stats = Stats { paths_time: self.preparation, ..found.stats };
+        let mut witness = |query: Query| -> Result<Option<Execution>> {
+            let side = self.search(&Query { first: true, ..query }, control)?;
+            found.stopped = found.stopped.or(side.stopped);
+            stats.merge(side.stats);
+            Ok(side.first)
+        };
+        let (mut bound, mut stray) = (Bound::NotReached, None);
+        if self.test.reading == Reading::Herd {
+            // herd7 reports a cut candidate whatever the model thinks of it.
+            let cut = witness(Query { scope: Scope::Cut, anarchic: true, ..query })?;
+            bound = cut.and_then(|cut| cut.cut(self)).map_or(bound, Bound::Reached);
+        } else {
+            // A cut execution has no final state, so the filter has no say.
+            if let Some(at) = witness(Query { scope: Scope::Cut, unfiltered: true, ..Query::default() })?
+                .and_then(|cut| cut.cut(self))
+            {
+                bound =
+                    if self.bound_is_harmless(control)? { Bound::Harmless(at) } else { Bound::Reached(at) };
+            }
+            stray = witness(Query { scope: Scope::Stray, ..Query::default() })?
+                .and_then(|execution| execution.stray(self));
+        }
+        Ok(Outcome {
+            tally: found.tally,
+            extent,
+            stopped: found.stopped,
+            unroll: self.unroll,
+            bound,
+            stray,
+            stats,
+        })
+    }
+
+    fn bound_is_harmless(&self, _: &Control) -> Result<bool> {
+        Ok(false)
+    }
+}

@@ -1,0 +1,125 @@
+//! A worker's place in the tree of decisions. At every level the options come in rising order.
+
+use crate::Shard;
+
+/// A part of the tree: after the choices of `prefix`, the subtrees of `options`.
+#[derive(Default)]
+pub(super) struct Task {
+    prefix: Vec<u32>,
+    options: Option<Vec<u32>>,
+}
+
+/// Shards part ways where the tree could have 2^14 branches. In sixteenths of a bit.
+const SHARD_WEIGHT: u32 = 14 * 16;
+
+struct Level {
+    begin: usize,
+    next: usize,
+    end: usize,
+    /// The logarithm of how many branches the tree could have down to here.
+    weight: u32,
+}
+
+pub(super) struct Cursor {
+    task: Task,
+    shard: Option<Shard>,
+    levels: Vec<Level>,
+    options: Vec<u32>,
+}
+
+/// The weight of a decision that has so many options before any pruning.
+pub(super) fn weight(options: usize) -> u32 {
+    (options.clamp(1, 15) as u64).pow(16).ilog2()
+}
+
+impl Cursor {
+    pub fn new(task: Task, shard: Option<Shard>) -> Self {
+        Self { task, shard, levels: Vec::with_capacity(64), options: Vec::with_capacity(128) }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    fn weight(&self) -> u32 {
+        self.levels.last().map_or(0, |level| level.weight)
+    }
+
+    /// Starts a level. [`Cursor::next`] ends it.
+    #[inline]
+    pub fn open(&mut self, weight: u32, options: impl Iterator<Item = usize>) {
+        let begin = self.options.len();
+        match (self.task.prefix.get(self.depth()), &self.task.options) {
+            (Some(&chosen), _) => {
+                self.options.extend(options.map(|option| option as u32).filter(|&option| option == chosen))
+            }
+            (None, Some(given)) if self.levels.len() == self.task.prefix.len() => {
+                self.options.extend(
+                    options.map(|option| option as u32).filter(|option| given.binary_search(option).is_ok()),
+                );
+            }
+            _ => options.for_each(|option| self.options.push(option as u32)),
+        }
+        self.levels.push(Level {
+            begin,
+            next: begin,
+            end: self.options.len(),
+            weight: self.weight() + weight,
+        });
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Option<usize> {
+        loop {
+            let level = self.levels.last_mut()?;
+            if level.next == level.end {
+                self.options.truncate(level.begin);
+                self.levels.pop();
+                return None;
+            }
+            level.next += 1;
+            let option = self.options[level.next - 1];
+            if self.shard.is_none() || !self.is_parting() || self.is_owned() {
+                return Some(option as usize);
+            }
+        }
+    }
+
+    fn is_parting(&self) -> bool {
+        self.weight() >= SHARD_WEIGHT
+            && self.levels.iter().rev().nth(1).is_none_or(|parent| parent.weight < SHARD_WEIGHT)
+    }
+
+    fn is_owned(&self) -> bool {
+        let mix = |hash: u64, choice: u32| {
+            let hash = (hash ^ u64::from(choice))
+                .wrapping_add(0x9e37_79b9_7f4a_7c15)
+                .wrapping_mul(0xbf58_476d_1ce4_e5b9);
+            hash ^ hash >> 29
+        };
+        self.shard.is_none_or(|shard| {
+            (self.choices().fold(0, mix) >> 16) % u64::from(shard.count) == u64::from(shard.index)
+        })
+    }
+
+    /// Whether a leaf here belongs to this shard.
+    #[inline]
+    pub fn owns_leaf(&self) -> bool {
+        self.shard.is_none() || self.weight() >= SHARD_WEIGHT || self.is_owned()
+    }
+
+    pub fn choices(&self) -> impl Iterator<Item = u32> {
+        self.levels.iter().filter(|level| level.next > level.begin).map(|level| self.options[level.next - 1])
+    }
+
+    /// Gives away the later half of what is left at the shallowest level that has any.
+    pub fn split(&mut self) -> Option<Task> {
+        let depth = self.levels.iter().position(|level| level.next < level.end)?;
+        let prefix = self.choices().take(depth).collect();
+        let level = &mut self.levels[depth];
+        let middle = level.next.midpoint(level.end);
+        let options = self.options[middle..level.end].to_vec();
+        level.end = middle;
+        Some(Task { prefix, options: Some(options) })
+    }
+}

@@ -1,0 +1,145 @@
+//! What happens between two decisions: values, orders and checks each get to end the branch.
+//!
+//! Any of it may be skipped without changing the result, since a leaf checks everything exactly.
+
+use lisa_cat::{Choices, UnknownKind};
+
+use super::backward::consequences;
+use super::stage::Stage;
+use super::state::Narrowed;
+use super::worker::Worker;
+use crate::Structure;
+
+/// A check is run backwards once it has failed this often: a small search never pays for it.
+const FAILURES_BEFORE_BACKWARD: u64 = 6;
+
+/// Backs off from work that keeps finding nothing at one depth.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Throttle {
+    misses: u8,
+    wait: u8,
+}
+
+impl Throttle {
+    #[inline]
+    fn is_due(&mut self) -> bool {
+        let due = self.wait == 0;
+        self.wait = self.wait.saturating_sub(1);
+        due
+    }
+
+    #[inline]
+    fn record(&mut self, useful: bool) {
+        self.misses = if useful { 0 } else { (self.misses + 1).min(28) };
+        self.wait = (1 << (self.misses / 4)) - 1;
+    }
+}
+
+impl Worker<'_, '_> {
+    /// Whether the guards, the filter and the assumed condition may still hold.
+    #[inline]
+    pub fn values_may_pass(&mut self, structure: &Structure) -> bool {
+        let (job, valuation) = (self.job, &mut self.valuation);
+        let passes = valuation.may_pass(structure, &structure.guards) && {
+            let (test, mut known) = (job.problem.test, |observed| valuation.observe(structure, observed));
+            job.assumed.is_empty() && !job.has_residue
+                || job.filter.is_none_or(|filter| filter.truth(&test.observed, &mut known) != Some(false))
+                    && job.query.assumed.is_none_or(|truth| {
+                        test.condition.proposition.truth(&test.observed, &mut known) != Some(!truth)
+                    })
+        };
+        self.stats.cut_by_values += u64::from(!passes);
+        passes
+    }
+
+    /// Makes each order contain its base. Gives `false` if one cannot.
+    #[inline]
+    pub fn orders_may_pass(&mut self, stage: &mut Stage) -> bool {
+        for index in 0..stage.bases.len() {
+            let (unknown, routine) = &stage.bases[index];
+            let base = stage.tape.run(&mut stage.circuit.store, routine);
+            if stage.extend_order(*unknown, base) == Narrowed::Everything {
+                self.stats.cut_by_values += 1;
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Gives `false` if no execution lies below.
+    pub fn propagate(&mut self, stage: &mut Stage, position: usize) -> bool {
+        if !self.values_may_pass(stage.structure) || !self.orders_may_pass(stage) {
+            return false;
+        }
+        // With nothing decided, the evaluation has looked at the checks already.
+        if position == 0 && stage.changes.is_empty() {
+            return true;
+        }
+        for index in 0..stage.checks.len() {
+            let watch = &mut stage.checks[index];
+            if watch.throttles.is_empty() {
+                watch.throttles.resize(stage.plan.len(), Default::default());
+            }
+            if watch.throttles[position][0].is_due() {
+                let passes = watch.passes(&mut stage.tape, stage.circuit, false);
+                watch.throttles[position][0].record(!passes);
+                if !passes {
+                    stage.blame(index);
+                    return false;
+                }
+            }
+        }
+        for index in 0..stage.checks.len() {
+            let watch = &mut stage.checks[index];
+            if watch.failures >= FAILURES_BEFORE_BACKWARD
+                && !watch.check.negated
+                && watch.throttles[position][1].is_due()
+            {
+                let narrowed = self.look_ahead(stage, index);
+                let watch = &mut stage.checks[index];
+                watch.throttles[position][1].record(narrowed != Narrowed::Nothing);
+                watch.prunings += u64::from(narrowed != Narrowed::Nothing);
+                if narrowed == Narrowed::Everything {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn look_ahead(&mut self, stage: &mut Stage, index: usize) -> Narrowed {
+        let found = stage.checks[index].consequences.take().unwrap_or_else(|| {
+            let mut found = consequences(&mut stage.tape, stage.circuit, &stage.checks[index].check);
+            // What a later stage decides must reach it untouched, or its tree would depend on this one's pruning.
+            found.retain(|&(unknown, _)| {
+                let own = &stage.circuit.unknowns[unknown];
+                let choice = own.ordinal.map_or(stage.circuit.gate(own.node).needs, Choices::with);
+                choice.meets(stage.deciding)
+                    && Some(unknown) != stage.different
+                    && !matches!(own.kind, UnknownKind::Index(_))
+            });
+            found
+        });
+        // All are computed before any is applied, so that they share their work.
+        found.iter().for_each(|(_, routine)| _ = stage.tape.run(&mut stage.circuit.store, routine));
+        let mut narrowed = Narrowed::Nothing;
+        for (unknown, routine) in &found {
+            if narrowed != Narrowed::Everything {
+                narrowed = narrowed.max(stage.narrow(*unknown, routine.result, &mut self.valuation));
+            }
+        }
+        stage.checks[index].consequences = Some(found);
+        narrowed
+    }
+}
+
+impl Stage<'_> {
+    /// Counts a failure, and moves the check forward if it fails more often than the one before it.
+    #[inline]
+    pub fn blame(&mut self, index: usize) {
+        self.checks[index].failures += 1;
+        if index > 0 && self.checks[index].failures > 4 * self.checks[index - 1].failures + 16 {
+            self.checks.swap(index - 1, index);
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! An event structure: one path for each process. The initial writes come first, then each
+//! process's events in program order.
+
+use lisa_litmus::{Kind, Place, Reg};
+use lisa_relation::EventSet;
+use smallvec::SmallVec;
+
+use crate::Problem;
+use crate::paths::{Edge, Guard, Path, Term, TermId};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Event {
+    pub kind: Kind,
+    /// `None` for an initial write.
+    pub process: Option<usize>,
+    pub step: usize,
+    pub instance: usize,
+    pub location: Option<usize>,
+    pub register: Option<Reg>,
+    pub(crate) is_data: bool,
+    /// What it writes or carries.
+    pub(crate) value: Option<TermId>,
+    /// What it reads.
+    pub(crate) read: Option<TermId>,
+}
+
+/// A read, or the final read of a variable, with the writes that it may take its value from.
+#[derive(Clone, Debug)]
+pub(crate) struct Reader {
+    /// The event, or for a final read the location.
+    pub index: usize,
+    pub writes: EventSet,
+}
+
+/// Where a value of the final state comes from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Probe {
+    Term(TermId),
+    /// An index into [`Structure::finals`].
+    Final(usize),
+}
+
+pub struct Structure<'a> {
+    pub problem: &'a Problem<'a>,
+    pub events: Vec<Event>,
+    /// Each process's first event, and then the number of events.
+    pub starts: Vec<usize>,
+    pub(crate) paths: Vec<&'a Path>,
+    pub(crate) reads: Vec<Reader>,
+    pub(crate) finals: Vec<Reader>,
+    /// One for each observed value.
+    pub(crate) probes: Vec<Probe>,
+    /// The paths' guards, then what the query assumes of registers.
+    pub(crate) guards: Vec<Guard>,
+    /// The transitive closure of the orders inside instructions, as each event's predecessors.
+    pub(crate) inside: Vec<EventSet>,
+}
+
+impl<'a> Structure<'a> {
+    pub fn new(problem: &'a Problem<'a>, choice: &[u32]) -> Self {
+        let paths: Vec<&Path> =
+            problem.paths.iter().zip(choice).map(|(paths, &index)| &paths[index as usize]).collect();
+        let mut events = Vec::with_capacity(
+            problem.initial.len() + paths.iter().map(|path| path.events.len()).sum::<usize>(),
+        );
+        events.extend(problem.initial.iter().enumerate().map(|(location, &value)| Event {
+            kind: Kind::Write,
+            process: None,
+            step: 0,
+            instance: 0,
+            location: Some(location),
+            register: None,
+            is_data: false,
+            value: Some(value),
+            read: None,
+        }));
+        let mut starts = Vec::with_capacity(paths.len() + 1);
+        for (process, path) in paths.iter().enumerate() {
+            starts.push(events.len());
+            events.extend(path.events.iter().map(|event| Event {
+                kind: event.kind,
+                process: Some(process),
+                step: event.step,
+                instance: event.instance,
+                location: event.location,
+                register: event.register,
+                is_data: event.is_data,
+                value: event.value,
+                read: event.read,
+            }));
+        }
+        starts.push(events.len());
+        let guards = paths.iter().flat_map(|path| &path.guards).copied().collect();
+        let (reads, finals, probes, inside) = Default::default();
+        let mut structure = Self { problem, events, starts, paths, reads, finals, probes, guards, inside };
+        structure.inside = structure.order_inside();
+        structure.add_readers();
+        structure
+    }
+
+    /// Calls `visit` on each pair of the wanted kinds of edge.
+    pub(crate) fn edges(&self, wanted: impl Fn(Edge) -> bool, mut visit: impl FnMut(usize, usize)) {
+        for (path, start) in self.paths.iter().zip(&self.starts) {
+            for (_, sources, target) in path.edges.iter().filter(|(edge, ..)| wanted(*edge)) {
+                sources.iter().for_each(|source| visit(start + source, start + target));
+            }
+        }
+    }
+
+    fn order_inside(&self) -> Vec<EventSet> {
+        let mut before = vec![EventSet::new(); self.events.len()];
+        let is_inside = |edge| matches!(edge, Edge::InsideData | Edge::InsideControl | Edge::InsideOrder);
+        self.edges(is_inside, |from, to| {
+            let earlier = before[from].clone();
+            before[to].add_all(&earlier);
+            before[to].insert(from);
+        });
+        before
+    }
+
+    fn add_readers(&mut self) {
+        let problem = self.problem;
+        let mut writes = vec![EventSet::new(); problem.possible.locations.len()];
+        for (index, event) in self.events.iter().enumerate().filter(|(_, event)| event.kind.writes()) {
+            event.location.into_iter().for_each(|location| writes[location].insert(index));
+        }
+        for (index, event) in self.events.iter().enumerate().filter(|(_, event)| event.kind.reads()) {
+            let Some(location) = event.location else { continue };
+            let mut writes = writes[location].clone();
+            // No read takes its value from its own instruction's later work.
+            let own = self.events[index..]
+                .iter()
+                .take_while(|later| (later.process, later.instance) == (event.process, event.instance));
+            (index..index + own.count())
+                .filter(|&later| later == index || self.inside[later].contains(index))
+                .for_each(|later| writes.remove(later));
+            self.reads.push(Reader { index, writes });
+        }
+        let finals = &mut self.finals;
+        let mut final_read = |location: usize| {
+            finals.iter().position(|known| known.index == location).unwrap_or_else(|| {
+                let mut writes = writes[location].clone();
+                if writes.len() > 1 && !problem.to_the_letter {
+                    writes.remove(location);
+                }
+                finals.push(Reader { index: location, writes });
+                finals.len() - 1
+            })
+        };
+        if problem.to_the_letter {
+            (0..problem.initial.len()).for_each(|location| _ = final_read(location));
+        }
+        self.probes.extend(problem.test.observed.iter().map(|observed| match observed.place {
+            Place::Register { process, register } => {
+                Probe::Term(self.paths[process].registers[register.0 as usize])
+            }
+            Place::Memory(address) => Probe::Final(final_read(problem.possible.index[&address])),
+        }));
+    }
+
+    /// The event that a term of [`Term::Read`] stands for.
+    #[inline]
+    pub(crate) fn reader(&self, process: u16, event: u16) -> usize {
+        self.starts[usize::from(process)] + usize::from(event)
+    }
+
+    /// Takes from each reader the writes whose constants no guard can accept. `assumed` holds guards
+    /// on observed values, by their index. Gives `false` if that leaves a reader with none.
+    pub(crate) fn narrow(&mut self, assumed: &[(usize, Guard)]) -> bool {
+        let terms = &self.problem.terms;
+        let constant =
+            |events: &[Event], write: usize| events[write].value.and_then(|value| terms.as_constant(value));
+        for &(observed, guard) in assumed {
+            match self.probes[observed] {
+                Probe::Term(term) => self.guards.push(Guard { term, ..guard }),
+                Probe::Final(index) => {
+                    let writes = &mut self.finals[index].writes;
+                    *writes = writes
+                        .iter()
+                        .filter(|&write| {
+                            constant(&self.events, write).is_none_or(|value| guard.accepts(value))
+                        })
+                        .collect();
+                }
+            }
+        }
+        for guard in &self.guards {
+            let position = |&read: &TermId| match terms.get(read) {
+                Term::Read { process, event } => {
+                    self.reads.binary_search_by_key(&self.reader(process, event), |reader| reader.index).ok()
+                }
+                _ => None,
+            };
+            let Some(readers) = terms
+                .reads(guard.term)
+                .and_then(|reads| reads.iter().map(position).collect::<Option<SmallVec<[_; 4]>>>())
+            else {
+                continue;
+            };
+            let values = |&reader: &usize| {
+                self.reads[reader].writes.iter().map(|write| constant(&self.events, write)).collect()
+            };
+            let values: SmallVec<[SmallVec<[_; 8]>; 4]> = readers.iter().map(values).collect();
+            let mut useful: SmallVec<[EventSet; 4]> = readers.iter().map(|_| EventSet::new()).collect();
+            let mut satisfiable = false;
+            let choices: SmallVec<[_; 4]> = values.iter().map(|values| &values[..]).collect();
+            let complete = terms.each_value(guard.term, &choices, |picks, value| {
+                if value.is_none_or(|value| guard.accepts(value)) {
+                    satisfiable = true;
+                    useful.iter_mut().zip(picks).for_each(|(useful, &pick)| useful.insert(pick));
+                }
+            });
+            if complete && !satisfiable {
+                return false;
+            }
+            for (&reader, useful) in readers.iter().zip(&useful).filter(|_| complete) {
+                let writes = &mut self.reads[reader].writes;
+                *writes = writes
+                    .iter()
+                    .enumerate()
+                    .filter(|(pick, _)| useful.contains(*pick))
+                    .map(|(_, write)| write)
+                    .collect();
+            }
+        }
+        self.reads.iter().chain(&self.finals).all(|reader| !reader.writes.is_empty())
+    }
+
+    pub fn events_where(&self, wanted: impl Fn(&Event) -> bool) -> EventSet {
+        let word = |chunk: &[Event]| {
+            chunk.iter().enumerate().fold(0, |word, (bit, event)| word | u64::from(wanted(event)) << bit)
+        };
+        EventSet::from_words(self.events.chunks(64).map(word))
+    }
+
+    pub(crate) fn events_of(&self, process: usize) -> EventSet {
+        self.starts
+            .get(process..process + 2)
+            .map_or_else(EventSet::new, |ends| EventSet::range(ends[0], ends[1]))
+    }
+}

@@ -1,0 +1,212 @@
+//! The values of a partial execution. A term is evaluated when asked for, and remembered until the
+//! search takes back a read that it used.
+
+mod blast;
+mod herd;
+mod solve;
+
+use lisa_litmus::Value;
+pub(crate) use solve::{Question, ThinAir, Undecided};
+
+use crate::Structure;
+use crate::paths::{Guard, Term, TermId, Terms};
+use crate::structure::Probe;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Known {
+    /// It waits for a read, or for itself.
+    Open,
+    /// An operation that it needs has no result.
+    Fault,
+    Value(Value),
+}
+
+impl Known {
+    #[inline]
+    pub fn value(self) -> Option<Value> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
+}
+
+const NONE: u32 = u32::MAX;
+
+pub(crate) struct Valuation {
+    known: Vec<Known>,
+    /// The terms that became known, oldest first.
+    trail: Vec<TermId>,
+    /// By event, the write that a read takes its value from.
+    sources: Vec<u32>,
+    /// By final read.
+    finals: Vec<u32>,
+    visiting: Vec<bool>,
+}
+
+impl Valuation {
+    pub fn new(terms: &Terms) -> Self {
+        let known = terms
+            .all()
+            .iter()
+            .map(|term| if let Term::Constant(value) = term { Known::Value(*value) } else { Known::Open });
+        Self {
+            known: known.collect(),
+            trail: Vec::new(),
+            sources: Vec::new(),
+            finals: Vec::new(),
+            visiting: Vec::new(),
+        }
+    }
+
+    /// Starts on a structure, with nothing decided.
+    pub fn start(&mut self, structure: &Structure) {
+        self.undo(0);
+        self.sources.clear();
+        self.sources.resize(structure.events.len(), NONE);
+        self.finals.clear();
+        self.finals.resize(structure.finals.len(), NONE);
+        self.visiting.resize(structure.events.len(), false);
+        for read in
+            structure.events.iter().filter(|event| event.location.is_none()).filter_map(|event| event.read)
+        {
+            self.assume(read, Known::Fault);
+        }
+    }
+
+    #[inline]
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    #[inline]
+    pub fn undo(&mut self, mark: usize) {
+        for term in self.trail.drain(mark..) {
+            self.known[term.index()] = Known::Open;
+        }
+    }
+
+    #[inline]
+    pub fn source(&self, read: usize) -> Option<usize> {
+        (self.sources[read] != NONE).then(|| self.sources[read] as usize)
+    }
+
+    /// Whoever takes a source away also undoes what was evaluated since it was set.
+    #[inline]
+    pub fn set_source(&mut self, read: usize, write: Option<usize>) {
+        self.sources[read] = write.map_or(NONE, |write| write as u32);
+    }
+
+    #[inline]
+    pub fn final_write(&self, index: usize) -> Option<usize> {
+        (self.finals[index] != NONE).then(|| self.finals[index] as usize)
+    }
+
+    #[inline]
+    pub fn set_final(&mut self, index: usize, write: Option<usize>) {
+        self.finals[index] = write.map_or(NONE, |write| write as u32);
+    }
+
+    #[inline]
+    fn assume(&mut self, term: TermId, known: Known) {
+        self.known[term.index()] = known;
+        self.trail.push(term);
+    }
+
+    /// The term that a read takes its value from.
+    #[inline]
+    fn written(&self, structure: &Structure, read: usize) -> Option<TermId> {
+        structure.events[self.source(read)?].value
+    }
+
+    #[inline]
+    pub fn evaluate(&mut self, structure: &Structure, term: TermId) -> Known {
+        self.at_depth(structure, term, 0)
+    }
+
+    #[inline]
+    fn at_depth(&mut self, structure: &Structure, term: TermId, depth: usize) -> Known {
+        match self.known[term.index()] {
+            Known::Open => lisa_cat::with_stack(depth, || self.compute(structure, term, depth + 1)),
+            known => known,
+        }
+    }
+
+    fn compute(&mut self, structure: &Structure, term: TermId, depth: usize) -> Known {
+        let known = match structure.problem.terms.get(term) {
+            Term::Constant(value) => Known::Value(value),
+            Term::Read { process, event } => {
+                let read = structure.reader(process, event);
+                let Some(written) = self.written(structure, read).filter(|_| !self.visiting[read]) else {
+                    return Known::Open;
+                };
+                self.visiting[read] = true;
+                let known = self.at_depth(structure, written, depth);
+                self.visiting[read] = false;
+                known
+            }
+            Term::Binary(op, left, right) => match self.at_depth(structure, left, depth) {
+                Known::Value(left) => match self.at_depth(structure, right, depth) {
+                    Known::Value(right) => op.apply(left, right).map_or(Known::Fault, Known::Value),
+                    other => other,
+                },
+                other => other,
+            },
+            Term::Select(condition, then, otherwise) => match self.at_depth(structure, condition, depth) {
+                Known::Value(value) => {
+                    self.at_depth(structure, if value.is_true() { then } else { otherwise }, depth)
+                }
+                other => other,
+            },
+        };
+        if known != Known::Open {
+            self.assume(term, known);
+        }
+        known
+    }
+
+    /// Whether no guard is known to fail. After a fault, a path goes on either way.
+    #[inline]
+    pub fn may_pass(&mut self, structure: &Structure, guards: &[Guard]) -> bool {
+        guards.iter().all(|guard| {
+            self.evaluate(structure, guard.term).value().is_none_or(|value| guard.accepts(value))
+        })
+    }
+
+    /// The term of an observed value, if its final write is chosen.
+    #[inline]
+    pub fn probe(&self, structure: &Structure, observed: usize) -> Option<TermId> {
+        match structure.probes[observed] {
+            Probe::Term(term) => Some(term),
+            Probe::Final(index) => structure.events[self.final_write(index)?].value,
+        }
+    }
+
+    #[inline]
+    pub fn observe(&mut self, structure: &Structure, observed: usize) -> Option<Value> {
+        self.evaluate(structure, self.probe(structure, observed)?).value()
+    }
+
+    /// With reads-from decided: whether some read's value depends on itself.
+    #[inline]
+    pub fn is_cyclic(&mut self, structure: &Structure) -> bool {
+        structure.reads.iter().any(|reader| {
+            structure.events[reader.index]
+                .read
+                .is_some_and(|read| self.evaluate(structure, read) == Known::Open)
+        })
+    }
+
+    /// Each event's value: what it reads, or else what it writes or carries.
+    pub fn event_values(&mut self, structure: &Structure) -> Vec<Option<Value>> {
+        structure
+            .events
+            .iter()
+            .map(|event| self.evaluate(structure, event.read.or(event.value)?).value())
+            .collect()
+    }
+}
+
+/// Thin-air symbols pass for addresses of objects that no test has, so that they equal only themselves.
+const FIRST_SYMBOL: u32 = 1 << 31;
+
+pub(crate) fn symbol_number(value: Value) -> Option<u32> {
+    if let Value::Address { object, .. } = value { object.checked_sub(FIRST_SYMBOL) } else { None }
+}
