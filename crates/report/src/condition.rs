@@ -1,0 +1,44 @@
+//! A proposition as herd7 prints it.
+
+use lisa_litmus::{Proposition, Test, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Inside {
+    Nothing,
+    And,
+    Or,
+    Implies,
+}
+
+pub fn proposition_text(test: &Test, proposition: &Proposition, hexadecimal: bool) -> String {
+    text(test, proposition, hexadecimal, Inside::Nothing)
+}
+
+fn text(test: &Test, proposition: &Proposition, hexadecimal: bool, outer: Inside) -> String {
+    let name = |observed: &usize| &test.observed[*observed].name;
+    let show = |value: &Value| match value {
+        Value::Int(number) if hexadecimal => format!("{number:#x}"),
+        _ => test.show(*value),
+    };
+    let (own, symbol, parts) = match proposition {
+        Proposition::Equals(observed, value) => return format!("{}={}", name(observed), show(value)),
+        Proposition::Holds(first, values) => {
+            return format!("{}={{{}}}", name(first), values.iter().map(show).collect::<Vec<_>>().join(","));
+        }
+        Proposition::Same(left, right) => return format!("{}={}", name(left), name(right)),
+        Proposition::Not(inner) => {
+            return format!("not ({})", text(test, inner, hexadecimal, Inside::Nothing));
+        }
+        Proposition::And(parts) if parts.is_empty() => return "true".to_owned(),
+        Proposition::Or(parts) if parts.is_empty() => return "false".to_owned(),
+        Proposition::And(parts) => (Inside::And, " /\\ ", &parts[..]),
+        Proposition::Or(parts) => (Inside::Or, " \\/ ", &parts[..]),
+        Proposition::Implies(parts) => (Inside::Implies, " => ", &parts[..]),
+    };
+    let joined = parts.iter().map(|part| text(test, part, hexadecimal, own)).collect::<Vec<_>>().join(symbol);
+    if outer == Inside::Nothing || outer == own || (outer, own) == (Inside::Or, Inside::And) {
+        joined
+    } else {
+        format!("({joined})")
+    }
+}

@@ -1,0 +1,101 @@
+//! herd7's log, line for line.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use crate::{Observation, Quantifier, Report, Verdict};
+
+#[derive(Clone, Copy, Default)]
+pub struct Style<'a> {
+    pub hexadecimal: bool,
+    /// Gives the verdict as undefined, as `-badflag` asks.
+    pub is_bad: bool,
+    pub time: Duration,
+    /// Only a hash that the test states is printed: herd7 then prints the same.
+    pub hash: Option<&'a str>,
+}
+
+pub fn write(out: &mut impl Write, report: &Report, style: Style) -> io::Result<()> {
+    let Report { test, positive, negative, .. } = report;
+    let kind = match report.quantifier {
+        Quantifier::Exists => "Allowed",
+        Quantifier::NotExists => "Forbidden",
+        Quantifier::Forall => "Required",
+    };
+    writeln!(out, "Test {test} {kind}\nStates {}", report.states.len())?;
+    write_states(out, report, style.hexadecimal)?;
+    let verdict = match report.verdict() {
+        _ if style.is_bad => "Undef",
+        Verdict::Holds => "Ok",
+        Verdict::Fails => "No",
+        Verdict::Undefined => "Undef",
+        Verdict::Unknown => "Unknown",
+    };
+    let (witnesses, others) =
+        if report.quantifier == Quantifier::NotExists { (negative, positive) } else { (positive, negative) };
+    writeln!(
+        out,
+        "{}{verdict}\nWitnesses\nPositive: {witnesses} Negative: {others}",
+        if report.is_bounded() { "Loop " } else { "" }
+    )?;
+    for flag in
+        report.undefined.then_some("*undef*").into_iter().chain(report.flags.iter().map(String::as_str))
+    {
+        writeln!(out, "Flag {flag}")?;
+    }
+    writeln!(out, "Condition {} ({})", report.quantifier.word(), report.proposition)?;
+    let observation = match report.observation() {
+        // As under herd7's -speedcheck, the line describes the executions that were looked at.
+        _ if report.verdict_only && !report.is_stopped() => {
+            [Observation::Never, Observation::Always][usize::from(*positive > 0)]
+        }
+        observation => observation,
+    };
+    writeln!(out, "Observation {test} {observation:?} {positive} {negative}")?;
+    if report.is_stopped() {
+        writeln!(
+            out,
+            "Incomplete {test} stopped by {}",
+            report.stopped.map_or("the solver's budget", |limit| limit.cause())
+        )?;
+    }
+    writeln!(out, "Time {test} {:.2}", style.time.as_secs_f64())?;
+    style.hash.map_or(Ok(()), |hash| writeln!(out, "Hash={hash}"))?;
+    writeln!(out)
+}
+
+fn write_states(out: &mut impl Write, report: &Report, hexadecimal: bool) -> io::Result<()> {
+    let columns = &report.columns;
+    // What stands before each value, and at the end of the line.
+    let mut glue = vec![String::new(); columns.len() + 1];
+    for (index, column) in columns.iter().enumerate() {
+        let continues = columns.get(index + 1).is_some_and(|next| next.cell.is_some_and(|cell| cell > 0));
+        if column.cell.is_none_or(|cell| cell == 0) {
+            glue[index] += &format!(
+                "{}{}={}",
+                if index > 0 { " " } else { "" },
+                column.name,
+                if column.cell.is_some() { "{" } else { "" }
+            );
+        }
+        glue[index + 1] += match (continues, column.cell) {
+            (true, _) => ",",
+            (false, Some(_)) => "};",
+            (false, None) => ";",
+        };
+    }
+    glue[columns.len()].push('\n');
+    let mut lines = Vec::new();
+    for state in report.states.iter() {
+        for ((value, column), glue) in state.values().zip(columns).zip(&glue) {
+            lines.extend_from_slice(glue.as_bytes());
+            column.write(value, hexadecimal, &mut lines);
+        }
+        lines.extend_from_slice(glue[columns.len()].as_bytes());
+        if lines.len() >= 1 << 16 {
+            out.write_all(&lines)?;
+            lines.clear();
+        }
+    }
+    out.write_all(&lines)
+}

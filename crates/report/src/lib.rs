@@ -1,0 +1,18 @@
+//! Results as text, herd7's log and JSON. Internal to `lisa`: no stable API.
+
+mod condition;
+mod diagnostic;
+mod expectation;
+pub mod herd;
+pub mod json;
+pub mod liveness;
+mod merge;
+mod report;
+mod states;
+pub mod text;
+pub mod trace;
+
+pub use condition::proposition_text;
+pub use diagnostic::{Severity, render};
+pub use merge::merge;
+pub use report::{Column, Entry, Failure, Limit, Observation, Quantifier, Report, Spot, Unrolling, Verdict};

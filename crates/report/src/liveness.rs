@@ -1,0 +1,1 @@
+//! What `lisa liveness` found.

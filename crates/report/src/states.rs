@@ -1,0 +1,113 @@
+//! Final states as text and as JSON.
+
+use lisa_engine::{Final, State, States};
+use lisa_litmus::{Type, Value};
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::Column;
+
+impl Column {
+    /// Appends a value as the column's type has it.
+    #[inline]
+    pub(crate) fn write(&self, value: Final, hexadecimal: bool, out: &mut Vec<u8>) {
+        match value {
+            Final::Int(digit @ 0..10) if !hexadecimal => out.push(b'0' + digit as u8),
+            Final::Int(number) => {
+                let signed = self.signed && !hexadecimal;
+                let Value::Int(number) = (Type { bytes: self.bits / 8, signed }).cast(Value::Int(number))
+                else {
+                    return;
+                };
+                match (hexadecimal, signed) {
+                    (true, _) => out.extend(format!("{number:#x}").bytes()),
+                    (_, true) => out.extend(itoa::Buffer::new().format(number).bytes()),
+                    (_, false) => out.extend(itoa::Buffer::new().format(number as u64).bytes()),
+                }
+            }
+            Final::Address(text, 0) | Final::Formula(text) => out.extend(text.bytes()),
+            Final::Address(name, offset) => out.extend(format!("{name}{offset:+}").bytes()),
+        }
+    }
+
+    pub fn show(&self, value: Final) -> String {
+        let mut text = Vec::new();
+        self.write(value, false, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    /// The name without herd7's brackets, and with its index if it is a cell.
+    pub fn heading(&self) -> String {
+        let name = self.name.strip_prefix('[').map_or(&self.name[..], |inside| inside.trim_end_matches(']'));
+        self.cell.map_or_else(|| name.to_owned(), |cell| format!("{name}[{cell}]"))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Stored<Text> {
+    Int(i64),
+    Address { address: Text, offset: i32 },
+    Formula { formula: Text },
+}
+
+#[derive(Deserialize)]
+struct StoredState {
+    values: Vec<Stored<String>>,
+    executions: u64,
+    matches: bool,
+    #[serde(default)]
+    witness: Vec<Stored<String>>,
+    #[serde(default)]
+    constraints: Vec<String>,
+}
+
+struct Written<'a>(State<'a>);
+
+impl Serialize for Written<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let stored = |value| match value {
+            Final::Int(number) => Stored::Int(number),
+            Final::Address(address, offset) => Stored::Address { address, offset },
+            Final::Formula(formula) => Stored::Formula { formula },
+        };
+        let (state, mut map) = (self.0, serializer.serialize_map(None)?);
+        map.serialize_entry("values", &state.values().map(stored).collect::<Vec<_>>())?;
+        map.serialize_entry("executions", &state.executions)?;
+        map.serialize_entry("matches", &state.meets)?;
+        if state.is_thin_air() {
+            map.serialize_entry("witness", &state.witness().map(stored).collect::<Vec<_>>())?;
+            map.serialize_entry("constraints", &state.constraints().collect::<Vec<_>>())?;
+        }
+        map.end()
+    }
+}
+
+pub(crate) fn serialize<S: Serializer>(states: &States, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(states.iter().map(Written))
+}
+
+pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<States, D::Error> {
+    let stored = Vec::<StoredState>::deserialize(deserializer)?;
+    let mut states = States::new(stored.first().map_or(0, |state| state.values.len()));
+    for state in &stored {
+        let mut key = Vec::new();
+        if state.values.len() != states.width() {
+            return Err(serde::de::Error::custom(
+                "the states of one result differ in their number of values",
+            ));
+        }
+        for value in state.values.iter().chain(&state.witness) {
+            match value {
+                Stored::Int(number) => Final::Int(*number),
+                Stored::Address { address, offset } => Final::Address(address, *offset),
+                Stored::Formula { formula } => Final::Formula(formula),
+            }
+            .encode(&mut key);
+        }
+        state.constraints.iter().for_each(|constraint| Final::Formula(constraint).encode(&mut key));
+        states.add(&key, state.executions, || state.matches);
+    }
+    states.sort();
+    Ok(states)
+}

@@ -1,0 +1,188 @@
+//! Results for people: one in full, a line for each of a batch, or a table by model.
+
+use std::io::{self, Write};
+
+use lisa_engine::{State, Stats};
+
+use crate::{Entry, Observation, Quantifier, Report, Unrolling, Verdict};
+
+/// The most states of each kind, matching or not, that a table lists unless asked for all.
+const LISTED: usize = 32;
+
+pub fn plural(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The observation, or the verdict where only that was asked for, with what qualifies it.
+pub fn headline(report: &Report) -> String {
+    let mut words = vec![match report.observation() {
+        Observation::Unknown if report.verdict() != Verdict::Unknown && !report.undefined => {
+            if report.quantifier == Quantifier::Forall { "Not always" } else { "Possible" }.to_owned()
+        }
+        observation => format!("{observation:?}"),
+    }];
+    words.extend(report.undefined.then(|| "undefined".to_owned()));
+    words.extend(report.flags.iter().cloned());
+    words.extend((report.thin_air > 0).then(|| "thin air".to_owned()));
+    words.extend((report.is_stopped() || report.is_bounded()).then(|| "incomplete".to_owned()));
+    words.extend(
+        (report.positive + report.negative == 0 && !report.verdict_only && !report.is_stopped())
+            .then(|| "no execution".to_owned()),
+    );
+    if words.len() == 1 { words.remove(0) } else { format!("{} ({})", words[0], words[1..].join(", ")) }
+}
+
+/// The verdict in a sentence.
+pub fn sentence(report: &Report) -> String {
+    let (meeting, all) = (report.positive, report.positive + report.negative);
+    let verdict = match report.verdict() {
+        Verdict::Holds => "The condition holds",
+        Verdict::Fails => "The condition fails",
+        Verdict::Undefined => "The behaviour is undefined",
+        Verdict::Unknown => "The verdict is unknown",
+    };
+    let reason = match (report.verdict_only, report.quantifier == Quantifier::Forall) {
+        (true, _) if report.verdict() == Verdict::Unknown => "nothing found so far decides it".to_owned(),
+        (true, false) => format!("{} allowed execution matches", if all > 0 { "an" } else { "no" }),
+        (true, true) => format!("{} allowed execution fails to match", if all > 0 { "an" } else { "no" }),
+        _ => {
+            let so_far = if report.is_stopped() { " found so far" } else { "" };
+            let mixed = if report.mixed > 0 {
+                format!(" ({} only for some of their thin-air values)", report.mixed)
+            } else {
+                String::new()
+            };
+            format!(
+                "{meeting} of {}{so_far} {}{mixed}",
+                plural(all, "allowed execution"),
+                if meeting == 1 { "matches" } else { "match" }
+            )
+        }
+    };
+    format!("{verdict}: {reason}.")
+}
+
+pub fn full(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
+    writeln!(out, "{} under {}: {}", report.test, report.model, headline(report))?;
+    writeln!(out, "{} ({})\n{}", report.quantifier.word(), report.proposition, sentence(report))?;
+    if !report.columns.is_empty() && !report.states.is_empty() {
+        writeln!(out)?;
+        states(out, report, all_states)?;
+    }
+    let mut notes: Vec<_> = report.flags.iter().map(|flag| format!("Flag raised: {flag}")).collect();
+    if let Some(Unrolling { states_complete: true, .. }) = report.unrolling {
+        notes
+            .push("Every loop only spins, so these states are complete for any number of rounds.".to_owned());
+    }
+    notes.extend(report.warnings());
+    if !notes.is_empty() {
+        writeln!(out, "\n{}", notes.join("\n"))?;
+    }
+    Ok(())
+}
+
+fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
+    let mut seen = [0, 0];
+    let listed = |state: &State| {
+        seen[usize::from(state.meets)] += 1;
+        all_states || seen[usize::from(state.meets)] <= LISTED
+    };
+    let states: Vec<_> = report.states.iter().filter(listed).collect();
+    let cells = |state: &State| {
+        let values = state.values().zip(&report.columns).map(|(value, column)| column.show(value));
+        values.chain([state.executions.to_string()]).collect::<Vec<_>>()
+    };
+    let heading: Vec<_> =
+        report.columns.iter().map(|column| column.heading()).chain(["executions".to_owned()]).collect();
+    let mut widths: Vec<_> = heading.iter().map(String::len).collect();
+    for state in &states {
+        widths.iter_mut().zip(cells(state)).for_each(|(width, cell)| *width = cell.len().max(*width));
+    }
+    let line = |cells: &[String]| {
+        cells.iter().zip(&widths).map(|(cell, width)| format!("  {cell:>width$}")).collect::<String>()
+    };
+    writeln!(out, "{}", line(&heading))?;
+    for state in &states {
+        let mut remarks: Vec<_> = state.meets.then(|| "matches".to_owned()).into_iter().collect();
+        if state.is_thin_air() {
+            let constraints = state.constraints().collect::<Vec<_>>().join(" and ");
+            let witness = state
+                .witness()
+                .zip(&report.columns)
+                .map(|(value, column)| format!("{}={}", column.heading(), column.show(value)));
+            let such_that =
+                if constraints.is_empty() { constraints } else { format!(", where {constraints}") };
+            remarks.push(format!("thin air{such_that}, as in {}", witness.collect::<Vec<_>>().join(" ")));
+        }
+        writeln!(
+            out,
+            "{}{}{}",
+            line(&cells(state)),
+            if remarks.is_empty() { "" } else { "  <- " },
+            remarks.join("; ")
+        )?;
+    }
+    match report.states.len() - states.len() {
+        0 => Ok(()),
+        more => writeln!(out, "  and {}, which --full lists", plural(more as u64, "more state")),
+    }
+}
+
+/// One line of a batch.
+pub fn line(out: &mut impl Write, entry: &Entry) -> io::Result<()> {
+    match entry {
+        Entry::Failure(failure) => writeln!(out, "{:<10} {}", "Error", failure.file),
+        Entry::Report(report) => {
+            let headline = headline(report);
+            let (word, notes) = headline
+                .split_once(" (")
+                .map_or((&headline[..], String::new()), |(word, notes)| (word, format!(" ({notes}")));
+            let counts = format!(
+                "{} of {} match, {}",
+                report.positive,
+                report.positive + report.negative,
+                plural(report.states.len() as u64, "state")
+            );
+            writeln!(
+                out,
+                "{word:<10} {:<32} {}{}{notes}",
+                report.test,
+                if report.verdict_only { "" } else { &counts },
+                format_args!(" under {}", report.model)
+            )
+        }
+    }
+}
+
+/// Rows of cells, aligned to the left.
+pub fn table(out: &mut impl Write, rows: &[Vec<String>]) -> io::Result<()> {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    for row in rows {
+        let line: String = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:<width$}  ")).collect();
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
+}
+
+pub fn stats(out: &mut impl Write, title: &str, stats: &Stats) -> io::Result<()> {
+    writeln!(out, "Statistics for {title}")?;
+    writeln!(
+        out,
+        "  event structures {}, model evaluations {}, nodes visited {}",
+        stats.structures, stats.evaluations, stats.nodes
+    )?;
+    writeln!(
+        out,
+        "  time: paths {:.2?}, model {:.2?}, search {:.2?}",
+        stats.paths_time, stats.model_time, stats.search_time
+    )?;
+    writeln!(out, "  {:>12} {:>12}  by", "branches cut", "look-aheads")?;
+    writeln!(out, "  {:>12} {:>12}  values, the filter and the bases of orders", stats.cut_by_values, 0)?;
+    stats
+        .cuts
+        .iter()
+        .try_for_each(|(check, (ended, ahead))| writeln!(out, "  {ended:>12} {ahead:>12}  {check}"))
+}

@@ -1,0 +1,1 @@
+//! Executions in the paper's terms.

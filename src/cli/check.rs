@@ -1,0 +1,63 @@
+//! `lisa check`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use lisa_engine::{Control, Problem};
+use lisa_report::Severity;
+use lisa_source::Result;
+
+use super::console::{self, Failed, Status, complain};
+use super::inputs::expand;
+use super::setup::{ModelArguments, Setup};
+use crate::files::read_source;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Tests, .cat and .bell files, executions saved as .json, or folders of tests and models
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    model: ModelArguments,
+}
+
+pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
+    let setup = Setup::native(&arguments.model)?;
+    let (mut out, mut status) = (console::output(), Status::Done);
+    for input in expand(&arguments.paths, &["litmus", "cat", "bell"]) {
+        match input
+            .map_err(|(_, error)| error)
+            .and_then(|path| check(&setup, &arguments.model, &path).map(|()| path))
+        {
+            Ok(path) => writeln!(out, "ok  {}", path.display())?,
+            Err(error) => {
+                out.flush()?;
+                complain(&error, Severity::Error);
+                status = Status::BadInput;
+            }
+        }
+    }
+    out.flush()?;
+    Ok(status)
+}
+
+fn check(setup: &Setup, arguments: &ModelArguments, path: &Path) -> Result<()> {
+    let name = path.to_string_lossy();
+    let loaded = match path.extension().and_then(|extension| extension.to_str()) {
+        Some("cat") => read_source(path).and_then(|_| setup.files.load(&name, setup.bell()))?,
+        Some("bell") => {
+            read_source(path).and_then(|_| setup.files.load("<bundled>/anarchic.cat", Some(&name)))?
+        }
+        _ => {
+            let test = setup.read_test(path)?;
+            if setup.models.is_empty() && arguments.bell.is_none() {
+                return Ok(());
+            }
+            return (0..setup.models.len().max(1)).try_for_each(|index| {
+                let loaded = setup.model(index, &test)?;
+                Problem::new(&test, &loaded.model, &setup.engine, &Control::default())?.check_model()
+            });
+        }
+    };
+    lisa_engine::check_names(&*loaded.model.program(&setup.reading.variants)?)
+}

@@ -1,0 +1,10 @@
+//! `lisa draw`.
+
+use super::console::{Failed, Status};
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn main(_: &Arguments) -> Result<Status, Failed> {
+    Err(lisa_source::Diagnostic::new("`lisa draw` is not implemented").into())
+}

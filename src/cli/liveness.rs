@@ -1,0 +1,10 @@
+//! `lisa liveness`.
+
+use super::console::{Failed, Status};
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn main(_: &Arguments) -> Result<Status, Failed> {
+    Err(lisa_source::Diagnostic::new("`lisa liveness` is not implemented").into())
+}

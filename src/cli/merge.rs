@@ -1,0 +1,50 @@
+//! `lisa merge`.
+
+use std::path::PathBuf;
+
+use lisa_report::{Entry, json};
+use lisa_source::{Diagnostic, Source};
+
+use super::console::{Failed, Status};
+use super::printer::{Finished, OutputArguments, Printer};
+use crate::files::cannot;
+
+#[derive(clap::Args)]
+#[command(mut_arg("format", |format| format.default_value("json")))]
+pub struct Arguments {
+    /// Every shard of one run, or one whole result to print again
+    #[arg(required = true, value_name = "FILE")]
+    shards: Vec<PathBuf>,
+    #[command(flatten)]
+    output: OutputArguments,
+}
+
+pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
+    let mut documents = Vec::new();
+    for path in &arguments.shards {
+        let (name, bytes) =
+            (path.to_string_lossy(), std::fs::read(path).map_err(|error| cannot("read", path, &error))?);
+        let document = json::read(Source::decode_any_size(&name, &bytes)?.text())
+            .map_err(|cause| Diagnostic::new(format!("{name}: {cause}")))?;
+        documents.push((name.into_owned(), document));
+    }
+    let entries = match &mut documents[..] {
+        [(_, whole)] if whole.shard.is_none() => std::mem::take(&mut whole.results),
+        _ => lisa_report::merge(documents).map_err(Diagnostic::new)?,
+    };
+    let mut printer = Printer::new(arguments.output, entries.len(), models(&entries), None)?;
+    entries.into_iter().try_for_each(|entry| {
+        printer.print(Finished { entry, error: None, stats: None, time: Default::default() })
+    })?;
+    printer.finish()
+}
+
+/// How many models each test ran under: the first test's results come first.
+fn models(entries: &[Entry]) -> usize {
+    let key = |entry: &Entry| match entry {
+        Entry::Report(report) => (report.file.clone(), Some(report.model.clone())),
+        Entry::Failure(failure) => (failure.file.clone(), failure.model.clone()),
+    };
+    let Some((file, model)) = entries.first().map(key) else { return 1 };
+    1 + entries[1..].iter().map(key).take_while(|other| other.0 == file && other.1 != model).count()
+}
