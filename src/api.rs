@@ -46,7 +46,10 @@ impl Test {
     }
 
     fn from_source(source: &Arc<Source>) -> Result<Self, Error> {
-        lisa_litmus::parse(source, &lisa_litmus::Options::default()).map(Self).map_err(Error)
+        let macros = Some(SearchPath::default().macros(None).map_err(Error)?);
+        lisa_litmus::parse(source, &lisa_litmus::Options { macros, ..Default::default() })
+            .map(Self)
+            .map_err(Error)
     }
 
     /// The name in its header.

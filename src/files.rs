@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lisa_cat::{Bundled, Files, Model};
+use lisa_litmus::Macros;
 use lisa_source::{Diagnostic, MAX_FILE_BYTES, Result, Source};
 
 pub fn cannot(action: &str, path: &Path, error: &io::Error) -> Diagnostic {
@@ -74,6 +75,11 @@ impl SearchPath {
         );
         let name = bundled.map_or(name, |bundled| bundled.name).to_owned();
         Ok(Loaded { name, model: Model::load(&source, bell.as_ref(), &files)? })
+    }
+
+    /// The macros of that file, or else the bundled ones of C11.
+    pub fn macros(&self, name: Option<&str>) -> Result<Arc<Macros>> {
+        Macros::parse(&Model::find(name.unwrap_or("<bundled>/c11.def"), None, self)?).map(Arc::new)
     }
 }
 

@@ -22,6 +22,9 @@ pub struct ModelArguments {
     /// A herd7 configuration, such as linux-kernel.cfg; its files are looked for beside it
     #[arg(long, value_name = "FILE")]
     pub conf: Option<String>,
+    /// A .def file of macros for C tests [default: those of C11]
+    #[arg(long, value_name = "FILE")]
+    pub macros: Option<String>,
     /// A folder to look for models and included files in
     #[arg(short = 'I', long, value_name = "FOLDER")]
     pub include: Vec<PathBuf>,
@@ -84,6 +87,7 @@ impl Setup {
         options.engine.unroll = arguments.unroll.unwrap_or(options.engine.unroll);
         options.engine.solver_budget = arguments.solver_budget;
         options.bell = arguments.bell.clone().or(options.bell);
+        options.macros = arguments.macros.clone().or(options.macros);
         let models = if arguments.model.is_empty() { options.model.as_slice() } else { &arguments.model };
         let setup = Self::new(&options, models, Reading::Native)?;
         // A name that no model has is a slip, and would leave the check in.
@@ -113,7 +117,12 @@ impl Setup {
         }
         Ok(Self {
             files: options.files.clone(),
-            reading: lisa_litmus::Options { reading, variants, ..Default::default() },
+            reading: lisa_litmus::Options {
+                reading,
+                variants,
+                macros: Some(options.files.macros(options.macros.as_deref())?),
+                ..Default::default()
+            },
             engine: options.engine.clone(),
             models,
             bell: options.bell.clone(),
@@ -125,7 +134,8 @@ impl Setup {
     pub fn texts(&self) -> Vec<String> {
         let bell = self.bell.iter().filter_map(|bell| lisa_cat::Model::find(bell, None, &self.files).ok());
         let models = self.models.iter().flat_map(|loaded| loaded.model.texts()).map(str::to_owned);
-        models.chain(bell.map(|source| source.text().to_owned())).collect()
+        let macros = self.reading.macros.iter().map(|macros| macros.source.clone());
+        models.chain(bell.chain(macros).map(|source| source.text().to_owned())).collect()
     }
 
     pub fn bell(&self) -> Option<&str> {
@@ -148,6 +158,14 @@ impl Setup {
     pub fn model(&self, index: usize, test: &Test) -> Result<Arc<Loaded>> {
         if let Some(loaded) = self.models.get(index) {
             return Ok(loaded.clone());
+        }
+        if test.needs_model && test.reading == Reading::Native {
+            let error = Diagnostic::new(format!(
+                "{}: the bundled {} knows nothing of the Linux kernel's primitives",
+                test.source.name(),
+                test.dialect.model
+            ));
+            return Err(error.with_help("give the kernel's linux-kernel.cfg with --conf"));
         }
         let missing = || {
             Diagnostic::new(format!(

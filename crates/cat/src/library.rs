@@ -21,8 +21,9 @@ macro_rules! bundle {
 }
 
 pub const BUNDLED: &[Bundled] = bundle!(
-    models: "anarchic.cat" "coherence.cat" "sc.cat" "tso.cat" "pso.cat" "release-acquire.cat" "scoped.cat";
-    helpers: "release-acquire.bell" "scoped.bell"
+    models: "anarchic.cat" "coherence.cat" "sc.cat" "tso.cat" "pso.cat" "release-acquire.cat" "scoped.cat"
+        "rc11.cat" "c11_partialSC.cat";
+    helpers: "release-acquire.bell" "scoped.bell" "c11.def" "cpp11.cfg" "mutexes.cat"
         "stdlib.cat" "cos.cat" "cos-no-opt.cat" "cos-opt.cat" "cross.cat" "from-reads.cat" "filters.cat" "fences.cat"
         "x86fences.cat" "armfences.cat" "ppcfences.cat" "aarch64fences.cat" "mipsfences.cat"
 );
@@ -39,9 +40,9 @@ impl Bundled {
         Source::new(&format!("{}{}", Self::PREFIX, self.name), self.text)
     }
 
-    /// The string that the file opens with.
+    /// The string or the comment that the file opens with.
     pub fn title(&self) -> &'static str {
-        self.text.split('"').nth(1).unwrap_or_default()
+        self.text.lines().next().unwrap_or_default().trim_matches(['"', '/', '#', ' '])
     }
 
     /// The bell file that a bundled model needs.

@@ -76,6 +76,9 @@ impl View<'_> {
             };
             return Some(if steps.is_empty() { EventSet::new() } else { structure.events_where(member) });
         }
+        if let Some((_, other)) = test.dialect.complements.iter().find(|(known, _)| *known == name) {
+            return Some(EventSet::range(0, structure.events.len()).difference(&self.set(other)?));
+        }
         Some(match name {
             "M" | "Exp" | "EXEC" => structure.events_where(|event| event.kind.is_memory()),
             "R" => structure.events_where(|event| event.kind.reads()),

@@ -15,6 +15,8 @@ pub struct Dialect {
     pub herd_model: Option<&'static str>,
     /// The sets that a model may name even where no event is in them.
     pub sets: &'static [&'static str],
+    /// Sets that hold every event outside another set.
+    pub complements: &'static [(&'static str, &'static str)],
     /// Relations that a model may name, for features that lisa lacks. They are empty.
     pub empty_relations: &'static [&'static str],
     /// Whether `po` also holds the order inside one instruction.
@@ -30,7 +32,7 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    pub const ALL: &[&Dialect] = &[&crate::lisa::DIALECT];
+    pub const ALL: &[&Dialect] = &[&crate::lisa::DIALECT, &crate::c::DIALECT];
 
     /// Architectures that herd7 knows and lisa does not.
     pub const UNSUPPORTED: &[&str] = &["ARM", "MIPS", "BPF", "JAVA", "Java", "ASL", "CPP"];

@@ -1,6 +1,7 @@
 //! Litmus tests: the core program form, and one module per dialect that lowers to it.
 //! Internal to `lisa`: no stable API.
 
+mod c;
 mod condition;
 mod dialect;
 mod frame;
@@ -11,6 +12,7 @@ mod value;
 
 use std::sync::Arc;
 
+pub use c::Macros;
 pub use condition::{Condition, Observed, Part, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
 pub use frame::{Header, canonical_variants};
@@ -36,6 +38,8 @@ pub struct Options {
     pub reading: Reading,
     /// As [`canonical_variants`] gives them. The test's own `Variant=` line adds to them.
     pub variants: Vec<String>,
+    /// The macros of C tests.
+    pub macros: Option<Arc<Macros>>,
     /// Replaces the test's final condition.
     pub condition: Option<Arc<Source>>,
     /// Replaces the final condition's quantifier.

@@ -32,6 +32,8 @@ pub struct Test {
     pub observed: Vec<Observed>,
     pub filter: Option<Proposition>,
     pub condition: Condition,
+    /// Whether it uses primitives, such as the Linux kernel's, that the dialect's own model knows nothing of.
+    pub needs_model: bool,
     pub warnings: Vec<Diagnostic>,
 }
 

@@ -36,7 +36,9 @@ pub fn main(arguments: &[OsString]) -> std::result::Result<Status, Failed> {
         match argument.to_str().and_then(|text| text.strip_prefix('-')).filter(|name| !name.is_empty()) {
             None => paths.push(PathBuf::from(argument)),
             Some("version" | "-version") => {
-                return console::print(|out| writeln!(out, "{PEER}, Rev: lisa {}", env!("CARGO_PKG_VERSION")));
+                return console::print(|out| {
+                    writeln!(out, "{PEER}, Rev: lisa {}", env!("CARGO_PKG_VERSION"))
+                });
             }
             Some("help" | "-help" | "h") => return console::print(help),
             Some("libdir") => {

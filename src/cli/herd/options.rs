@@ -15,6 +15,8 @@ use crate::files::SearchPath;
 pub const HONOURED: &[(&str, &str, &str)] = &[
     ("model", "FILE", "the cat model; also -cat"),
     ("bell", "FILE", "the bell file"),
+    ("macros", "FILE", "the macros of C tests"),
+    ("c11", "", "the same as -conf cpp11.cfg"),
     ("conf", "FILE", "read options from a file, one `name value` to a line"),
     ("I", "FOLDER", "look for files there too"),
     ("set-libdir", "FOLDER", "look there last, before the bundled files"),
@@ -43,7 +45,7 @@ pub const HONOURED: &[(&str, &str, &str)] = &[
 ];
 
 /// These take no argument.
-const SWITCHES: &[&str] = &["v", "q", "web", "gv", "evince", "preview", "switch"];
+const SWITCHES: &[&str] = &["c11", "v", "q", "web", "gv", "evince", "preview", "switch"];
 
 /// These say which pictures to write, and what to put in them.
 const PICTURES: &[&str] = &[
@@ -142,6 +144,7 @@ pub struct HerdOptions {
     pub files: SearchPath,
     pub model: Option<String>,
     pub bell: Option<String>,
+    pub macros: Option<String>,
     pub variants: Vec<String>,
     pub engine: lisa_engine::Options,
     pub extent: Extent,
@@ -205,6 +208,8 @@ impl HerdOptions {
             "model" | "cat" if value == "cav12" => return Err(wrong("that built-in model is not supported")),
             "model" | "cat" => self.model = Some(value.to_owned()),
             "bell" => self.bell = Some(value.to_owned()),
+            "macros" => self.macros = Some(value.to_owned()),
+            "c11" => self.configure("cpp11.cfg")?,
             "conf" => self.configure(value)?,
             "I" => {
                 self.files.folders.insert(self.next_include, value.into());

@@ -4,7 +4,7 @@
 //! What a location may hold is over-approximated: its initial value and every constant written to
 //! it, or anything if a computed value is. That keeps executions that justify themselves.
 
-use lisa_litmus::{BinOp, Test, Value};
+use lisa_litmus::{BinOp, Reading, Test, Value};
 use lisa_source::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -20,11 +20,16 @@ pub(crate) struct Possible {
     pub locations: Vec<Value>,
     pub index: FxHashMap<Value, usize>,
     values: Vec<Vec<Option<Value>>>,
+    /// The arrays past whose ends there is nothing. herd7 makes a location of any address.
+    bounded: Vec<u32>,
 }
 
 impl Possible {
     fn locate(&mut self, address: Value) -> Option<usize> {
-        let Value::Address { .. } = address else { return None };
+        let Value::Address { object, .. } = address else { return None };
+        if self.bounded.contains(&object) {
+            return self.index.get(&address).copied();
+        }
         Some(*self.index.entry(address).or_insert_with(|| {
             self.locations.push(address);
             // What is written there is not known until all addresses are.
@@ -130,6 +135,9 @@ pub(crate) fn resolve(test: &Test, terms: &Terms, paths: &mut [Vec<Path>]) -> Re
     for (address, _) in test.variables() {
         possible.locate(address);
     }
+    let arrays =
+        (0..).zip(&test.objects).filter(|(_, object)| object.is_array && test.reading == Reading::Native);
+    possible.bounded = arrays.map(|(index, _)| index).collect();
     let mut computed = false;
     for path in paths.iter_mut().flatten() {
         for (index, event) in path.events.iter_mut().enumerate() {
@@ -207,7 +215,7 @@ fn fork(possible: &mut Possible, terms: &Terms, paths: Vec<Path>, escaped: &[Val
         values.sort_unstable();
         values.dedup();
         let (targets, invalid): (Vec<_>, Vec<_>) =
-            values.into_iter().partition(|value| matches!(value, Some(Value::Address { .. })));
+            values.into_iter().partition(|value| value.is_some_and(|value| possible.locate(value).is_some()));
         let viable = |path: &Path, possible: &Possible| {
             path.guards.iter().all(|guard| possible.may_hold(terms, path, guard))
         };

@@ -381,7 +381,10 @@ impl Walker<'_> {
             Trail::Control => {
                 origins.reads.add_all(&origins.controls);
                 self.run.control.add_all(&origins.reads);
-                self.run.scoped.add_all(&origins.reads);
+                // In herd7, control passes on to assignments only from reads that came through a register.
+                self.run
+                    .scoped
+                    .add_all(&origins.reads.intersection(&EventSet::range(0, self.run.first_event)));
             }
             Trail::Nothing => {}
         }

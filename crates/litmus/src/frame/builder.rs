@@ -67,6 +67,7 @@ impl<'a> Builder<'a> {
             observed: Vec::new(),
             filter: None,
             condition: Condition { quantifier: Quantifier::Forall, proposition: Proposition::TRUE },
+            needs_model: false,
             warnings: Vec::new(),
         };
         Ok(Self {

@@ -87,6 +87,11 @@ impl Code {
         self.push(Op::Branch(Branch { condition, target: 0, trail, bound, only_one: false }))
     }
 
+    /// A jump that leaves no trace, with its target still to be given.
+    pub fn jump(&mut self) -> usize {
+        self.branch(Expr::int(1), Trail::Nothing, Bound::Never)
+    }
+
     /// Sets the target of a branch or a choice.
     pub fn aim(&mut self, step: usize, at: usize) {
         if let Op::Branch(Branch { target, .. }) | Op::Choose { target } = &mut self.process.steps[step].op {

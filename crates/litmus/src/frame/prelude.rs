@@ -4,7 +4,7 @@ use lisa_source::{Result, Scanner, Span};
 
 use super::builder::RegisterName;
 use super::{Builder, process_number};
-use crate::{BinOp, Type, Value};
+use crate::{BinOp, Reading, Type, Value};
 
 const MAX_CELLS: i64 = 1024;
 
@@ -37,7 +37,7 @@ pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()
 }
 
 fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32>) -> Result<()> {
-    let declared = declared_type(scanner)?;
+    let declared = declared_type(scanner, builder.options.reading == Reading::Native)?;
     let subject = subject(scanner)?;
     let given = scanner.eat("=");
     let (name, span, size) = match subject {
@@ -77,7 +77,7 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
 }
 
 /// The type before an entry, if it has one: a word is a type when another name follows it.
-fn declared_type(scanner: &mut Scanner) -> Result<Option<Type>> {
+fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Type>> {
     let mut declared = None;
     let mut unsigned = false;
     loop {
@@ -91,6 +91,9 @@ fn declared_type(scanner: &mut Scanner) -> Result<Option<Type>> {
         match word {
             "_Atomic" | "volatile" | "const" | "struct" | "signed" => {}
             "unsigned" => unsigned = true,
+            "long" if long_is_wide => declared = Some(Type::WORD),
+            "int" if declared.is_some() => {}
+            "atomic_t" if long_is_wide => declared = Some(Type::INT),
             _ if word.contains("128") => return Err(scanner.error("values of 128 bits are not supported")),
             "pteval_t" | "ins_t" => {
                 return Err(scanner.error(format!("`{word}` is not supported: {}", NO_SYSTEM)));

@@ -15,6 +15,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     model: "sc.cat",
     herd_model: None,
     sets: &["X", "RMW", "Ftotal"],
+    complements: &[],
     empty_relations: &[],
     po_inside_instructions: false,
     unbounded_integers: true,
