@@ -1,12 +1,15 @@
-//! Results as text, herd7's log and JSON. Internal to `lisa`: no stable API.
+//! Results and explanations as text, herd7's log, JSON, pictures and HTML. Internal to `lisa`: no stable API.
 
 mod condition;
 mod diagnostic;
 mod expectation;
+pub mod explanation;
 pub mod herd;
 pub mod json;
 pub mod liveness;
+mod markup;
 mod merge;
+pub mod picture;
 mod report;
 mod states;
 pub mod text;

@@ -16,6 +16,7 @@ impl Evaluator<'_, '_> {
         let slots: Vec<Slot> = recursion.values.iter().flat_map(|(slots, _)| slots).copied().collect();
         let mut values = vec![Value::Empty; slots.len()];
         self.fill(frame, &slots, &values);
+        let mut rounds = Vec::new();
         for _ in 0..MAX_ROUNDS {
             self.tick(code)?;
             let next = self.round(recursion, frame, true)?;
@@ -35,11 +36,30 @@ impl Evaluator<'_, '_> {
                 grew = grew || old != Value::Universe && !self.is_subset([(new, code), (old, code)])?;
             }
             if !grew {
-                return Ok(());
+                return self.mark_rounds(rounds, &next, recursion);
+            }
+            if self.settings.explain {
+                rounds.extend_from_slice(&next);
             }
             values = next;
         }
         self.fatal(code, format!("this `let rec` has not settled after {MAX_ROUNDS} rounds"))
+    }
+
+    /// Equations that are not monotone can lose pairs. An explanation must not say that a name has those.
+    fn mark_rounds(&mut self, rounds: Vec<Value>, last: &[Value], recursion: &Recursion) -> Flow<()> {
+        // The parts of a tuple get no name here.
+        let named =
+            recursion.values.iter().flat_map(|(slots, code)| slots.iter().map(|_| (slots.len() == 1, *code)));
+        for (&earlier, (&last, (is_named, code))) in rounds.iter().zip(last.iter().zip(named).cycle()) {
+            if let (Value::Set(term) | Value::Relation(term), true) = (earlier, is_named)
+                && !self.is_subset([(earlier, code), (last, code)])?
+            {
+                self.mark_earlier(term);
+            }
+        }
+        self.terms.record.rounds.extend(rounds);
+        Ok(())
     }
 
     pub(crate) fn define_functions(&mut self, recursion: &Recursion, frame: Frame) {

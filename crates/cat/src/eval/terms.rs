@@ -4,8 +4,10 @@
 use lisa_relation::{Matrix, Operator};
 use smallvec::SmallVec;
 
+use super::steps::Record;
+use super::values::Cell;
 use super::{Evaluator, Flow, Stop, Value};
-use crate::compile::{CodeId, Symbol};
+use crate::compile::{Code, CodeId, Symbol};
 use crate::{Node, Site};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,19 +20,30 @@ impl Term {
 }
 
 /// How a term is made, for explanations.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum TermForm<'a> {
+    /// Chosen, or computed by something other than an operator.
     Leaf,
+    /// Stands in for a relation between classes, and says nothing about events.
+    Classes,
+    /// Supplied by the event structure.
+    Base(&'a str),
     Named(&'a str, Term),
+    /// What a name of a `let rec` held in an earlier round, if its final value lacks some of that.
+    Earlier(&'a str, Term),
+    /// A function's result, with the text of the call.
+    Called(&'a str, Term),
     Apply(Operator, Term, Term),
     /// A union or a sequence.
-    List(Operator, &'a [Term]),
+    List(Operator, SmallVec<[Term; 8]>),
 }
 
 #[derive(Clone, Copy)]
 enum Form {
     Leaf,
+    Classes,
     Named(Symbol, Term),
+    Earlier(Symbol, Term),
     Called(Term),
     Apply(Operator, Term, Term),
     List(Operator, u32, u32),
@@ -46,6 +59,7 @@ struct Entry {
 pub(super) struct Terms {
     entries: Vec<Entry>,
     lists: Vec<Term>,
+    pub record: Record,
 }
 
 impl Terms {
@@ -56,7 +70,7 @@ impl Terms {
             node: Some(node),
             code: 0,
         }));
-        Self { entries, lists: Vec::with_capacity(size / 4) }
+        Self { entries, lists: Vec::with_capacity(size / 4), record: Record::default() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -70,7 +84,7 @@ impl Terms {
     }
 }
 
-impl Evaluator<'_, '_> {
+impl<'a> Evaluator<'a, '_> {
     #[inline]
     pub(super) fn leaf(&mut self, node: Node) -> Term {
         if node == Node::EMPTY { Term::EMPTY } else { self.terms.push(Form::Leaf, Some(node), 0) }
@@ -143,8 +157,10 @@ impl Evaluator<'_, '_> {
     fn build(&mut self, entry: Entry) -> Flow<Node> {
         self.tick(entry.code)?;
         let (operator, start, length) = match entry.form {
-            Form::Leaf => return Ok(Node::EMPTY),
-            Form::Named(_, inner) | Form::Called(inner) => return self.force(inner),
+            Form::Leaf | Form::Classes => return Ok(Node::EMPTY),
+            Form::Named(_, inner) | Form::Earlier(_, inner) | Form::Called(inner) => {
+                return self.force(inner);
+            }
             Form::Apply(operator, left, right) => {
                 let left = self.force(left)?;
                 let right = if left == Node::EMPTY && operator != Operator::Union {
@@ -197,15 +213,45 @@ impl Evaluator<'_, '_> {
         self.concrete(term).ok()
     }
 
-    pub fn form(&self, term: Term) -> TermForm<'_> {
-        match self.terms.entries[term.0 as usize].form {
+    pub fn form(&self, term: Term) -> TermForm<'a> {
+        let (program, entry) = (self.program, self.terms.entries[term.0 as usize]);
+        match entry.form {
             Form::Leaf => TermForm::Leaf,
-            Form::Named(name, inner) => TermForm::Named(self.program.name(name), inner),
-            Form::Called(inner) => TermForm::Named(self.program.text(self.site(term)), inner),
-            Form::Apply(operator, left, right) => TermForm::Apply(operator, left, right),
-            Form::List(operator, start, length) => {
-                TermForm::List(operator, &self.terms.lists[start as usize..][..length as usize])
+            Form::Classes => TermForm::Classes,
+            Form::Named(name, inner) => {
+                match (&program.code[entry.code as usize], self.terms.entries[inner.0 as usize].form) {
+                    (&Code::Base(base), Form::Leaf) if base == name => TermForm::Base(program.name(name)),
+                    _ => TermForm::Named(program.name(name), inner),
+                }
             }
+            Form::Earlier(name, inner) => TermForm::Earlier(program.name(name), inner),
+            Form::Called(inner) => TermForm::Called(program.text(self.site(term)), inner),
+            Form::Apply(operator, left, right) => TermForm::Apply(operator, left, right),
+            Form::List(operator, start, length) => TermForm::List(
+                operator,
+                SmallVec::from_slice(&self.terms.lists[start as usize..][..length as usize]),
+            ),
+        }
+    }
+
+    /// The terms that some name holds, or held, as a set. A term alone does not tell `S` from `[S]`.
+    pub fn named_sets(&self) -> impl Iterator<Item = Term> {
+        let ready = |cell: &Cell| if let Cell::Ready(value) = *cell { Some(value) } else { None };
+        let values = self.heap.cells.iter().filter_map(ready).chain(self.bases.iter().flatten().copied());
+        values
+            .chain(self.terms.record.rounds.iter().copied())
+            .filter_map(|value| if let Value::Set(term) = value { Some(term) } else { None })
+    }
+
+    /// A term that fails every kind of check, for a relation between classes that failed one.
+    pub(super) fn failing_classes(&mut self) -> Term {
+        self.terms.push(Form::Classes, Some(Node::ALL), 0)
+    }
+
+    pub(super) fn mark_earlier(&mut self, term: Term) {
+        let form = &mut self.terms.entries[term.0 as usize].form;
+        if let Form::Named(name, inner) = *form {
+            *form = Form::Earlier(name, inner);
         }
     }
 

@@ -1,1 +1,286 @@
-//! Why an outcome is forbidden or allowed.
+//! Why an outcome is forbidden, or how it is allowed.
+//!
+//! The answer comes from the pruned search, as every verdict does. The reasons come from running the
+//! model again on single candidates, with its names kept. Each checks the other: if they disagree on a
+//! candidate, there is an error and no explanation.
+
+mod costs;
+mod data;
+mod derive;
+mod describe;
+mod offence;
+mod outline;
+mod replay;
+mod sample;
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+pub use data::{
+    Answer, Arrow, Candidate, Check, CheckRole, Coverage, Event, EventKind, Explanation, Line, Offence,
+    Origin, Place, Raised, Reason, Relation, Sample, Shape, Step, StepKind,
+};
+pub use derive::formula;
+use lisa_cat::syntax::Role;
+use lisa_cat::{End, Model};
+use lisa_litmus::{Quantifier, Test};
+use lisa_source::{Diagnostic, Result};
+use replay::{Run, each_run};
+use sample::Sampler;
+
+use crate::view::{RELATIONS, SETS};
+use crate::{At, Bound, Control, Execution, Extent, Options, Problem, Query, Stopped};
+
+/// The sets and relations to list on each candidate, beside the usual ones.
+#[derive(Clone, Debug, Default)]
+pub struct Wanted {
+    pub names: Vec<String>,
+    /// All that the model defines at its top level.
+    pub everything: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub wanted: Wanted,
+    /// The most candidates to look at for reasons.
+    pub limit: u64,
+    /// The longest to look for them. No model prunes that search, so it can be far longer than the verdict's.
+    pub patience: Duration,
+    /// Whether to look for flags in all allowed executions, which costs a whole run.
+    pub flags: bool,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self { wanted: Wanted::default(), limit: 1000, patience: Duration::from_secs(10), flags: true }
+    }
+}
+
+/// Explains the outcome that decides the test's condition: its proposition or, for `forall`, the
+/// opposite. Every step is unfolded; [`Explanation::fold`] cuts that down.
+pub fn explain(
+    test: &Test,
+    model: &Model,
+    options: &Options,
+    request: &Request,
+    control: &Control,
+) -> Result<Explanation> {
+    let problem = Problem::new(test, model, options, control)?;
+    problem.check_wanted(&request.wanted)?;
+    let query = problem.query(Extent::FirstDecisive);
+    let found = problem.search(&query, control)?;
+    let has_loop = problem.paths.iter().flatten().any(|path| path.cut.is_some());
+    let mut explanation = Explanation {
+        negated: test.condition.quantifier == Quantifier::Forall,
+        answer: Answer::Unknown,
+        stopped: found.stopped,
+        undecided: found.tally.undecided,
+        unroll: has_loop.then_some(problem.unroll),
+        cut: None,
+        stray_read: None,
+        witness: None,
+        sample: None,
+        reasons: Vec::new(),
+        other: None,
+        flags: Vec::new(),
+    };
+    if let Some(execution) = &found.first {
+        explanation.witness = problem.describe(execution, &request.wanted, control)?;
+        explanation.answer = if explanation.witness.is_some() { Answer::Allowed } else { Answer::Unknown };
+    } else if found.stopped.is_none() && found.tally.undecided == 0 {
+        problem.add_reasons(model, &query, request, control, &mut explanation)?;
+    }
+    if explanation.answer != Answer::Unknown {
+        problem.add_caveats(found.first.as_ref(), request, control, &mut explanation)?;
+    } else {
+        explanation.stopped = explanation.stopped.or(control.stopped());
+    }
+    Ok(explanation)
+}
+
+fn disagreement(problem: &Problem) -> Diagnostic {
+    let file = problem.test.source.name();
+    Diagnostic::new(format!(
+        "{file}: the search and its explanation disagree on whether a candidate is allowed"
+    ))
+    .with_help("this is a fault in lisa: please report it with the test and the model")
+}
+
+impl Problem<'_> {
+    /// An execution that a search of this problem gave, with its relations. `None` if `control` stops it.
+    pub fn describe(
+        &self,
+        execution: &Execution,
+        wanted: &Wanted,
+        control: &Control,
+    ) -> Result<Option<Candidate>> {
+        self.on_allowed(execution, control, |run| Some(run.describe(wanted)))
+    }
+
+    fn on_allowed<T>(
+        &self,
+        execution: &Execution,
+        control: &Control,
+        mut work: impl FnMut(&mut Run) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let flow = each_run(self, execution, control, &mut |run| {
+            ControlFlow::Break(match &run.evaluation.end {
+                End::Interrupted => Ok(None),
+                End::Failed(error) => Err(error.clone()),
+                End::Complete if !run.is_rejected() => Ok(work(run).filter(|_| control.stopped().is_none())),
+                _ => Err(disagreement(self)),
+            })
+        });
+        flow.break_value().unwrap_or_else(|| Err(disagreement(self)))
+    }
+
+    fn check_wanted(&self, wanted: &Wanted) -> Result<()> {
+        let annotations = self.annotations.sets.keys().chain(self.annotations.relations.keys());
+        let supplied = SETS.iter().chain(&RELATIONS).chain(self.test.dialect.sets).copied();
+        let known: Vec<_> = self
+            .program
+            .names()
+            .chain(self.program.shown_names())
+            .chain(supplied)
+            .chain(annotations.map(String::as_str))
+            .collect();
+        match wanted.names.iter().find(|name| !known.contains(&name.as_str())) {
+            Some(name) => Err(Diagnostic::new(format!("the model has no set or relation named `{name}`"))
+                .suggest(name, known)),
+            None => Ok(()),
+        }
+    }
+
+    fn add_reasons(
+        &self,
+        model: &Model,
+        query: &Query,
+        request: &Request,
+        control: &Control,
+        explanation: &mut Explanation,
+    ) -> Result<()> {
+        let patient = || {
+            let own = Instant::now().checked_add(request.patience);
+            Control { deadline: own.into_iter().chain(control.deadline).min(), ..control.clone() }
+        };
+        let mut sampler = Sampler::new(request, patient());
+        let coverage = sampler.take(self, query)?;
+        // The first candidates tend to fail the first checks. Those that fail one check alone tell more.
+        if coverage != Coverage::All && !self.program.chooses_in_procedures() {
+            sampler.control = patient();
+            for name in sampler.unseen_checks() {
+                let mut options = self.options.clone();
+                options.skipped.push(name.clone());
+                let lenient = Problem::new(self.test, model, &options, &sampler.control)?;
+                // An error in an execution that the whole model forbids is no error.
+                if let Some(execution) =
+                    lenient.search(query, &sampler.control).ok().and_then(|found| found.first)
+                {
+                    sampler.add_near_miss(self, &execution, &name);
+                }
+            }
+        }
+        let (sample, reasons) = sampler.finish(coverage);
+        (explanation.answer, explanation.sample, explanation.reasons) =
+            (Answer::Forbidden, Some(sample), reasons);
+        if sample.candidates > 0 {
+            return Ok(());
+        }
+        if coverage == Coverage::All {
+            explanation.answer = Answer::NoCandidate;
+        }
+        if coverage == Coverage::All && self.test.filter.is_some() && self.options.use_filter {
+            let found = self.search(
+                &Query { anarchic: true, through: true, unfiltered: true, ..query.clone() },
+                &patient(),
+            )?;
+            if found.first.is_some() || found.stopped.is_some() || found.tally.undecided > 0 {
+                explanation.answer = Answer::Filtered;
+            }
+        }
+        if let Some(other) = self.search(&Query { first: true, ..Query::default() }, &patient())?.first {
+            explanation.other = self.describe(&other, &request.wanted, control)?;
+        }
+        Ok(())
+    }
+
+    /// Adds what qualifies the answer: cut loops, stray reads, flags and undefined behaviour.
+    fn add_caveats(
+        &self,
+        witness: Option<&Execution>,
+        request: &Request,
+        control: &Control,
+        explanation: &mut Explanation,
+    ) -> Result<()> {
+        let has_flags = request.flags && self.program.has_flags();
+        if witness.is_some() && !has_flags {
+            return Ok(());
+        }
+        let outcome = self.outcome(
+            if has_flags { Extent::Everything } else { Extent::FirstDecisive },
+            None,
+            None,
+            control,
+        )?;
+        let line = |At { process, step }| Line {
+            process,
+            line: self.test.source.position(self.span(process, step)).0,
+        };
+        explanation.stopped = outcome.stopped;
+        explanation.undecided = outcome.tally.undecided;
+        if witness.is_none() {
+            explanation.cut = if let Bound::Reached(at) = outcome.bound { Some(line(at)) } else { None };
+            explanation.stray_read = outcome.stray.map(line);
+        }
+        let mut names = outcome.tally.flags;
+        names.extend(witness.iter().flat_map(|witness| witness.flags.iter().cloned()));
+        let undefined = outcome.tally.undefined || witness.is_some_and(|witness| witness.undefined);
+        // As in a query, the empty name stands for undefined behaviour.
+        for name in undefined.then(String::new).into_iter().chain(names) {
+            match self.raised(&name, witness, request, control)? {
+                Some(raised) => explanation.flags.push(raised),
+                None => {
+                    explanation.stopped = explanation.stopped.or(control.stopped()).or(Some(Stopped::Memory))
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn raised(
+        &self,
+        name: &str,
+        witness: Option<&Execution>,
+        request: &Request,
+        control: &Control,
+    ) -> Result<Option<Raised>> {
+        let raises = |witness: &&Execution| {
+            if name.is_empty() { witness.undefined } else { witness.flags.iter().any(|flag| flag == name) }
+        };
+        let (execution, on_witness) = match witness.filter(raises) {
+            Some(witness) => (Some(witness.clone()), true),
+            None => (
+                self.search(
+                    &Query { flag: Some(name.to_owned()), first: true, ..Query::default() },
+                    control,
+                )?
+                .first,
+                false,
+            ),
+        };
+        let Some(execution) = execution else { return Ok(None) };
+        self.on_allowed(&execution, control, |run| {
+            let judged = *run.evaluation.judged.iter().find(|judged| match judged.role {
+                Role::UndefinedUnless => name.is_empty() && !judged.holds,
+                role => role == Role::Flag && judged.holds && judged.name == Some(name),
+            })?;
+            let offence = run.offence(&judged)?;
+            Some(Raised {
+                check: run.check(&judged),
+                offence,
+                execution: run.describe(&request.wanted),
+                on_witness,
+            })
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! A candidate in the test's own words.
+
+use lisa_cat::{End, Term};
+use lisa_litmus::{Kind, Place, ScopeTree, Test, Value};
+use rustc_hash::FxHashMap;
+
+use super::derive::one_line;
+use super::replay::Run;
+use super::{Candidate, Event, EventKind, Origin, Relation, Wanted};
+use crate::Final;
+use crate::values::symbol_number;
+
+const USUAL: [&str; 8] = ["po", "rf", "co", "fr", "rmw", "addr", "data", "ctrl"];
+
+impl Run<'_, '_> {
+    pub fn describe(&mut self, wanted: &Wanted) -> Candidate {
+        let test = self.structure.problem.test;
+        let mut scopes = vec![Vec::new(); test.processes.len()];
+        if let Some(tree) = &test.scopes {
+            add_scopes(tree, &mut Vec::new(), &mut FxHashMap::default(), &mut scopes);
+        }
+        let at_choice = matches!(self.evaluation.end, End::Paused(_) | End::Forbidden);
+        Candidate {
+            scopes,
+            events: self.events(),
+            relations: self.relations(wanted),
+            state: self.state(),
+            final_writes: self.execution.finals.clone(),
+            thin_air: self.execution.thin_air,
+            unchosen: self.evaluator.choices().pop().filter(|_| at_choice).map(|(name, _)| name.to_owned()),
+        }
+    }
+
+    fn events(&self) -> Vec<Event> {
+        let mut events: Vec<_> = (0..self.structure.events.len()).map(|index| self.event(index)).collect();
+        // The events that pictures show get the first letters.
+        let mut order: Vec<_> = events.iter_mut().filter(|event| event.process.is_some()).collect();
+        order.sort_by_key(|event| (event.kind == EventKind::Register, event.kind == EventKind::Branch));
+        order.into_iter().enumerate().for_each(|(index, event)| event.name = letters(index));
+        events
+    }
+
+    fn event(&self, index: usize) -> Event {
+        let (problem, event) = (self.structure.problem, &self.structure.events[index]);
+        let test = problem.test;
+        let action = event.process.and_then(|process| problem.action(process, event.step));
+        let action = action.filter(|action| action.kind == event.kind);
+        let register = event.process.zip(event.register).and_then(|(process, register)| {
+            test.processes[process].registers[register.0 as usize].name.clone()
+        });
+        let location =
+            event.location.map(|location| test.variable_name(problem.address(location))).or(register);
+        let [read, written] = [&self.execution.read, &self.execution.written]
+            .map(|values| values[index].map(|value| show(test, value)));
+        let mut marks: Vec<&str> = action.map_or_else(Vec::new, |action| {
+            match action.tags.is_empty() || event.kind == Kind::Special {
+                true => action.sets.clone(),
+                false => action.tags.iter().map(String::as_str).collect(),
+            }
+        });
+        let (kind, word) = match event.kind {
+            Kind::Read => (EventKind::Read, "R"),
+            Kind::Write => (EventKind::Write, "W"),
+            Kind::Update => (EventKind::Update, "RMW"),
+            Kind::Fence => (EventKind::Fence, "F"),
+            Kind::Special => (EventKind::Special, if marks.is_empty() { "Op" } else { marks.remove(0) }),
+            Kind::Branch => (EventKind::Branch, "Branch"),
+            Kind::Predicate => (EventKind::Branch, "Pred"),
+            Kind::Cut => (EventKind::Branch, "Cut"),
+            Kind::RegisterRead => (EventKind::Register, "Rreg"),
+            Kind::RegisterWrite => (EventKind::Register, "Wreg"),
+        };
+        let mut label =
+            if marks.is_empty() { word.to_owned() } else { format!("{word}[{}]", marks.join(",")) };
+        if let Some(location) = &location {
+            let values: Vec<_> = read.iter().chain(&written).map(String::as_str).collect();
+            label = format!(
+                "{label} {location}{}{}",
+                if values.is_empty() { "" } else { "=" },
+                values.join("->")
+            );
+        }
+        let span = event.process.map(|process| problem.span(process, event.step));
+        Event {
+            name: format!("init({})", location.as_deref().unwrap_or_default()),
+            kind,
+            label,
+            process: event.process,
+            line: span.map(|span| test.source.position(span).0),
+            instruction: span.map(|span| one_line(test.source.slice(span))),
+            location,
+            read,
+            written,
+            source: self.execution.sources[index],
+        }
+    }
+
+    fn relations(&mut self, wanted: &Wanted) -> Vec<Relation> {
+        let program = &self.structure.problem.program;
+        let usual = USUAL.into_iter().map(|name| (name, Origin::Usual));
+        let chosen = self.evaluator.choices().into_iter().map(|(name, _)| (name, Origin::Chosen));
+        let shown = self.evaluation.shown.clone();
+        let asked = wanted.names.iter().map(|name| (&name[..], Origin::Asked));
+        let defined = program.names().filter(|_| wanted.everything).map(|name| (name, Origin::Defined));
+        let mut relations = Vec::<Relation>::new();
+        for (name, origin) in usual
+            .chain(chosen)
+            .chain(shown.iter().map(|&(name, ..)| (name, Origin::Shown)))
+            .chain(asked)
+            .chain(defined)
+        {
+            if let Some(known) = relations.iter_mut().find(|known| known.name == name) {
+                known.origin = known.origin.max(origin);
+                continue;
+            }
+            // `show r as name` binds no name, and wins over one that is bound.
+            let as_shown = shown.iter().find(|(known, ..)| *known == name && origin == Origin::Shown);
+            let found = as_shown.map(|&(_, term, is_set)| (term, is_set)).or_else(|| self.named(name));
+            let Some((pairs, is_set)) = found.and_then(|(term, is_set)| Some((self.pairs(term)?, is_set)))
+            else {
+                continue;
+            };
+            relations.push(Relation { name: name.to_owned(), is_set, origin, pairs });
+        }
+        relations
+    }
+
+    fn pairs(&mut self, term: Term) -> Option<Vec<(usize, usize)>> {
+        self.evaluator.pairs_of(term).map(|matrix| self.evaluator.circuit.store.pairs(matrix))
+    }
+
+    fn state(&self) -> Vec<(String, String)> {
+        let test = self.structure.problem.test;
+        let Some(state) = self.execution.state.iter().next() else { return Vec::new() };
+        let is_solved = state.witness().next().is_some();
+        let values: Vec<_> = if is_solved { state.witness().collect() } else { state.values().collect() };
+        let entry = |(observed, value): (&lisa_litmus::Observed, Final)| {
+            let name = match observed.place {
+                Place::Memory(address) => test.variable_name(address),
+                Place::Register { .. } => observed.name.clone(),
+            };
+            let value = match value {
+                Final::Int(number) => match observed.value_type.cast(Value::Int(number)) {
+                    Value::Int(number) if !observed.value_type.signed => (number as u64).to_string(),
+                    value => test.show(value),
+                },
+                Final::Address(text, 0) | Final::Formula(text) => text.to_owned(),
+                Final::Address(name, offset) => format!("{name}{offset:+}"),
+            };
+            (name, value)
+        };
+        test.shown().iter().zip(values).map(entry).collect()
+    }
+}
+
+fn show(test: &Test, value: Value) -> String {
+    symbol_number(value).map_or_else(|| test.show(value), |number| format!("S{number}"))
+}
+
+/// `a` to `z`, then `aa`.
+fn letters(index: usize) -> String {
+    let last = char::from(b'a' + (index % 26) as u8);
+    if index < 26 { last.to_string() } else { format!("{}{last}", letters(index / 26 - 1)) }
+}
+
+fn add_scopes<'t>(
+    tree: &'t ScopeTree,
+    outer: &mut Vec<String>,
+    counts: &mut FxHashMap<&'t str, usize>,
+    scopes: &mut [Vec<String>],
+) {
+    let depth = outer.len();
+    if !tree.scope.is_empty() {
+        let count = counts.entry(&tree.scope).or_default();
+        outer.push(format!("{} {count}", tree.scope));
+        *count += 1;
+    }
+    for &process in &tree.processes {
+        scopes.get_mut(process).into_iter().for_each(|own| own.clone_from(outer));
+    }
+    tree.children.iter().for_each(|child| add_scopes(child, outer, counts, scopes));
+    outer.truncate(depth);
+}

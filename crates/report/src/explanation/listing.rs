@@ -1,0 +1,120 @@
+//! A candidate as text: its events, what each read saw, and its orders.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use lisa_engine::explain::{Candidate, EventKind, Origin, Relation};
+
+use crate::text::table;
+
+/// The longest instruction that a table holds in full.
+const INSTRUCTION: usize = 48;
+
+pub(crate) fn shorten(text: &str, most: usize) -> String {
+    if text.chars().count() <= most {
+        text.to_owned()
+    } else {
+        text.chars().take(most - 3).chain("...".chars()).collect()
+    }
+}
+
+/// An event's name, place, instruction and effect.
+pub(super) fn row(candidate: &Candidate, event: usize, indent: &str) -> Vec<String> {
+    let event = &candidate.events[event];
+    let place = event
+        .process
+        .zip(event.line)
+        .map_or_else(String::new, |(process, line)| format!("P{process} line {line}"));
+    let instruction = shorten(event.instruction.as_deref().unwrap_or("the initial value"), INSTRUCTION);
+    vec![format!("{indent}{}", event.name), place, instruction, event.label.clone()]
+}
+
+pub(super) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Result<()> {
+    let mut rows = Vec::new();
+    let asked = || candidate.relations.iter().filter(|relation| relation.origin == Origin::Asked);
+    for (index, event) in candidate.events.iter().enumerate().filter(|(_, event)| event.process.is_some()) {
+        let is_named =
+            || asked().flat_map(|relation| &relation.pairs).any(|&(from, to)| from == index || to == index);
+        if matches!(event.kind, EventKind::Branch | EventKind::Register) && !is_named() {
+            continue;
+        }
+        // A model may give a source to events that are no plain reads, as the kernel's does to locks.
+        let by_model =
+            || candidate.relation("rf")?.pairs.iter().find(|pair| pair.1 == index).map(|pair| pair.0);
+        let source = event
+            .source
+            .or_else(by_model)
+            .map(|write| format!("reads from {}", candidate.events[write].name));
+        rows.push(row(candidate, index, "    ").into_iter().chain(source).collect());
+    }
+    table(out, &rows)?;
+    writeln!(out)?;
+    match (candidate.relation("co"), &candidate.unchosen) {
+        (Some(co), _) => writeln!(out, "  Coherence order: {}", orders(candidate, co))?,
+        (None, None) => writeln!(out, "  The model defines no coherence order `co`.")?,
+        (None, Some(_)) => {}
+    }
+    for chosen in candidate
+        .relations
+        .iter()
+        .filter(|relation| relation.origin == Origin::Chosen && !relation.pairs.is_empty())
+    {
+        writeln!(out, "  The model chose {}: {}", chosen.name, orders(candidate, chosen))?;
+    }
+    if !candidate.state.is_empty() {
+        writeln!(out, "  Final state: {}", state(candidate))?;
+    }
+    Ok(())
+}
+
+pub(crate) fn state(candidate: &Candidate) -> String {
+    candidate.state.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+}
+
+/// The sets and relations of `names`, in full.
+pub(super) fn asked(out: &mut impl Write, candidate: &Candidate, names: &[String]) -> io::Result<()> {
+    names.iter().try_for_each(|name| match (candidate.relation(name), &candidate.unchosen) {
+        (Some(relation), None) => writeln!(out, "  {name}: {}", pairs(candidate, relation)),
+        (Some(relation), Some(choice)) => {
+            writeln!(out, "  {name}, as it is before `with {choice}`: {}", pairs(candidate, relation))
+        }
+        (None, Some(choice)) => writeln!(out, "  {name} is no set or relation before `with {choice}`."),
+        (None, None) => writeln!(out, "  {name} is not a set of events or a relation on this test."),
+    })
+}
+
+fn pairs(candidate: &Candidate, relation: &Relation) -> String {
+    let name = |event: usize| &candidate.events[event].name;
+    let pair = |&(from, to): &(usize, usize)| {
+        if relation.is_set { name(from).clone() } else { format!("{} -> {}", name(from), name(to)) }
+    };
+    if relation.pairs.is_empty() {
+        "empty".to_owned()
+    } else {
+        relation.pairs.iter().map(pair).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// As chains, if the relation is made of strict total orders, and else as pairs.
+fn orders(candidate: &Candidate, relation: &Relation) -> String {
+    let mut later = BTreeMap::<usize, Vec<usize>>::new();
+    relation.pairs.iter().for_each(|&(from, to)| later.entry(from).or_default().push(to));
+    let is_first = |event: usize| relation.pairs.iter().all(|pair| pair.1 != event);
+    let (mut chains, mut implied) = (Vec::new(), Vec::new());
+    for (&first, rest) in later.iter().filter(|(event, _)| is_first(**event)) {
+        let mut chain: Vec<_> = [first].into_iter().chain(rest.iter().copied()).collect();
+        chain.sort_by_key(|event| std::cmp::Reverse(later.get(event).map_or(0, Vec::len)));
+        for (index, &from) in chain.iter().enumerate() {
+            implied.extend(chain[index + 1..].iter().map(|&to| (from, to)));
+        }
+        chains.push(
+            chain.iter().map(|&event| &candidate.events[event].name[..]).collect::<Vec<_>>().join(" < "),
+        );
+    }
+    implied.sort_unstable();
+    if implied == relation.pairs && !chains.is_empty() {
+        chains.join("; ")
+    } else {
+        pairs(candidate, relation)
+    }
+}

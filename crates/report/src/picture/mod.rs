@@ -1,0 +1,266 @@
+//! A candidate as a picture: what is in it here, where it goes in `layout`, and how it is written in
+//! `svg` and `dot`.
+
+mod dot;
+mod geometry;
+mod layout;
+mod routing;
+mod svg;
+mod thinning;
+
+pub use geometry::{Curve, Point, Rectangle};
+pub use layout::{Layout, Route};
+use lisa_engine::explain::{Candidate, EventKind, Offence, Origin};
+
+use crate::explanation::{shorten, state};
+
+/// More would be a blot.
+const MAX_EDGES: usize = 600;
+/// In characters.
+const NODE_WIDTH: usize = 34;
+const LABEL_WIDTH: usize = 28;
+
+/// The events to draw. Those of a stressed chain are always drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Events {
+    Memory,
+    /// Accesses, fences and the likes of lock operations.
+    #[default]
+    Usual,
+    /// Branches too.
+    NoRegisters,
+    All,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Style {
+    /// Drawn beside the usual relations and those that the model shows, if the candidate lists them.
+    pub shown: Vec<String>,
+    pub hidden: Vec<String>,
+    /// Drawn with their transitive edges.
+    pub raw: Vec<String>,
+    pub events: Events,
+    /// Whether initial writes get a column. Without it, a read of one comes from a dot.
+    pub initial_writes: bool,
+    /// For DOT: a relation, an attribute of its edges, and the value.
+    pub attributes: Vec<[String; 3]>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Picture {
+    pub caption: Vec<String>,
+    /// The lines of each column's heading.
+    pub columns: Vec<Vec<String>>,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    attributes: Vec<[String; 3]>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub event: usize,
+    pub column: usize,
+    pub row: usize,
+    /// None for the dot that stands for an initial write beside the read at its column and row.
+    pub lines: Vec<String>,
+    pub stressed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    /// An index into the nodes, as is the next.
+    pub from: usize,
+    pub to: usize,
+    pub relation: String,
+    pub stressed: bool,
+}
+
+/// Edges differ in their dashes as well as their colours, which are after Okabe and Ito's palette.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Family {
+    Order,
+    Reads,
+    Coherence,
+    FromReads,
+    Other,
+}
+
+impl Family {
+    fn of(relation: &str) -> Self {
+        match relation {
+            "po" | "po-loc" => Self::Order,
+            "rf" | "rfe" | "rfi" => Self::Reads,
+            "co" | "coe" | "coi" => Self::Coherence,
+            "fr" | "fre" | "fri" => Self::FromReads,
+            _ => Self::Other,
+        }
+    }
+
+    fn colour(self) -> &'static str {
+        ["#444444", "#b84a00", "#0062a3", "#00704f", "#8e3a80"][self as usize]
+    }
+}
+
+impl Edge {
+    pub fn label(&self) -> String {
+        shorten(&self.relation, LABEL_WIDTH)
+    }
+}
+
+impl Picture {
+    pub(crate) fn of_words(caption: Vec<String>) -> Self {
+        Self { caption, ..Self::default() }
+    }
+
+    /// `offence` is stressed.
+    pub fn new(
+        mut caption: Vec<String>,
+        candidate: &Candidate,
+        offence: Option<&Offence>,
+        style: &Style,
+    ) -> Self {
+        if !candidate.state.is_empty() {
+            let thin_air = if candidate.thin_air { " (one solution, out of thin air)" } else { "" };
+            caption.push(format!("Final state: {}{thin_air}", state(candidate)));
+        }
+        let arrows = offence.iter().flat_map(|offence| offence.outline.iter().chain(&offence.beside));
+        let arrows: Vec<_> = arrows
+            .map(|arrow| {
+                if arrow.backwards {
+                    (arrow.to, arrow.from, &arrow.relation)
+                } else {
+                    (arrow.from, arrow.to, &arrow.relation)
+                }
+            })
+            .collect();
+        let mut stressed = vec![false; candidate.events.len()];
+        // A chain that never leaves its event has no arrow.
+        offence
+            .and_then(|offence| offence.steps.first())
+            .into_iter()
+            .for_each(|step| stressed[step.from] |= arrows.is_empty());
+        arrows.iter().for_each(|&(from, to, _)| (stressed[from], stressed[to]) = (true, true));
+        let mut picture = Self { caption, attributes: style.attributes.clone(), ..Self::default() };
+        let nodes = picture.add_nodes(candidate, &stressed, style);
+        for (from, to, relation) in arrows {
+            if let Some((from, to)) = nodes[from].zip(nodes[to])
+                && !picture
+                    .edges
+                    .iter()
+                    .any(|edge| (edge.from, edge.to, &edge.relation) == (from, to, relation))
+            {
+                picture.edges.push(Edge { from, to, relation: relation.clone(), stressed: true });
+            }
+        }
+        picture.add_edges(candidate, &nodes, style);
+        picture
+    }
+
+    /// Gives each event's node.
+    fn add_nodes(&mut self, candidate: &Candidate, stressed: &[bool], style: &Style) -> Vec<Option<usize>> {
+        let sets: Vec<_> = candidate
+            .relations
+            .iter()
+            .filter(|set| set.is_set && style.draws(&set.name, set.origin))
+            .collect();
+        let is_drawn = |index: usize| match (candidate.events[index].process, candidate.events[index].kind) {
+            _ if stressed[index] => true,
+            (None, _) => style.initial_writes,
+            (_, EventKind::Register) => style.events == Events::All,
+            (_, EventKind::Branch) => matches!(style.events, Events::All | Events::NoRegisters),
+            (_, EventKind::Fence) => style.events != Events::Memory,
+            _ => true,
+        };
+        if (0..candidate.events.len())
+            .any(|index| candidate.events[index].process.is_none() && is_drawn(index))
+        {
+            self.columns.push(vec!["initial".to_owned()]);
+        }
+        let first = self.columns.len();
+        for (process, scopes) in candidate.scopes.iter().enumerate() {
+            let scopes = (!scopes.is_empty()).then(|| shorten(&scopes.join(" / "), 2 * NODE_WIDTH));
+            self.columns.push([format!("P{process}")].into_iter().chain(scopes).collect());
+        }
+        let (mut rows, mut nodes) = (vec![0; self.columns.len()], vec![None; candidate.events.len()]);
+        for (index, event) in candidate.events.iter().enumerate().filter(|&(index, _)| is_drawn(index)) {
+            let column = event.process.map_or(0, |process| first + process);
+            let title = if event.process.is_some() {
+                format!("{}: {}", event.name, event.label)
+            } else {
+                event.label.clone()
+            };
+            let within: Vec<_> = sets
+                .iter()
+                .filter(|set| set.pairs.contains(&(index, index)))
+                .map(|set| &set.name[..])
+                .collect();
+            let within = (!within.is_empty()).then(|| format!("in {}", within.join(", ")));
+            let lines = [shorten(&title, 2 * NODE_WIDTH)]
+                .into_iter()
+                .chain(event.instruction.iter().chain(&within).map(|line| shorten(line, NODE_WIDTH)));
+            nodes[index] = Some(self.nodes.len());
+            self.nodes.push(Node {
+                event: index,
+                column,
+                row: rows[column],
+                lines: lines.collect(),
+                stressed: stressed[index],
+            });
+            rows[column] += 1;
+        }
+        nodes
+    }
+
+    fn add_edges(&mut self, candidate: &Candidate, nodes: &[Option<usize>], style: &Style) {
+        let (stressed, mut left_out) = (self.edges.clone(), 0);
+        for relation in candidate
+            .relations
+            .iter()
+            .filter(|relation| !relation.is_set && style.draws(&relation.name, relation.origin))
+        {
+            let name = &relation.name;
+            let is_stub = |from: usize| {
+                name == "rf" && nodes[from].is_none() && candidate.events[from].process.is_none()
+            };
+            let mut pairs = relation.pairs.clone();
+            pairs.retain(|&(from, to)| (nodes[from].is_some() || is_stub(from)) && nodes[to].is_some());
+            if name != "rf" && !style.raw.contains(name) {
+                pairs = thinning::essential(candidate, name, &pairs);
+            }
+            for (from, to) in pairs {
+                let repeats = |edge: &Edge| {
+                    let is_kin = name == "po"
+                        && matches!(Family::of(&edge.relation), Family::Order | Family::Other)
+                        || matches!(&name[..], "rf" | "co" | "fr")
+                            && Family::of(&edge.relation) == Family::of(name);
+                    (Some(edge.from), Some(edge.to)) == (nodes[from], nodes[to])
+                        && (is_kin || edge.relation == *name)
+                };
+                let Some(to) = nodes[to].filter(|_| !stressed.iter().any(repeats)) else { continue };
+                if self.edges.len() >= MAX_EDGES {
+                    left_out += 1;
+                    continue;
+                }
+                let from = nodes[from].unwrap_or_else(|| {
+                    self.nodes.push(Node {
+                        event: from,
+                        lines: Vec::new(),
+                        stressed: false,
+                        ..self.nodes[to]
+                    });
+                    self.nodes.len() - 1
+                });
+                self.edges.push(Edge { from, to, relation: name.clone(), stressed: false });
+            }
+        }
+        if left_out > 0 {
+            self.caption.push(format!("Incomplete: {left_out} more edges are not drawn."));
+        }
+    }
+}
+
+impl Style {
+    fn draws(&self, name: &String, origin: Origin) -> bool {
+        (origin >= Origin::Usual || self.shown.contains(name)) && !self.hidden.contains(name)
+    }
+}
