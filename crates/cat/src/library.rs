@@ -22,7 +22,7 @@ macro_rules! bundle {
 
 pub const BUNDLED: &[Bundled] = bundle!(
     models: "anarchic.cat" "coherence.cat" "sc.cat" "tso.cat" "pso.cat" "release-acquire.cat" "scoped.cat"
-        "rc11.cat" "c11_partialSC.cat";
+        "rc11.cat" "c11_partialSC.cat" "x86tso.cat" "x86tso-mixed.cat" "riscv.cat" "aarch64.cat" "ppc.cat";
     helpers: "release-acquire.bell" "scoped.bell" "c11.def" "cpp11.cfg" "mutexes.cat"
         "stdlib.cat" "cos.cat" "cos-no-opt.cat" "cos-opt.cat" "cross.cat" "from-reads.cat" "filters.cat" "fences.cat"
         "x86fences.cat" "armfences.cat" "ppcfences.cat" "aarch64fences.cat" "mipsfences.cat"
@@ -42,7 +42,8 @@ impl Bundled {
 
     /// The string or the comment that the file opens with.
     pub fn title(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_matches(['"', '/', '#', ' '])
+        let line = self.text.lines().next().unwrap_or_default();
+        line.split('"').nth(1).unwrap_or(line.trim_matches(['/', '#', ' ']))
     }
 
     /// The bell file that a bundled model needs.

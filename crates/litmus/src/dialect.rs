@@ -32,7 +32,15 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    pub const ALL: &[&Dialect] = &[&crate::lisa::DIALECT, &crate::c::DIALECT];
+    pub const ALL: &[&Dialect] = &[
+        &crate::lisa::DIALECT,
+        &crate::c::DIALECT,
+        &crate::x86::INTEL,
+        &crate::x86::ATT,
+        &crate::riscv::DIALECT,
+        &crate::aarch64::DIALECT,
+        &crate::power::DIALECT,
+    ];
 
     /// Architectures that herd7 knows and lisa does not.
     pub const UNSUPPORTED: &[&str] = &["ARM", "MIPS", "BPF", "JAVA", "Java", "ASL", "CPP"];

@@ -1,14 +1,19 @@
 //! Litmus tests: the core program form, and one module per dialect that lowers to it.
 //! Internal to `lisa`: no stable API.
 
+mod aarch64;
+mod assembly;
 mod c;
 mod condition;
 mod dialect;
 mod frame;
 mod lisa;
+mod power;
 mod program;
+mod riscv;
 mod test;
 mod value;
+mod x86;
 
 use std::sync::Arc;
 

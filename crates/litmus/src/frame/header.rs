@@ -44,7 +44,9 @@ impl Header {
         let mut info = Vec::new();
         while !starts_program(scanner) {
             if scanner.at_end() {
-                return Err(scanner.expected("a prelude `{ … }` or a first process `P0`"));
+                let error = scanner.expected("a prelude `{ … }` or a first process `P0`");
+                skip_open_comment(scanner).ok_or(error)?;
+                break;
             }
             let (start, line) = (scanner.position(), scanner.line());
             let key = scanner.peek_word(b"/.-");
@@ -61,6 +63,14 @@ impl Header {
         }
         Ok(Self { dialect, name, info })
     }
+}
+
+/// Published tests leave a comment open above the prelude. It ends where a line starts with `{`.
+fn skip_open_comment(scanner: &mut Scanner) -> Option<()> {
+    scanner.set_comments(Comments { ocaml: false, ..Comments::LITMUS });
+    scanner.take(scanner.rest().find("\n{")?);
+    scanner.set_comments(Comments::LITMUS);
+    Some(())
 }
 
 fn starts_program(scanner: &Scanner) -> bool {

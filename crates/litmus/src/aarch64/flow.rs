@@ -1,0 +1,176 @@
+//! Branches, barriers, and everything that tests the flags.
+
+use lisa_source::Result;
+
+use super::SETS;
+use super::operands::{Register, bit_count, keyword, register, sees_immediate, sized};
+use crate::assembly::{Assembler, Flags, Predicate, feature};
+use crate::{Action, BinOp, Expr, Kind, Link, Reg, Trail};
+
+/// A predicate on the flags, and whether its opposite is meant.
+type Condition = (Predicate, bool);
+
+#[derive(Clone, Copy)]
+pub(super) enum Flow {
+    Jump,
+    JumpIf(Condition),
+    JumpIfZero {
+        zero: bool,
+        one_bit: bool,
+    },
+    Return,
+    /// With fewer than two sources, the condition picks the changed value.
+    Select {
+        sources: u8,
+        change: fn(Expr) -> Expr,
+    },
+    ReadFlags,
+    Barrier(&'static str),
+    Synchronise,
+    Nop,
+}
+
+pub(super) fn decode(name: &str) -> Option<Flow> {
+    let select = |sources, change| Flow::Select { sources, change };
+    let increment = |value: Expr| value.with(BinOp::Add, 1);
+    Some(match name {
+        "b" => Flow::Jump,
+        "cbz" | "cbnz" | "tbz" | "tbnz" => {
+            Flow::JumpIfZero { zero: name.len() == 3, one_bit: name.starts_with('t') }
+        }
+        "ret" => Flow::Return,
+        "csel" => select(2, |value| value),
+        "csinc" => select(2, increment),
+        "csinv" => select(2, Expr::inverted),
+        "csneg" => select(2, Expr::negated),
+        "cinc" => select(1, increment),
+        "cinv" => select(1, Expr::inverted),
+        "cneg" => select(1, Expr::negated),
+        "cset" => select(0, increment),
+        "csetm" => select(0, Expr::inverted),
+        "mrs" => Flow::ReadFlags,
+        "dmb" => Flow::Barrier("DMB"),
+        "dsb" => Flow::Barrier("DSB"),
+        "isb" => Flow::Synchronise,
+        "nop" | "yield" | "hint" => Flow::Nop,
+        _ => Flow::JumpIf(condition(name.strip_prefix("b.")?)?),
+    })
+}
+
+fn condition(name: &str) -> Option<Condition> {
+    Some(match name {
+        "eq" | "ne" => (Predicate::Zero, name == "ne"),
+        "cs" | "hs" => (Predicate::Carry, false),
+        "cc" | "lo" => (Predicate::Carry, true),
+        "mi" | "pl" => (Predicate::Negative, name == "pl"),
+        "vs" | "vc" => (Predicate::Overflow, name == "vc"),
+        "hi" | "ls" => (Predicate::CarryAndNotZero, name == "ls"),
+        "lt" | "ge" => (Predicate::Less, name == "ge"),
+        "le" | "gt" => (Predicate::LessOrEqual, name == "gt"),
+        "al" => (Predicate::Always, false),
+        _ => return None,
+    })
+}
+
+/// The register through which the model sees the flags. Their values are kept beside it.
+fn flags_register(asm: &mut Assembler) -> Reg {
+    asm.code.register("NZCV", "NZCV")
+}
+
+pub(super) fn set_flags(asm: &mut Assembler, flags: Flags, operands: [Reg; 2]) {
+    let register = flags_register(asm);
+    asm.set_flags(flags);
+    asm.assign(register, 0, &operands.map(|operand| (Link::Address, operand)));
+}
+
+/// Gives `value`, which is computed from the flags, the one origin that the model is to see.
+fn from_flags(asm: &mut Assembler, value: Expr) -> Reg {
+    let (kept, register) = (asm.temporary(), flags_register(asm));
+    asm.assign(kept, value.quiet(), &[(Link::Address, register)]);
+    kept
+}
+
+fn test(asm: &mut Assembler, (predicate, opposite): Condition) -> Reg {
+    let value = asm.test(predicate).opposite_if(opposite);
+    from_flags(asm, value)
+}
+
+pub(super) fn lower(asm: &mut Assembler, form: Flow) -> Result<()> {
+    match form {
+        Flow::Jump => asm.jump()?,
+        Flow::JumpIf(condition) => {
+            let holds = test(asm, condition);
+            asm.jump_if(holds.into(), Trail::Event)?;
+        }
+        Flow::JumpIfZero { zero, one_bit } => {
+            let tested = asm.listed(register)?;
+            let position = one_bit.then(|| asm.listed(|asm| bit_count(asm, tested.bits))).transpose()?;
+            let value = position.map_or(tested.value(), |position| tested.value().bit(position));
+            asm.jump_if(value.test_zero(zero), Trail::Event)?;
+        }
+        Flow::Return if !asm.scanner.peek_word(b"%").is_empty() && !asm.scanner.on_new_line() => {
+            return Err(
+                asm.error(format!("`RET` to a register is not supported: it needs {}", feature::CALLS))
+            );
+        }
+        Flow::Return => asm.exit(),
+        Flow::Select { sources, change } => select(asm, sources, change)?,
+        Flow::ReadFlags => read_flags(asm)?,
+        Flow::Barrier(kind) => {
+            let set = keyword(asm, |option| {
+                let name = format!("{kind}.{}", option.to_ascii_uppercase());
+                SETS.iter().copied().find(|&set| set == name)
+            });
+            asm.fence(Some(
+                set.ok_or_else(|| asm.scanner.expected("a barrier's option, such as `SY` or `ISHLD`"))?,
+            ));
+        }
+        Flow::Synchronise => {
+            keyword(asm, |option| (option == "sy").then_some(()));
+            asm.fence(Some("ISB"));
+        }
+        Flow::Nop if sees_immediate(asm) => _ = bit_count(asm, 128)?,
+        Flow::Nop => {}
+    }
+    Ok(())
+}
+
+/// Only the source that is picked is read. The flags reach the result by control, not as data.
+fn select(asm: &mut Assembler, sources: u8, change: fn(Expr) -> Expr) -> Result<()> {
+    let destination = asm.listed(register)?;
+    let mut source = |wanted: bool, otherwise| match wanted {
+        true => asm.listed(|asm| sized(asm, destination.bits)),
+        false => Ok(otherwise),
+    };
+    let first = source(sources > 0, Register { whole: None, ..destination })?;
+    let second = source(sources > 1, first)?;
+    let (predicate, opposite) = keyword(asm, condition).ok_or_else(|| asm.scanner.expected("a condition"))?;
+    let (picks_second, decision) = (test(asm, (predicate, opposite == (sources < 2))), asm.temporary());
+    let links = vec![(Link::Address, picks_second)];
+    asm.code.act(Action { into: Some(decision), links, ..Action::new(Kind::Predicate) });
+    let pick = |asm: &mut Assembler, source: Register, change: fn(Expr) -> Expr| {
+        let value = source.data(asm);
+        destination.set(asm, change(value.into()), &[(Link::Control, decision)]);
+    };
+    let fork = asm.skip_if(picks_second.into());
+    asm.cases(fork, |asm| pick(asm, first, |value| value), |asm| pick(asm, second, change));
+    Ok(())
+}
+
+/// `MRS X0,NZCV`
+fn read_flags(asm: &mut Assembler) -> Result<()> {
+    let destination = asm.listed(|asm| sized(asm, 64))?;
+    if keyword(asm, |name| (name == "nzcv").then_some(())).is_none() {
+        return Err(asm
+            .scanner
+            .error(format!("only `NZCV` is supported: lisa has no other {}", feature::SYSTEM)));
+    }
+    let flags =
+        [Predicate::Overflow, Predicate::Carry, Predicate::Zero, Predicate::Negative].into_iter().zip(28..);
+    let value = flags.fold(Expr::int(0), |value, (flag, position)| {
+        value.with(BinOp::Or, asm.test(flag).shifted_up(position))
+    });
+    let value = from_flags(asm, value);
+    destination.set(asm, value, &[]);
+    Ok(())
+}

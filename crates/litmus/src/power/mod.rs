@@ -1,0 +1,25 @@
+//! Power, in 64-bit mode.
+
+mod decode;
+mod lower;
+
+use crate::Dialect;
+use crate::assembly::{self, Jumps, numbered};
+
+const JUMPS: Jumps = Jumps { counted_loops: false, stride: Some(4) };
+
+pub(crate) static DIALECT: Dialect = Dialect {
+    names: &["PPC"],
+    model: "ppc.cat",
+    herd_model: Some("ppc.cat"),
+    sets: &["X", "SYNC", "LWSYNC", "ISYNC", "EIEIO"],
+    complements: &[],
+    empty_relations: &[],
+    po_inside_instructions: false,
+    unbounded_integers: false,
+    register: |name| {
+        numbered(name, "r", 32).or(numbered(name, "gpr", 32)).map(|number| (format!("r{number}"), number))
+    },
+    spare_register: |index| (index < 31).then(|| format!("r{}", index + 1)),
+    body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),
+};

@@ -1,0 +1,152 @@
+//! Operands, and the steps of each form of instruction.
+
+use lisa_source::Result;
+
+use super::decode::{Form, Order, REFUSALS, Unary, decode};
+use super::{SETS, register_number};
+use crate::assembly::{Access, Assembler, Operation};
+use crate::{Action, BinOp, Expr, Kind, Link, Pairing, Reg, Trail};
+
+pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
+    let form = asm.mnemonic(decode, REFUSALS)?;
+    match form {
+        Form::Store { bits, order } => {
+            let (value, access) = (asm.listed(source)?, address(asm, bits, true)?);
+            asm.store(access, value, order.as_slice(), Pairing::None);
+        }
+        Form::Branch { op, swapped, with_zero } => {
+            let left = asm.listed(source)?;
+            let right = if with_zero { Expr::int(0) } else { asm.listed(source)? };
+            asm.jump_if(compare(op, left, right, swapped), Trail::Event)?;
+        }
+        Form::Jump => asm.jump()?,
+        Form::Return => asm.exit(),
+        Form::Fence => fence(asm)?,
+        Form::NamedFence(set) => asm.fence(Some(set)),
+        Form::Nop => {}
+        Form::StoreConditional { bits, order } => store_conditional(asm, bits, order)?,
+        Form::Compute { operation, bits, immediate } => {
+            assigning(asm, |asm| compute(asm, operation, bits, immediate))?
+        }
+        Form::Unary(unary) => assigning(asm, |asm| Ok(apply(unary, source(asm)?)))?,
+        Form::LoadImmediate => assigning(asm, |asm| asm.integer().map(Expr::int))?,
+        Form::LoadUpper => assigning(asm, |asm| Ok(Expr::int(asm.integer()?).shifted_up(12).signed(32)))?,
+        Form::LoadAddress => assigning(asm, |asm| asm.declared_variable())?,
+        Form::Load { bits, signed, order } => assigning(asm, |asm| {
+            let access = address(asm, bits, true)?;
+            Ok(Expr::from(asm.load(access, order.as_slice(), Pairing::None)).extended(bits, signed))
+        })?,
+        Form::LoadReserved { bits, order } => assigning(asm, |asm| {
+            let access = address(asm, bits, false)?;
+            Ok(Expr::from(asm.load_reserved(access, &[&["X"], order.as_slice()].concat())).signed(bits))
+        })?,
+        Form::Atomic { operation, bits, order } => assigning(asm, |asm| atomic(asm, operation, bits, order))?,
+    }
+    Ok(())
+}
+
+/// `None` for `x0`, which reads as zero and keeps nothing.
+fn register(asm: &mut Assembler) -> Result<Option<Reg>> {
+    let name = asm.scanner.peek_word(b"");
+    if register_number(name) == Some(0) {
+        asm.scanner.take(name.len());
+        return Ok(None);
+    }
+    asm.register().map(Some)
+}
+
+fn source(asm: &mut Assembler) -> Result<Expr> {
+    Ok(register(asm)?.map_or(Expr::int(0), Expr::from))
+}
+
+/// Reads a destination, and gives it the value that `rest` makes of the other operands.
+fn assigning(asm: &mut Assembler, rest: impl FnOnce(&mut Assembler) -> Result<Expr>) -> Result<()> {
+    let (destination, value) = (asm.listed(register)?, rest(asm)?);
+    destination.into_iter().for_each(|destination| asm.assign(destination, value.clone(), &[]));
+    Ok(())
+}
+
+/// `8(x5)` or `(x5)`
+fn address(asm: &mut Assembler, bits: u8, has_offset: bool) -> Result<Access> {
+    let offset = asm.scanner.integer()?.unwrap_or(0);
+    if offset != 0 && !has_offset {
+        return Err(asm.error("an atomic instruction takes no offset"));
+    }
+    asm.scanner.expect("(")?;
+    let base = source(asm)?;
+    asm.scanner.expect(")")?;
+    Ok(asm.access(base.with(BinOp::Add, offset), bits))
+}
+
+fn compare(op: BinOp, left: Expr, right: Expr, swapped: bool) -> Expr {
+    if swapped { right.with(op, left) } else { left.with(op, right) }
+}
+
+fn compute(asm: &mut Assembler, operation: Operation, bits: u8, immediate: bool) -> Result<Expr> {
+    use BinOp::*;
+    let left = asm.listed(source)?;
+    let right = match (immediate, operation) {
+        (false, _) => operation.wrap_count(source(asm)?, bits),
+        (true, Operation::Core(ShiftLeft | ShiftRight | UnsignedShiftRight)) => {
+            Expr::int(asm.below(bits)?.into())
+        }
+        (true, _) => Expr::int(asm.integer()?),
+    };
+    let result = match operation {
+        Operation::Core(op @ (Div | UnsignedDiv)) => asm.divide(op, left, right, bits, Expr::int(-1)),
+        Operation::Core(op @ (Rem | UnsignedRem)) => asm.divide(op, left.clone(), right, bits, left),
+        _ => asm.compute(operation, left, right, bits),
+    };
+    Ok(result.signed(bits))
+}
+
+fn apply(unary: Unary, value: Expr) -> Expr {
+    match unary {
+        Unary::Extend { bits, signed } => value.extended(bits, signed),
+        Unary::Negate { bits } => value.negated().signed(bits),
+        Unary::Invert => value.inverted(),
+        Unary::CompareWithZero { op, swapped } => compare(op, value, Expr::int(0), swapped),
+    }
+}
+
+/// One event that reads and writes.
+fn atomic(asm: &mut Assembler, operation: Operation, bits: u8, order: Order) -> Result<Expr> {
+    let (operand, access, old) = (asm.listed(source)?, address(asm, bits, false)?, asm.temporary());
+    let new = operation.update(old.into(), operand, bits);
+    let write = access.write(new, &[&["X", "AMO"], order.as_slice()].concat(), Pairing::None);
+    asm.code.act(Action { kind: Kind::Update, into: Some(old), ..write });
+    Ok(Expr::from(old).signed(bits))
+}
+
+/// Only a success's status carries dependencies: from the write, and from the address.
+fn store_conditional(asm: &mut Assembler, bits: u8, order: Order) -> Result<()> {
+    let (status, value, access) = (asm.listed(register)?, asm.listed(source)?, address(asm, bits, false)?);
+    let (written, sets) = (asm.temporary(), [&["X"], order.as_slice()].concat());
+    let status = status.unwrap_or(written);
+    let succeed = |asm: &mut Assembler| {
+        asm.code.act(Action { into: Some(written), ..access.write(value, &sets, Pairing::Closes) });
+        asm.assign(status, 0, &[(Link::Address, access.address), (Link::Control, written)]);
+    };
+    asm.store_conditional(access, succeed, |asm| asm.assign(status, 1, &[]));
+    Ok(())
+}
+
+/// Tests have no devices. As in herd7, `ir` counts as `r` and `ow` as `w`.
+fn fence(asm: &mut Assembler) -> Result<()> {
+    let side = |asm: &mut Assembler| {
+        let letters = asm.scanner.peek_word(b"").to_ascii_lowercase();
+        let rest =
+            "iorw".chars().fold(letters.as_str(), |rest, letter| rest.strip_prefix(letter).unwrap_or(rest));
+        if letters.is_empty() || !rest.is_empty() {
+            return Err(asm.scanner.expected("some of the letters `iorw`, in that order"));
+        }
+        asm.scanner.take(letters.len());
+        Ok(letters.replace(['i', 'o'], ""))
+    };
+    let name = match asm.scanner.peek_word(b"").is_empty() || asm.scanner.on_new_line() {
+        true => "Fence.rw.rw".to_owned(),
+        false => format!("Fence.{}.{}", asm.listed(side)?, side(asm)?),
+    };
+    asm.fence(SETS.iter().copied().find(|&set| set == name));
+    Ok(())
+}
