@@ -34,7 +34,7 @@ pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
     };
     let mut printer = Printer::new(arguments.output, entries.len(), models(&entries), None)?;
     entries.into_iter().try_for_each(|entry| {
-        printer.print(Finished { entry, error: None, stats: None, time: Default::default() })
+        printer.print(Finished { entry, error: None, stats: None, time: Default::default(), why: None })
     })?;
     printer.finish()
 }

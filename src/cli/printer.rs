@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use lisa_engine::Stats;
 use lisa_report::text::{self, plural};
-use lisa_report::{Entry, Severity, herd, json};
+use lisa_report::{Entry, Severity, herd, html, json};
 use lisa_source::Diagnostic;
 
 use super::console::{self, Failed, Out, Status, complain, tell};
@@ -16,6 +16,8 @@ pub enum Format {
     /// herd7's log
     Herd,
     Json,
+    /// One page, with explanations and pictures
+    Html,
 }
 
 #[derive(clap::Args, Clone, Copy)]
@@ -23,7 +25,7 @@ pub struct OutputArguments {
     /// How to print the results
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
-    /// As text, list every state of every test, not a summary
+    /// As text or HTML, list every state of every test, not a summary
     #[arg(long)]
     pub full: bool,
     /// Check each test against its `Result:` comment, and exit with 1 if one differs
@@ -37,6 +39,8 @@ pub struct Finished {
     pub error: Option<Diagnostic>,
     pub stats: Option<Stats>,
     pub time: Duration,
+    /// For HTML.
+    pub why: Option<html::Why>,
 }
 
 enum Layout {
@@ -46,6 +50,7 @@ enum Layout {
     Table(Vec<Vec<String>>),
     Herd,
     Json(json::Writer),
+    Html(html::Writer),
 }
 
 pub struct Printer {
@@ -77,6 +82,7 @@ impl Printer {
             Format::Text => Layout::Lines,
             Format::Herd => Layout::Herd,
             Format::Json => Layout::Json(json::Writer::begin(&mut out, shard)?),
+            Format::Html => Layout::Html(html::Writer::new(total, models, arguments.full)),
         };
         let (flushed, is_terminal) = (Instant::now(), std::io::stdout().is_terminal());
         Ok(Self {
@@ -93,7 +99,7 @@ impl Printer {
         })
     }
 
-    pub fn print(&mut self, Finished { entry, error, stats, time }: Finished) -> Result<(), Failed> {
+    pub fn print(&mut self, Finished { entry, error, stats, time, why }: Finished) -> Result<(), Failed> {
         match (&mut self.layout, &entry) {
             (Layout::Full, Entry::Report(report)) => {
                 write!(self.out, "{}", if self.printed > 0 { "\n" } else { "" })?;
@@ -113,6 +119,7 @@ impl Printer {
                 herd::write(&mut self.out, report, herd::Style { time, ..Default::default() })?
             }
             (Layout::Json(writer), _) => writer.entry(&mut self.out, &entry)?,
+            (Layout::Html(writer), _) => writer.entry(&mut self.out, &entry, why.as_ref())?,
             (Layout::Full | Layout::Herd, Entry::Failure(_)) => {}
         }
         self.printed += 1;
@@ -178,6 +185,7 @@ impl Printer {
         match self.layout {
             Layout::Table(rows) => text::table(&mut self.out, &rows)?,
             Layout::Json(writer) => writer.end(&mut self.out)?,
+            Layout::Html(writer) => writer.end(&mut self.out)?,
             _ => {}
         }
         self.out.flush()?;

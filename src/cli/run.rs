@@ -3,10 +3,12 @@
 use std::hash::Hasher;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use lisa_engine::explain::{Request, explain};
 use lisa_engine::{Control, Extent, Problem, Shard};
-use lisa_report::{Entry, Failure, Report, json};
+use lisa_report::explanation::Explained;
+use lisa_report::{Entry, Failure, Report, html, json};
 use lisa_source::{Diagnostic, Result, Source};
 
 use super::batch::{Batch, default_threads};
@@ -116,6 +118,7 @@ impl Run<'_> {
                 error: Some(error),
                 stats: None,
                 time: Default::default(),
+                why: None,
             }
         })
     }
@@ -128,12 +131,19 @@ impl Run<'_> {
         let extent = if self.arguments.verdict { Extent::FirstDecisive } else { Extent::Everything };
         let outcome = problem.outcome(extent, None, self.part, control)?;
         let stats = self.arguments.stats.then(|| outcome.stats.clone());
-        Ok(Finished {
-            entry: Entry::Report(Box::new(Report::new(&problem, &loaded.name, outcome))),
-            error: None,
-            stats,
-            time: started.elapsed(),
-        })
+        let (report, time) = (Report::new(&problem, &loaded.name, outcome), started.elapsed());
+        let is_wanted = self.arguments.output.format == Format::Html && report.stopped.is_none();
+        let why = is_wanted.then(|| {
+            // A page of many tests can spend less on each than `lisa explain` does.
+            let flags = !report.verdict_only && (report.undefined || !report.flags.is_empty());
+            let request =
+                Request { limit: 200, patience: Duration::from_secs(2), flags, ..Request::default() };
+            match explain(&test, &loaded.model, &self.setup.engine, &request, control) {
+                Ok(explanation) => html::Why::new(Explained::new(&test, &loaded.name, explanation)),
+                Err(error) => html::Why::failed(&error),
+            }
+        });
+        Ok(Finished { entry: Entry::Report(Box::new(report)), error: None, stats, time, why })
     }
 
     /// Everything that decides a result or the tree that shards divide. Paths are left out, since machines differ in them.

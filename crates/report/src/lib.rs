@@ -5,6 +5,7 @@ mod diagnostic;
 mod expectation;
 pub mod explanation;
 pub mod herd;
+pub mod html;
 pub mod json;
 pub mod liveness;
 mod markup;

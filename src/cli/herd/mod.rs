@@ -1,6 +1,7 @@
 //! `lisa herd`: herd7's command line, log and exit statuses.
 
 pub mod options;
+mod pictures;
 mod selection;
 
 use std::ffi::OsString;
@@ -14,6 +15,7 @@ use lisa_litmus::{Reading, Test};
 use lisa_report::{Report, Severity, herd, proposition_text};
 use lisa_source::{Diagnostic, Result};
 use options::{HONOURED, HerdOptions};
+use pictures::{Drawn, Pictures};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use selection::Selection;
 
@@ -58,6 +60,7 @@ pub fn main(arguments: &[OsString]) -> std::result::Result<Status, Failed> {
             },
         }
     }
+    let pictures = Pictures::read(&options.pictures)?;
     let setup = Setup::new(&options, options.model.as_slice(), Reading::Herd)?;
     if paths.is_empty() {
         if std::io::stdin().is_terminal() {
@@ -71,7 +74,7 @@ pub fn main(arguments: &[OsString]) -> std::result::Result<Status, Failed> {
             .map(|line| line.trim().into())
             .collect();
     }
-    Herd { selection: Selection::read(&options.selections)?, options, setup }.run(&paths)
+    Herd { selection: Selection::read(&options.selections)?, options, setup, pictures }.run(&paths)
 }
 
 fn help(out: &mut Out) -> std::io::Result<()> {
@@ -91,6 +94,7 @@ struct Herd {
     options: HerdOptions,
     setup: Setup,
     selection: Selection,
+    pictures: Option<Pictures>,
 }
 
 /// A test that was read, with its result if it has one.
@@ -101,7 +105,7 @@ struct Finished {
     digest: u64,
     hash: Option<String>,
     warnings: Vec<Diagnostic>,
-    report: Result<Report>,
+    report: Result<(Report, Option<Drawn>)>,
     time: Duration,
 }
 
@@ -174,7 +178,7 @@ impl Herd {
         }))
     }
 
-    fn report(&self, test: &Test, control: &Control) -> Result<Report> {
+    fn report(&self, test: &Test, control: &Control) -> Result<(Report, Option<Drawn>)> {
         let loaded = self.setup.model(0, test)?;
         let problem = Problem::new(test, &loaded.model, &self.setup.engine, control)?;
         let outcome =
@@ -183,7 +187,9 @@ impl Herd {
         if self.options.hexadecimal {
             report.proposition = proposition_text(test, &test.condition.proposition, true);
         }
-        Ok(report)
+        let pictures = self.pictures.as_ref().filter(|_| report.stopped.is_none());
+        let drawn = pictures.map(|pictures| pictures.draw(&problem, &loaded.name, &self.options, control));
+        Ok((report, drawn.transpose()?))
     }
 
     fn print(
@@ -204,7 +210,7 @@ impl Herd {
             None => {}
         }
         warnings.iter().for_each(|warning| complain(warning, Severity::Warning));
-        let report = report?;
+        let (report, drawn) = report?;
         // As in herd7, a test that runs out of time has no log.
         if let Some(limit) = report.stopped {
             tell(&format!(
@@ -212,6 +218,9 @@ impl Herd {
                 limit.cause()
             ));
             return Ok(());
+        }
+        if let Some((pictures, drawn)) = self.pictures.as_ref().zip(drawn) {
+            pictures.write(out, &file, &drawn)?;
         }
         let is_bad = report.undefined
             || self.options.bad_flag.as_ref().is_some_and(|flag| report.flags.contains(flag));

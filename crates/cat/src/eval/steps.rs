@@ -21,6 +21,8 @@ pub(super) struct Record {
     choices: Vec<CodeId>,
     /// If the last has no option since an order would have to contain a cycle: a term with a loop.
     cycle: Option<Term>,
+    /// The names that `unshow` took out, and that no later `show` put back.
+    unshown: Vec<Symbol>,
     /// The values of `let rec` before they settled.
     pub rounds: Vec<Value>,
 }
@@ -92,6 +94,8 @@ impl Evaluator<'_, '_> {
 
     /// What cannot be evaluated is not shown, and is no error.
     fn show(&mut self, name: Symbol, value: Option<CodeId>, frame: Frame) {
+        self.terms.record.unshown.retain(|&known| known != name);
+        self.terms.record.unshown.extend(value.is_none().then_some(name));
         let name = self.program.name(name);
         let shown =
             value.map(|code| self.evaluate(code, frame).ok().and_then(|value| self.set_or_relation(value)));
@@ -238,6 +242,10 @@ impl<'a> Evaluator<'a, '_> {
             .iter()
             .map(|&code| (name(code as usize), program.sites[code as usize]))
             .collect()
+    }
+
+    pub fn is_unshown(&self, name: &str) -> bool {
+        self.terms.record.unshown.iter().any(|&known| self.program.name(known) == name)
     }
 
     /// If the last `with` has no option because of a cycle: a term that relates an event on it to itself.

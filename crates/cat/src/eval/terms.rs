@@ -124,7 +124,8 @@ impl<'a> Evaluator<'a, '_> {
         };
         match self.circuit.apply(operator, first, second) {
             Node::EMPTY => Term::EMPTY,
-            node if node == first && !self.settings.explain => left,
+            node if node == first && (!self.settings.explain || right == Term::EMPTY) => left,
+            _ if left == Term::EMPTY => right,
             node => self.terms.push(Form::Apply(operator, left, right), Some(node), code),
         }
     }

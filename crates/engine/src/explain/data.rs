@@ -48,6 +48,8 @@ pub enum Answer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Sample {
     pub candidates: u64,
+    /// Of those, the ones that are rejected before a `with`, each standing for all its options.
+    pub partial: u64,
     pub coverage: Coverage,
 }
 
@@ -263,7 +265,7 @@ pub struct Relation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Origin {
-    /// The model defines it, and everything was asked for.
+    /// Everything was asked for, or it is a usual one that the model's `unshow` names.
     Defined,
     /// A `with` binds it.
     Chosen,

@@ -49,6 +49,11 @@ fn operand(chain: &[Step]) -> String {
     }
 }
 
+/// As [`operand`], where a run of one operator needs no brackets.
+fn run_operand(chain: &[Step], kind: StepKind) -> String {
+    if matches!(chain, [only] if only.kind == kind) { formula(chain) } else { operand(chain) }
+}
+
 impl<'e, 'a, 'c> Deriver<'e, 'a, 'c> {
     pub fn new(costs: Costs<'e, 'a, 'c>, program: &'a Program) -> Self {
         Self { costs, program, steps: 0, nesting: 0, depth: 0 }
@@ -117,11 +122,17 @@ impl<'e, 'a, 'c> Deriver<'e, 'a, 'c> {
                 let (mut ends, layers) = (vec![to], self.costs.layers(&parts, from));
                 layers.iter().rev().for_each(|layer| ends.push(layer[ends[ends.len() - 1]].1));
                 ends.reverse();
-                return parts
+                let mut chain: Vec<_> = parts
                     .iter()
                     .zip(ends.windows(2))
                     .flat_map(|(&part, ends)| self.chain(part, ends[0], ends[1]))
                     .collect();
+                // Optional parts that are skipped leave the sets around them side by side.
+                chain.dedup_by(|later, earlier| {
+                    later.kind == StepKind::Set
+                        && (&later.relation, &later.defined) == (&earlier.relation, &earlier.defined)
+                });
+                return chain;
             }
             Operator::Closure => {
                 let hops = hops(&self.costs.paths(left, from, 0), from, to);
@@ -139,14 +150,18 @@ impl<'e, 'a, 'c> Deriver<'e, 'a, 'c> {
             }
             Operator::Intersection => {
                 let [first, second] = [left, right].map(|side| self.grounds(side, from, to));
-                let relation = format!("{} & {}", operand(&first), operand(&second));
+                let relation = format!(
+                    "{} & {}",
+                    run_operand(&first, StepKind::Intersection),
+                    run_operand(&second, StepKind::Intersection)
+                );
                 let [because, also] =
                     if self.tells_more(right, left, from, to) { [second, first] } else { [first, second] };
                 Step { because, also, ..step(StepKind::Intersection, relation) }
             }
             Operator::Difference => {
                 let (because, not_in) = (self.grounds(left, from, to), self.text(right));
-                let relation = format!("{} \\ {not_in}", operand(&because));
+                let relation = format!("{} \\ {not_in}", run_operand(&because, StepKind::Difference));
                 Step { because, not_in: Some(not_in), ..step(StepKind::Difference, relation) }
             }
             Operator::Product => {
@@ -190,6 +205,7 @@ impl<'e, 'a, 'c> Deriver<'e, 'a, 'c> {
         let (operator, parts) = match self.costs.evaluator.form(term) {
             TermForm::Leaf if term == Term::IDENTITY => return if as_set { "_" } else { "id" }.to_owned(),
             TermForm::Leaf if term == Term::ALL => return "(_ * _)".to_owned(),
+            TermForm::Leaf if term == Term::EMPTY => return if as_set { "{}" } else { "0" }.to_owned(),
             TermForm::Leaf | TermForm::Classes => return "(computed)".to_owned(),
             TermForm::Base(name) | TermForm::Named(name, _) if self.costs.is_named_set(term) => {
                 return set(name.to_owned());

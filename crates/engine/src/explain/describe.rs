@@ -63,7 +63,12 @@ impl Run<'_, '_> {
             Kind::Write => (EventKind::Write, "W"),
             Kind::Update => (EventKind::Update, "RMW"),
             Kind::Fence => (EventKind::Fence, "F"),
-            Kind::Special => (EventKind::Special, if marks.is_empty() { "Op" } else { marks.remove(0) }),
+            Kind::Special => {
+                // The last set is the narrowest: `LKR` says all that `LK` does.
+                let word = marks.pop().unwrap_or("Op");
+                marks.retain(|mark| !word.starts_with(mark));
+                (EventKind::Special, word)
+            }
             Kind::Branch => (EventKind::Branch, "Branch"),
             Kind::Predicate => (EventKind::Branch, "Pred"),
             Kind::Cut => (EventKind::Branch, "Cut"),
@@ -87,7 +92,7 @@ impl Run<'_, '_> {
             label,
             process: event.process,
             line: span.map(|span| test.source.position(span).0),
-            instruction: span.map(|span| one_line(test.source.slice(span))),
+            instruction: span.map(|span| one_line(test.source.slice(span).trim_end_matches(';'))),
             location,
             read,
             written,
@@ -97,7 +102,9 @@ impl Run<'_, '_> {
 
     fn relations(&mut self, wanted: &Wanted) -> Vec<Relation> {
         let program = &self.structure.problem.program;
-        let usual = USUAL.into_iter().map(|name| (name, Origin::Usual));
+        let usual = USUAL
+            .map(|name| (name, if self.evaluator.is_unshown(name) { Origin::Defined } else { Origin::Usual }))
+            .into_iter();
         let chosen = self.evaluator.choices().into_iter().map(|(name, _)| (name, Origin::Chosen));
         let shown = self.evaluation.shown.clone();
         let asked = wanted.names.iter().map(|name| (&name[..], Origin::Asked));
@@ -113,9 +120,11 @@ impl Run<'_, '_> {
                 known.origin = known.origin.max(origin);
                 continue;
             }
-            // `show r as name` binds no name, and wins over one that is bound.
-            let as_shown = shown.iter().find(|(known, ..)| *known == name && origin == Origin::Shown);
-            let found = as_shown.map(|&(_, term, is_set)| (term, is_set)).or_else(|| self.named(name));
+            // `show r as name` binds no name. It wins over one that is bound, unless that was asked for.
+            let as_shown =
+                shown.iter().find(|(known, ..)| *known == name).map(|&(_, term, is_set)| (term, is_set));
+            let is_shown = origin == Origin::Shown && wanted.names.iter().all(|asked| asked != name);
+            let found = if is_shown { as_shown } else { self.named(name).or(as_shown) };
             let Some((pairs, is_set)) = found.and_then(|(term, is_set)| Some((self.pairs(term)?, is_set)))
             else {
                 continue;

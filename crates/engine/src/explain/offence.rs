@@ -77,7 +77,7 @@ impl Run<'_, '_> {
         if steps.is_empty() {
             steps.push(Step::new(pairs[0].0, pairs[0].1, StepKind::Base, "id".to_owned()));
         }
-        let (outline, beside) = outline(&steps, shape, &self.structure.events);
+        let (outline, beside) = outline(&steps, shape, self.structure);
         (!deriver.costs.failed).then_some(Offence { shape, steps, outline, beside })
     }
 }

@@ -3,12 +3,15 @@
 //!
 //! Every arrow is a step of the derivation, so it is as true as that is.
 
+use lisa_cat::Program;
+
 use super::{Arrow, Shape, Step, StepKind};
-use crate::Event;
+use crate::{Event, Structure};
 
 /// The chain, and for a pair the other sides of its intersections.
-pub(super) fn outline(steps: &[Step], shape: Shape, events: &[Event]) -> (Vec<Arrow>, Vec<Arrow>) {
-    let mut flattener = Flattener { events, others: Vec::new() };
+pub(super) fn outline(steps: &[Step], shape: Shape, structure: &Structure) -> (Vec<Arrow>, Vec<Arrow>) {
+    let events = &structure.events[..];
+    let mut flattener = Flattener { events, program: &structure.problem.program, others: Vec::new() };
     let (mut chain, mut beside) = (flattener.chain(steps), Vec::new());
     if shape == Shape::Cycle {
         let key = |index: &usize| (events[chain[*index].from].process.is_none(), chain[*index].from);
@@ -30,6 +33,7 @@ pub(super) fn outline(steps: &[Step], shape: Shape, events: &[Event]) -> (Vec<Ar
 
 struct Flattener<'s> {
     events: &'s [Event],
+    program: &'s Program,
     others: Vec<&'s [Step]>,
 }
 
@@ -60,7 +64,9 @@ impl<'s> Flattener<'s> {
         };
         let moving: Vec<_> = step.because.iter().filter(|step| moves(step)).collect();
         if step.is_familiar() && step.from != step.to || moving.is_empty() {
-            let is_vague = step.relation == "po" || is_mask(step);
+            let is_vague = step.relation == "po"
+                || matches!(step.kind, StepKind::Call | StepKind::Round)
+                || is_mask(step);
             return arrow(outer.filter(|_| is_vague).unwrap_or(&step.relation));
         }
         if step.kind == StepKind::Inverse {
@@ -69,17 +75,17 @@ impl<'s> Flattener<'s> {
             return self.chain(&step.because).into_iter().rev().map(turn).collect();
         }
         self.others.extend((!step.also.is_empty()).then_some(&step.also[..]));
-        let is_alias = matches!(&step.because[..], [only] if only.is_named() || only.kind == StepKind::Base);
-        let is_call = matches!(&step.because[..], [only] if only.kind == StepKind::Call);
+        let is_alias =
+            matches!(&step.because[..], [only] if only.kind == StepKind::Base || self.is_global(only));
         let name = match step.kind {
-            StepKind::Definition if !is_alias || is_call => Some(&step.relation[..]),
-            StepKind::Call => outer.or(Some(&step.relation)),
+            StepKind::Definition if self.is_global(step) && !is_alias => Some(&step.relation[..]),
+            StepKind::Definition | StepKind::Call if !is_alias => outer.or(Some(&step.relation)),
             _ => outer,
         };
         match (&moving[..], name) {
             ([only], _) => self.step(only, name),
             (_, Some(name))
-                if step.from != step.to && self.is_local(step, self.events[step.from].process) =>
+                if step.from != step.to && self.stays_within(step, self.events[step.from].process) =>
             {
                 arrow(name)
             }
@@ -87,10 +93,15 @@ impl<'s> Flattener<'s> {
         }
     }
 
-    fn is_local(&self, step: &Step, process: Option<usize>) -> bool {
+    /// A name that the model defines at its top level means more to a reader than a helper's.
+    fn is_global(&self, step: &Step) -> bool {
+        step.kind == StepKind::Definition && self.program.names().any(|name| name == step.relation)
+    }
+
+    fn stays_within(&self, step: &Step, process: Option<usize>) -> bool {
         !moves(step)
             || !step.is_communication()
                 && self.events[step.to].process == process
-                && step.because.iter().all(|step| self.is_local(step, process))
+                && step.because.iter().all(|step| self.stays_within(step, process))
     }
 }

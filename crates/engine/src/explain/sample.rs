@@ -21,6 +21,7 @@ pub(super) struct Sampler<'r> {
     groups: FxHashMap<Key, usize>,
     reasons: Vec<Reason>,
     candidates: u64,
+    partial: u64,
     /// The named checks that were met, in the model's order.
     checks: Vec<String>,
 }
@@ -33,7 +34,7 @@ enum Halt {
 impl<'r> Sampler<'r> {
     pub fn new(request: &'r Request, control: Control) -> Self {
         let (groups, reasons, checks) = Default::default();
-        Self { request, control, groups, reasons, candidates: 0, checks }
+        Self { request, control, groups, reasons, candidates: 0, partial: 0, checks }
     }
 
     /// Takes the candidates that `query` finds with no model, in the order of the search.
@@ -97,6 +98,7 @@ impl<'r> Sampler<'r> {
         }
         self.reasons[index].candidates += 1;
         self.candidates += 1;
+        self.partial += u64::from(matches!(run.evaluation.end, End::Paused(_)));
         for judged in run.evaluation.judged.iter().filter(|judged| judged.role == Role::Check) {
             let name = judged.name.filter(|name| self.checks.iter().all(|known| known != name));
             self.checks.extend(name.map(str::to_owned));
@@ -107,7 +109,7 @@ impl<'r> Sampler<'r> {
     pub fn finish(mut self, coverage: Coverage) -> (Sample, Vec<Reason>) {
         let size = |offence: &Offence| offence.outline.len() + offence.beside.len();
         self.reasons.sort_by_key(|reason| (size(&reason.offence), std::cmp::Reverse(reason.candidates)));
-        (Sample { candidates: self.candidates, coverage }, self.reasons)
+        (Sample { candidates: self.candidates, partial: self.partial, coverage }, self.reasons)
     }
 }
 

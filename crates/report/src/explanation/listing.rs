@@ -51,7 +51,7 @@ pub(super) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
     writeln!(out)?;
     match (candidate.relation("co"), &candidate.unchosen) {
         (Some(co), _) => writeln!(out, "  Coherence order: {}", orders(candidate, co))?,
-        (None, None) => writeln!(out, "  The model defines no coherence order `co`.")?,
+        (None, None) => writeln!(out, "  The model gives this candidate no coherence order `co`.")?,
         (None, Some(_)) => {}
     }
     for chosen in candidate
@@ -59,7 +59,10 @@ pub(super) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
         .iter()
         .filter(|relation| relation.origin == Origin::Chosen && !relation.pairs.is_empty())
     {
-        writeln!(out, "  The model chose {}: {}", chosen.name, orders(candidate, chosen))?;
+        let is_chained =
+            chosen.pairs.iter().any(|first| chosen.pairs.iter().any(|second| first.1 == second.0));
+        let text = if is_chained { orders(candidate, chosen) } else { pairs(candidate, chosen) };
+        writeln!(out, "  The model chose {}: {text}", chosen.name)?;
     }
     if !candidate.state.is_empty() {
         writeln!(out, "  Final state: {}", state(candidate))?;

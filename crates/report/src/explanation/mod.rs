@@ -153,7 +153,7 @@ impl Explained {
         sentences.extend(self.filter.iter().map(|filter| format!("The filter is {filter}.")));
         let reasons = plural(explanation.reasons.len() as u64, "reason");
         let sample = explanation.sample.filter(|_| explanation.answer == Answer::Forbidden);
-        sentences.extend(sample.map(|Sample { candidates, coverage }| match (coverage, candidates) {
+        sentences.extend(sample.map(|Sample { candidates, coverage, .. }| match (coverage, candidates) {
             (Coverage::All, 1) => "One candidate ends so, and the model rejects it.".to_owned(),
             (Coverage::All, _) => format!("{candidates} candidates end so, and the model rejects them for {reasons}."),
             (_, 0) => "A limit ended the search for candidates that end so before it had found one, so no reason is known.".to_owned(),
@@ -164,6 +164,12 @@ impl Explained {
                 "A limit ended the search for candidates that end so. A sample of {candidates} shows {reasons}; others may fail for other reasons."
             ),
         }));
+        if sample.is_some_and(|sample| sample.partial > 0) {
+            sentences.push(
+                "A candidate that fails before a `with` counts once, however many options that has."
+                    .to_owned(),
+            );
+        }
         sentences
     }
 

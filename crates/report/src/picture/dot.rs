@@ -31,22 +31,23 @@ fn pinned(area: Rectangle) -> String {
 
 impl Picture {
     pub fn dot(&self) -> String {
-        let layout = self.layout();
-        let caption: Vec<_> = layout.caption.iter().map(|line| line.0.clone()).collect();
+        let (headings, nodes) = self.boxes();
+        let drawing = nodes.iter().copied().reduce(Rectangle::joined).unwrap_or_default();
+        let caption: Vec<_> = self.wrapped_caption(drawing).into_iter().map(|line| line.0).collect();
         let mut lines = vec![
             "digraph G {".to_owned(),
             format!("  graph [layout=neato, splines=true, pad=0.2, fontname=monospace, fontsize=12, labelloc=t, label={}];", quoted(&caption)),
             "  node [shape=box, style=\"rounded,filled\", fillcolor=\"#f6f6f6\", fontname=monospace, fontsize=11];".to_owned(),
             "  edge [fontname=monospace, fontsize=11, arrowsize=0.8];".to_owned(),
         ];
-        for (index, (heading, area)) in self.columns.iter().zip(&layout.headings).enumerate() {
+        for (index, (heading, area)) in self.columns.iter().zip(&headings).enumerate() {
             lines.push(format!(
                 "  column{index} [shape=plain, style=solid, label={}, {}];",
                 quoted(heading),
                 pinned(*area)
             ));
         }
-        for (index, (node, area)) in self.nodes.iter().zip(&layout.nodes).enumerate() {
+        for (index, (node, area)) in self.nodes.iter().zip(&nodes).enumerate() {
             let look = match (node.lines.is_empty(), node.stressed) {
                 (true, _) => format!("shape=point, color=\"{0}\", fillcolor=\"{0}\"", Family::Reads.colour()),
                 (false, true) => format!("label={}, penwidth=2, fillcolor=\"#fffbe3\"", quoted(&node.lines)),

@@ -104,6 +104,16 @@ impl Curve {
             .fold(Point::default(), |sum, (point, weight)| sum.moved(point, weight))
     }
 
+    /// The curve without its last `length` or so, by de Casteljau's construction.
+    pub(super) fn shortened(self, length: f64) -> Self {
+        let mut parts = (200..400).rev().map(|index| f64::from(index) / 400.0);
+        let part = parts.find(|&part| self.at(part).distance(self.0[3]) >= length).unwrap_or(0.5);
+        let between = |from: Point, to: Point| from.moved(to.moved(from, -1.0), part);
+        let [start, first, second, _] = self.0;
+        let early = between(start, first);
+        Self([start, early, between(early, between(first, second)), self.at(part)])
+    }
+
     /// Roughly.
     pub(super) fn length(self) -> f64 {
         let [start, first, second, end] = self.0;

@@ -9,7 +9,7 @@ use super::{Curve, Family, Picture, Point, Rectangle};
 pub(super) const LARGE: f64 = 13.0;
 pub(super) const SMALL: f64 = 11.0;
 pub(super) const LINE: f64 = 15.0;
-const COLUMN_GAP: f64 = 120.0;
+const COLUMN_GAP: f64 = 110.0;
 const ROW_GAP: f64 = 54.0;
 const DOT: f64 = 8.0;
 const MARGIN: f64 = 14.0;
@@ -46,7 +46,11 @@ fn block_width(lines: &[String]) -> f64 {
 }
 
 impl Picture {
-    pub fn layout(&self) -> Layout {
+    /// The boxes of the headings, and of the nodes.
+    pub(super) fn boxes(&self) -> (Vec<Rectangle>, Vec<Rectangle>) {
+        // Steep edges need more room to pass each other.
+        let gap =
+            COLUMN_GAP + 12.0 * self.nodes.iter().map(|node| node.row).max().unwrap_or(0).min(10) as f64;
         let mut widths: Vec<_> = self.columns.iter().map(|heading| block_width(heading).max(80.0)).collect();
         for node in &self.nodes {
             widths[node.column] = widths[node.column].max((block_width(&node.lines) + 18.0).ceil());
@@ -54,7 +58,7 @@ impl Picture {
         let mut left = 0.0;
         let centres: Vec<_> = (widths.iter())
             .map(|width| {
-                left += width + COLUMN_GAP;
+                left += width + gap;
                 left - width / 2.0
             })
             .collect();
@@ -72,10 +76,14 @@ impl Picture {
             if !node.lines.is_empty() {
                 return Rectangle::around(centre, width, height);
             }
-            let outwards = if node.column > 0 && node.column + 1 == self.columns.len() { 1.0 } else { -1.0 };
+            let outwards = if self.outwards(node.column) > 0.0 { 1.0 } else { -1.0 };
             Rectangle::around(Point::new(centre.x + outwards * (width / 2.0 + 58.0), centre.y), DOT, DOT)
         };
-        let nodes: Vec<_> = self.nodes.iter().map(node).collect();
+        (headings, self.nodes.iter().map(node).collect())
+    }
+
+    pub fn layout(&self) -> Layout {
+        let (headings, nodes) = self.boxes();
         let routes = self.routes(&nodes, &headings);
         let curves = routes
             .iter()
@@ -86,6 +94,11 @@ impl Picture {
         let caption = self.wrapped_caption(drawing);
         let frame = caption.iter().map(|line| line.2).fold(drawing, Rectangle::joined).grown(MARGIN);
         Layout { frame, caption, headings, nodes, routes }
+    }
+
+    /// The side of a column that no other is on: -1 for left, 1 for right, and 0 for neither.
+    fn outwards(&self, column: usize) -> f64 {
+        if column == 0 { -1.0 } else { f64::from(column + 1 == self.columns.len()) }
     }
 
     /// Edges that have one natural course take it first, then the stressed ones, then the shorter.
@@ -104,13 +117,15 @@ impl Picture {
         let mut routes = vec![Route::default(); order.len()];
         for index in order {
             let edge = &self.edges[index];
-            routes[index] =
-                router.route(nodes[edge.from], nodes[edge.to], text_width(&edge.label(), SMALL) + 6.0, LINE);
+            let column = self.nodes[edge.from].column;
+            let outwards = if column == self.nodes[edge.to].column { self.outwards(column) } else { 0.0 };
+            let label = Point::new(text_width(&edge.label(), SMALL) + 6.0, LINE);
+            routes[index] = router.route(nodes[edge.from], nodes[edge.to], outwards, label);
         }
         routes
     }
 
-    fn wrapped_caption(&self, drawing: Rectangle) -> Vec<(String, bool, Rectangle)> {
+    pub(super) fn wrapped_caption(&self, drawing: Rectangle) -> Vec<(String, bool, Rectangle)> {
         let size = |is_title: bool| if is_title { LARGE } else { SMALL };
         let mut lines = Vec::<(String, bool)>::new();
         for (index, paragraph) in self.caption.iter().enumerate() {

@@ -14,6 +14,8 @@ const OVER_BOX: f64 = 600.0;
 const OVER_LABEL: f64 = 120.0;
 const OVER_EDGE: f64 = 9.0;
 const BEND: f64 = 30.0;
+/// For an edge within a process that takes room from those between processes.
+const INWARDS: f64 = 140.0;
 
 pub(super) struct Router {
     tolls: FxHashMap<(i32, i32), f64>,
@@ -71,8 +73,8 @@ impl Router {
         self.tolls.get(&cell).copied().unwrap_or(0.0)
     }
 
-    /// An edge with a label of that size.
-    pub fn route(&mut self, from: Rectangle, to: Rectangle, width: f64, height: f64) -> Route {
+    /// An edge with a label of that size. It would rather bulge towards `outwards`, a direction along `x`.
+    pub fn route(&mut self, from: Rectangle, to: Rectangle, outwards: f64, label: Point) -> Route {
         let mut courses = Vec::new();
         for Port(start, out, first) in ports(from) {
             for Port(end, back, second) in ports(to).into_iter().filter(|port| port.0 != start) {
@@ -80,9 +82,10 @@ impl Router {
                 if along.dot(out) > 0.3 && along.dot(back) < -0.3 {
                     courses.push((first + second, Curve::line(start, end)));
                 }
+                let bend = if (out.x + back.x) * outwards < 0.0 { BEND + INWARDS } else { BEND };
                 for reach in [36.0, 60.0, 90.0, 130.0] {
                     courses.push((
-                        first + second + BEND,
+                        first + second + bend,
                         Curve([start, start.moved(out, reach), end.moved(back, reach), end]),
                     ));
                 }
@@ -93,7 +96,7 @@ impl Router {
         let mut best = (f64::INFINITY, Route::default());
         for (cost, curve) in courses {
             if let Some(cost) = self.passage(curve, cost, best.0) {
-                let (extra, label) = self.label(curve, width, height);
+                let (extra, label) = self.label(curve, label.x, label.y);
                 if cost + extra < best.0 {
                     best = (cost + extra, Route { curve, label });
                 }

@@ -98,17 +98,18 @@ fn group(class: &str, edge: &Edge, inside: &str) -> String {
 }
 
 fn arrow(edge: &Edge, route: &Route) -> String {
-    let (family, [start, first, second, tip]) = (Family::of(&edge.relation), route.curve.0);
+    let (family, tip) = (Family::of(&edge.relation), route.curve.0[3]);
     let (width, head) =
         if edge.stressed { (2.6, 11.0) } else { (if family == Family::Order { 1.0 } else { 1.5 }, 8.0) };
-    let (colour, back) = (family.colour(), tip.towards(second));
+    let (colour, shaft) = (family.colour(), route.curve.shortened(head - 2.0));
+    let back = tip.towards(shaft.0[3]);
     let dashes = ["none", "none", "8 4", "2.5 3", "10 3 2.5 3"][family as usize];
     let neck = tip.moved(back, head);
     let look = format!(r#"stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}""#);
     let corners = [tip, neck.moved(back.turned(), head * 0.42), neck.moved(back.turned(), head * -0.42)]
         .map(pair)
         .join(" ");
-    let line = path(Curve([start, first, second, tip.moved(back, head - 1.0)]), &look);
+    let line = path(shaft, &look);
     group("edge", edge, &format!(r#"{line}<polygon points="{corners}" fill="{colour}"/>"#))
 }
 
