@@ -1,1 +1,18 @@
-//! The paper, transcribed plainly.
+//! The paper, transcribed plainly: list every anarchic execution, abstract it to a candidate, and
+//! evaluate the model on concrete relations. Internal to `lisa`: no stable API.
+//!
+//! It shares only the parsers with the engine, which property tests hold to it. It covers LISA.
+
+mod candidate;
+pub mod cat;
+mod executions;
+mod formula;
+mod machine;
+mod trace;
+mod well_formed;
+
+pub use candidate::Candidate;
+pub use executions::{Answer, Execution, Finals, Listing, Semantics, Solver, System};
+pub use formula::{Formula, Pythia};
+pub use trace::{Abstraction, Communication, Event, EventKind, Judgement, Stamp, State, Step, Trace, Who};
+pub use well_formed::{Broken, check};
