@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use lisa_engine::{Control, Problem};
 use lisa_report::Severity;
-use lisa_source::Result;
+use lisa_report::trace::Executions;
+use lisa_source::{Diagnostic, Result, Source};
 
 use super::console::{self, Failed, Status, complain};
+use super::cycles;
 use super::inputs::expand;
 use super::setup::{ModelArguments, Setup};
-use crate::files::read_source;
+use crate::files::{cannot, read_source};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -45,6 +47,7 @@ fn check(setup: &Setup, arguments: &ModelArguments, path: &Path) -> Result<()> {
     let name = path.to_string_lossy();
     let loaded = match path.extension().and_then(|extension| extension.to_str()) {
         Some("cat") => read_source(path).and_then(|_| setup.files.load(&name, setup.bell()))?,
+        Some("json") => return check_executions(setup, path),
         Some("bell") => {
             read_source(path).and_then(|_| setup.files.load("<bundled>/anarchic.cat", Some(&name)))?
         }
@@ -60,4 +63,33 @@ fn check(setup: &Setup, arguments: &ModelArguments, path: &Path) -> Result<()> {
         }
     };
     lisa_engine::check_names(&*loaded.model.program(&setup.reading.variants)?)
+}
+
+fn check_executions(setup: &Setup, path: &Path) -> Result<()> {
+    let fault = |cause: String| Diagnostic::new(format!("{}: {cause}", path.display()));
+    let bytes = std::fs::read(path).map_err(|error| cannot("read", path, &error))?;
+    let saved =
+        Executions::read(Source::decode_any_size(&path.to_string_lossy(), &bytes)?.text()).map_err(fault)?;
+    let test = lisa_litmus::parse(
+        &Source::new(&format!("the test in {}", path.display()), &saved.source),
+        &setup.reading,
+    )?;
+    if test.dialect.name() != "LISA" {
+        return Err(fault(format!(
+            "executions are defined for LISA, and this test is in {}",
+            test.dialect.name()
+        )));
+    }
+    let control = Control::default();
+    saved.executions.iter().try_for_each(|trace| {
+        lisa_reference::check(&test, trace, &|system| {
+            cycles::solve(&test, system, setup.engine.solver_budget, &control)
+        })
+        .map_err(|broken| {
+            fault(format!(
+                "execution {} breaks the condition `{}`: {}",
+                trace.number, broken.condition, broken.cause
+            ))
+        })
+    })
 }

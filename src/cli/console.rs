@@ -25,6 +25,12 @@ impl Status {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum TextOrJson {
+    Text,
+    Json,
+}
+
 /// What ends a command early.
 pub enum Failed {
     Input(Diagnostic),

@@ -3,6 +3,7 @@
 mod batch;
 mod check;
 mod console;
+mod cycles;
 mod draw;
 mod explain;
 mod herd;

@@ -165,8 +165,4 @@ impl Problem<'_> {
             stats,
         })
     }
-
-    fn bound_is_harmless(&self, _: &Control) -> Result<bool> {
-        Ok(false)
-    }
 }

@@ -1,7 +1,7 @@
 //! An event structure: one path for each process. The initial writes come first, then each
 //! process's events in program order.
 
-use lisa_litmus::{Kind, Place, Reg};
+use lisa_litmus::{Kind, Observed, Place, Reg};
 use lisa_relation::EventSet;
 use smallvec::SmallVec;
 
@@ -40,6 +40,15 @@ pub(crate) enum Probe {
     Final(usize),
 }
 
+/// Ties an event to a final write, by an index into [`Structure::finals`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pin {
+    /// The read takes its value from that write.
+    Source(usize, usize),
+    /// The term has that write's value.
+    Value(TermId, usize),
+}
+
 pub struct Structure<'a> {
     pub problem: &'a Problem<'a>,
     pub events: Vec<Event>,
@@ -52,6 +61,7 @@ pub struct Structure<'a> {
     pub(crate) probes: Vec<Probe>,
     /// The paths' guards, then what the query assumes of registers.
     pub(crate) guards: Vec<Guard>,
+    pub(crate) pins: Vec<Pin>,
     /// The transitive closure of the orders inside instructions, as each event's predecessors.
     pub(crate) inside: Vec<EventSet>,
 }
@@ -91,8 +101,9 @@ impl<'a> Structure<'a> {
         }
         starts.push(events.len());
         let guards = paths.iter().flat_map(|path| &path.guards).copied().collect();
-        let (reads, finals, probes, inside) = Default::default();
-        let mut structure = Self { problem, events, starts, paths, reads, finals, probes, guards, inside };
+        let (reads, finals, probes, pins, inside) = Default::default();
+        let mut structure =
+            Self { problem, events, starts, paths, reads, finals, probes, guards, pins, inside };
         structure.inside = structure.order_inside();
         structure.add_readers();
         structure
@@ -136,26 +147,45 @@ impl<'a> Structure<'a> {
                 .for_each(|later| writes.remove(later));
             self.reads.push(Reader { index, writes });
         }
-        let finals = &mut self.finals;
-        let mut final_read = |location: usize| {
-            finals.iter().position(|known| known.index == location).unwrap_or_else(|| {
-                let mut writes = writes[location].clone();
-                if writes.len() > 1 && !problem.to_the_letter {
-                    writes.remove(location);
-                }
-                finals.push(Reader { index: location, writes });
-                finals.len() - 1
-            })
-        };
         if problem.to_the_letter {
-            (0..problem.initial.len()).for_each(|location| _ = final_read(location));
+            (0..problem.initial.len()).for_each(|location| _ = self.final_read(location));
         }
-        self.probes.extend(problem.test.observed.iter().map(|observed| match observed.place {
+        let probe = |observed: &Observed| match observed.place {
             Place::Register { process, register } => {
                 Probe::Term(self.paths[process].registers[register.0 as usize])
             }
-            Place::Memory(address) => Probe::Final(final_read(problem.possible.index[&address])),
-        }));
+            Place::Memory(address) => Probe::Final(self.final_read(problem.possible.index[&address])),
+        };
+        self.probes = problem.test.observed.iter().map(probe).collect();
+    }
+
+    fn final_read(&mut self, location: usize) -> usize {
+        self.finals.iter().position(|known| known.index == location).unwrap_or_else(|| {
+            let mut writes =
+                self.events_where(|event| event.location == Some(location) && event.kind.writes());
+            if writes.len() > 1 && !self.problem.to_the_letter {
+                writes.remove(location);
+            }
+            self.finals.push(Reader { index: location, writes });
+            self.finals.len() - 1
+        })
+    }
+
+    /// Makes a round of a process one that can repeat for ever: it reads the final state, and leaves it as it is.
+    pub(crate) fn pin(&mut self, process: usize, round: std::ops::Range<usize>) {
+        let round = self.starts[process] + round.start..self.starts[process] + round.end;
+        let writes = self.events[round.clone()].iter().any(|event| event.kind.writes());
+        for index in round {
+            let event = self.events[index];
+            let Some(location) = event.location.filter(|_| event.kind.is_memory()) else { continue };
+            let last = self.final_read(location);
+            if writes {
+                self.pins
+                    .extend(event.read.into_iter().chain(event.value).map(|term| Pin::Value(term, last)));
+            } else {
+                self.pins.push(Pin::Source(index, last));
+            }
+        }
     }
 
     /// The event that a term of [`Term::Read`] stands for.

@@ -1,1 +1,160 @@
-//! What `lisa liveness` found.
+//! The answer of `lisa liveness`, as data and as text.
+
+use std::io::{self, Write};
+
+use lisa_engine::{At, Doubt, Execution, Lasting, Liveness, Problem};
+use serde::Serialize;
+
+use crate::{Limit, Spot};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Answer {
+    Ends,
+    Hangs,
+    Unknown,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Termination {
+    format: &'static str,
+    version: u32,
+    test: String,
+    model: String,
+    pub answer: Answer,
+    reason: String,
+    /// The execution that hangs, by process.
+    processes: Vec<Vec<Access>>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Access {
+    line: usize,
+    instruction: String,
+    effect: String,
+    /// Whether it is part of the round that runs for ever.
+    repeats: bool,
+}
+
+fn spot(problem: &Problem, At { process, step }: At) -> Spot {
+    Spot { process, line: problem.test.source.position(problem.span(process, step)).0 }
+}
+
+impl Termination {
+    pub fn new(problem: &Problem, model: &str, liveness: &Liveness) -> Self {
+        let (answer, reason, processes) = match liveness {
+            Liveness::Ends => {
+                (Answer::Ends, "No loop can run for ever once every write is visible.".to_owned(), Vec::new())
+            }
+            Liveness::Unknown(doubt) => (Answer::Unknown, doubt_text(problem, *doubt), Vec::new()),
+            Liveness::Hangs(execution, rounds) => {
+                let stuck: Vec<_> = (0..rounds.len())
+                    .filter(|&process| rounds[process].is_some())
+                    .map(|process| format!("P{process}"))
+                    .collect();
+                let reason = format!(
+                    "In this execution every write is visible, and {} can go round for ever.",
+                    stuck.join(" and ")
+                );
+                (Answer::Hangs, reason, accesses(problem, execution, rounds))
+            }
+        };
+        Self {
+            format: "lisa-liveness",
+            version: 1,
+            test: problem.test.name.clone(),
+            model: model.to_owned(),
+            answer,
+            reason,
+            processes,
+        }
+    }
+
+    pub fn json(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "{}", serde_json::to_string(self)?)
+    }
+
+    pub fn text(&self, out: &mut impl Write) -> io::Result<()> {
+        let headline = match self.answer {
+            Answer::Ends => "always ends",
+            Answer::Hangs => "can hang",
+            Answer::Unknown => "cannot tell",
+        };
+        writeln!(out, "{} under {}: {headline}\n{}", self.test, self.model, self.reason)?;
+        for (process, accesses) in self.processes.iter().enumerate() {
+            let hangs = accesses.iter().any(|access| access.repeats);
+            writeln!(out, "\nP{process}{}", if hangs { ", which repeats the lines marked *" } else { "" })?;
+            let row = |access: &Access| {
+                vec![
+                    format!("{} line {}", if access.repeats { '*' } else { ' ' }, access.line),
+                    access.instruction.clone(),
+                    access.effect.clone(),
+                ]
+            };
+            crate::text::table(out, &accesses.iter().map(row).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+}
+
+fn doubt_text(problem: &Problem, doubt: Doubt) -> String {
+    match doubt {
+        Doubt::Lasting(at, lasting) => {
+            let effect = if lasting == Lasting::Writes { "writes to memory" } else { "sets a register that is used later" };
+            let (at, bound) = (spot(problem, at), problem.unroll);
+            format!("The loop at {at} is no spin loop: a failed round {effect}. It reaches its bound of {bound}; if it ends later, raise --unroll.")
+        }
+        Doubt::Spurious(at) => format!("The loop at {} goes on for as long as an operation in it fails without cause, and nothing says how long that is.", spot(problem, at)),
+        Doubt::Model => "No hang was found within the bound, but the model may depend on a loop's failed rounds, so longer executions may differ.".to_owned(),
+        Doubt::Blocking(at) => format!("No loop hangs within the bound, but the operation at {} may wait in a way that only the model describes.", spot(problem, at)),
+        Doubt::Undecided => "The solver gave up on a candidate with cyclic values. Raise --solver-budget.".to_owned(),
+        Doubt::Stopped(why) => format!("Incomplete: {} stopped the search.", Limit::from(why).cause()),
+    }
+}
+
+fn accesses(
+    problem: &Problem,
+    execution: &Execution,
+    rounds: &[Option<std::ops::Range<usize>>],
+) -> Vec<Vec<Access>> {
+    let (structure, test) = (execution.structure(problem), problem.test);
+    let show = |value: Option<_>| value.map_or("?".to_owned(), |value| test.show(value));
+    let effect = |index: usize| {
+        let event = &structure.events[index];
+        let variable =
+            event.location.map(|location| test.variable_name(problem.address(location))).unwrap_or_default();
+        let read = execution.sources[index].map(|write| {
+            let write = &structure.events[write];
+            let writer = write.process.map_or("the initial state".to_owned(), |process| {
+                spot(problem, At { process, step: write.step }).to_string()
+            });
+            format!("reads {variable}={} from {writer}", show(execution.read[index]))
+        });
+        let written = event.kind.writes().then(|| {
+            format!(
+                "writes {variable}={}{}",
+                show(execution.written[index]),
+                if execution.finals.contains(&index) { ", the final write" } else { "" }
+            )
+        });
+        read.into_iter().chain(written).collect::<Vec<_>>().join(", ")
+    };
+    let of_process = |(process, round): (usize, &Option<std::ops::Range<usize>>)| {
+        let (start, code) = (structure.starts[process], &test.processes[process]);
+        let shown = (start..structure.starts[process + 1]).filter(|&index| {
+            !structure.events[index].kind.is_register()
+                && structure.events[index].kind != lisa_litmus::Kind::Cut
+        });
+        let access = |index: usize| {
+            let step = structure.events[index].step;
+            Access {
+                line: spot(problem, At { process, step }).line,
+                instruction: test.text(process, code.steps[step].instruction),
+                effect: effect(index),
+                repeats: round.as_ref().is_some_and(|round| round.contains(&(index - start))),
+            }
+        };
+        shown.map(access).collect()
+    };
+    rounds.iter().enumerate().map(of_process).collect()
+}

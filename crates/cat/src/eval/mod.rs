@@ -3,6 +3,7 @@
 //! Where it needs the value of something that is still open, it stops with [`End::Paused`].
 //! The search decides what is needed and evaluates the program again, from the start.
 
+mod audit;
 mod classes;
 mod collections;
 mod expressions;
@@ -147,6 +148,7 @@ pub struct Evaluator<'a, 'c> {
     /// How many `let rec` are being solved with variables.
     level: u32,
     ticks: u32,
+    audit: Option<Box<audit::Audit>>,
 }
 
 impl<'a, 'c> Evaluator<'a, 'c> {
@@ -173,6 +175,7 @@ impl<'a, 'c> Evaluator<'a, 'c> {
             depth: 0,
             level: 0,
             ticks: 0,
+            audit: None,
         }
     }
 

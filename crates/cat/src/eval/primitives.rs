@@ -158,11 +158,11 @@ impl Evaluator<'_, '_> {
     }
 
     fn pairs_in(&mut self, relation: Value, code: CodeId) -> Flow<Matrix> {
-        self.as_relation(relation, code).and_then(|term| self.concrete(term))
+        self.as_relation(relation, code).and_then(|term| self.inspect(term))
     }
 
     pub(super) fn events_of(&mut self, set: Value, code: CodeId) -> Flow<EventSet> {
-        let matrix = self.as_set(set, code).and_then(|term| self.concrete(term))?;
+        let matrix = self.as_set(set, code).and_then(|term| self.inspect(term))?;
         Ok(self.circuit.store.range(matrix))
     }
 
@@ -176,7 +176,7 @@ impl Evaluator<'_, '_> {
             return Ok(argument);
         }
         let term = self.as_relation(argument, code)?;
-        Ok(Value::Set(self.eager(
+        Ok(Value::Set(self.on_sets(
             if primitive == Primitive::Domain { Operator::Domain } else { Operator::Range },
             term,
             term,
@@ -220,14 +220,18 @@ impl Evaluator<'_, '_> {
 
     fn by_location(&mut self, set: Value, code: CodeId) -> Flow<Value> {
         let same = self.base("loc").unwrap_or(Value::Empty);
-        let (events, same) = (self.events_of(set, code)?, self.pairs_in(same, code)?);
+        let (events, same) = (self.events_of(set, code)?, self.as_relation(same, code)?);
+        let same = self.concrete(same)?;
         self.partition(events, same, code)
     }
 
     fn fenced(&mut self, fences: Value, code: CodeId) -> Flow<Term> {
-        let fences = self.events_of(fences, code)?;
-        let matrix = self.events.fenced(&fences, &mut self.circuit.store);
-        Ok(self.constant(matrix))
+        let fences = self.as_set(fences, code)?;
+        let events = self.concrete(fences).map(|matrix| self.circuit.store.range(matrix))?;
+        let matrix = self.events.fenced(&events, &mut self.circuit.store);
+        let result = self.constant(matrix);
+        self.note_between(fences, result);
+        Ok(result)
     }
 
     fn tagged(&mut self, tag: Value, code: CodeId) -> Flow<Value> {

@@ -49,7 +49,7 @@ impl Evaluator<'_, '_> {
     fn options(&mut self, factor: &Factor, code: CodeId) -> Flow<Vec<Matrix>> {
         let (events, base) = match factor {
             Factor::Among(options) => return Ok(options.clone()),
-            Factor::Orders(events, base) => (events, self.concrete(*base)?),
+            Factor::Orders(events, base) => (events, self.inspect(*base)?),
         };
         let store = &mut self.circuit.store;
         let closed = store.apply(Closure, base, base);
@@ -123,7 +123,7 @@ impl Evaluator<'_, '_> {
         let options = self
             .members(set, code)?
             .into_iter()
-            .map(|option| self.as_relation(option, code).and_then(|term| self.concrete(term)));
+            .map(|option| self.as_relation(option, code).and_then(|term| self.inspect(term)));
         options.collect::<Flow<_>>().map(Factor::Among)
     }
 
@@ -216,6 +216,7 @@ impl Evaluator<'_, '_> {
         for factor in factors {
             match factor {
                 Factor::Orders(events, base) => {
+                    self.note_base(*base);
                     let base = self.force(*base)?;
                     match groups.iter_mut().find(|(known, _)| *known == base) {
                         Some((_, blocks)) => blocks.push(events.clone()),

@@ -95,6 +95,8 @@ impl Worker<'_, '_> {
         let question =
             Question { filter: self.job.filter, assumed: self.job.query.assumed, control: self.job.control };
         match self.valuation.solve(structure, &question) {
+            // The solver knows nothing of pins, so one that its witness breaks might hold for another.
+            Ok(Some(_)) if !self.valuation.may_hold_pins(structure) => Values::Undecided,
             Ok(solved) => solved.map_or(Values::None, Values::Solved),
             Err(Undecided) => Values::Undecided,
         }

@@ -38,6 +38,8 @@ pub struct Query {
     pub assumed: Option<bool>,
     /// Keeps only the executions that raise this flag; the empty name stands for undefined behaviour.
     pub flag: Option<String>,
+    /// By process and path: events that must leave memory at its final state, and read that. Empty for none.
+    pub pinned: Vec<Vec<std::ops::Range<usize>>>,
     pub unfiltered: bool,
     /// Leaves the model out altogether.
     pub anarchic: bool,

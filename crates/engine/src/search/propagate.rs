@@ -40,14 +40,15 @@ impl Worker<'_, '_> {
     #[inline]
     pub fn values_may_pass(&mut self, structure: &Structure) -> bool {
         let (job, valuation) = (self.job, &mut self.valuation);
-        let passes = valuation.may_pass(structure, &structure.guards) && {
-            let (test, mut known) = (job.problem.test, |observed| valuation.observe(structure, observed));
-            job.assumed.is_empty() && !job.has_residue
-                || job.filter.is_none_or(|filter| filter.truth(&test.observed, &mut known) != Some(false))
-                    && job.query.assumed.is_none_or(|truth| {
-                        test.condition.proposition.truth(&test.observed, &mut known) != Some(!truth)
-                    })
-        };
+        let passes =
+            valuation.may_pass(structure, &structure.guards) && valuation.may_hold_pins(structure) && {
+                let (test, mut known) = (job.problem.test, |observed| valuation.observe(structure, observed));
+                job.assumed.is_empty() && !job.has_residue
+                    || job.filter.is_none_or(|filter| filter.truth(&test.observed, &mut known) != Some(false))
+                        && job.query.assumed.is_none_or(|truth| {
+                            test.condition.proposition.truth(&test.observed, &mut known) != Some(!truth)
+                        })
+            };
         self.stats.cut_by_values += u64::from(!passes);
         passes
     }

@@ -144,6 +144,9 @@ impl<'a, 'v> Worker<'a, 'v> {
     fn structure(&mut self) -> Flow {
         let mut structure = Structure::new(self.job.problem, &self.paths);
         self.spend(structure.events.len())?;
+        for (process, pinned) in self.job.query.pinned.iter().enumerate() {
+            structure.pin(process, pinned[self.paths[process] as usize].clone());
+        }
         if !structure.narrow(&self.job.assumed) {
             return Ok(());
         }

@@ -3,12 +3,15 @@
 use std::array::from_fn;
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
-use lisa_litmus::BinOp;
+use lisa_litmus::{BinOp, Test, Value};
 use rustc_hash::FxHashMap;
 
 use crate::Control;
 
-pub(super) type Word = [Lit; 64];
+pub type Word = [Lit; 64];
+
+/// To the solver, an object is a number far from any that a program would compute.
+const OBJECTS: i64 = 0x5a5a_0000_0000_0000;
 
 /// Counts conflicts rather than time, so that a result does not depend on the machine.
 struct Budget<'a> {
@@ -30,7 +33,7 @@ impl Callbacks for Budget<'_> {
     }
 }
 
-pub(super) struct Bits<'a> {
+pub struct Bits<'a> {
     solver: Solver<Budget<'a>>,
     budget: u64,
     pub truth: Lit,
@@ -62,6 +65,23 @@ impl<'a> Bits<'a> {
         word.iter()
             .rev()
             .fold(0, |value, &bit| value << 1 | i64::from(self.solver.value_lit(bit) == lbool::TRUE))
+    }
+
+    pub fn decode(&self, test: &Test, word: &Word) -> Value {
+        let number = self.value(word);
+        match usize::try_from(number.wrapping_sub(OBJECTS).wrapping_add(1 << 31) >> 32) {
+            Ok(object) if object < test.objects.len() => {
+                Value::Address { object: object as u32, offset: number as i32 }
+            }
+            _ => Value::Int(number),
+        }
+    }
+
+    pub fn encode(&self, value: Value) -> Word {
+        self.constant(match value {
+            Value::Int(number) => number,
+            Value::Address { object, offset } => OBJECTS + (i64::from(object) << 32) + i64::from(offset),
+        })
     }
 
     fn fresh(&mut self) -> Lit {

@@ -5,12 +5,13 @@ mod blast;
 mod herd;
 mod solve;
 
+pub use blast::{Bits, Word};
 use lisa_litmus::Value;
 pub(crate) use solve::{Question, ThinAir, Undecided};
 
 use crate::Structure;
 use crate::paths::{Guard, Term, TermId, Terms};
-use crate::structure::Probe;
+use crate::structure::{Pin, Probe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Known {
@@ -167,6 +168,22 @@ impl Valuation {
     pub fn may_pass(&mut self, structure: &Structure, guards: &[Guard]) -> bool {
         guards.iter().all(|guard| {
             self.evaluate(structure, guard.term).value().is_none_or(|value| guard.accepts(value))
+        })
+    }
+
+    /// Whether no pin is known to be broken.
+    #[inline]
+    pub fn may_hold_pins(&mut self, structure: &Structure) -> bool {
+        structure.pins.iter().all(|&pin| match pin {
+            Pin::Source(read, last) => {
+                self.source(read).zip(self.final_write(last)).is_none_or(|(source, last)| source == last)
+            }
+            Pin::Value(term, last) => {
+                let last = self
+                    .final_write(last)
+                    .and_then(|write| self.evaluate(structure, structure.events[write].value?).value());
+                last.zip(self.evaluate(structure, term).value()).is_none_or(|(last, own)| last == own)
+            }
         })
     }
 

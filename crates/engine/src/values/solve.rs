@@ -12,9 +12,6 @@ use super::{Known, Valuation};
 use crate::paths::{Term, TermId};
 use crate::{Control, Structure};
 
-/// To the solver, an object is a number far from any that a program would compute.
-const OBJECTS: i64 = 0x5a5a_0000_0000_0000;
-
 pub(crate) struct Question<'a> {
     pub filter: Option<&'a Proposition>,
     /// Keeps only the solutions in which the condition has this truth.
@@ -84,7 +81,7 @@ impl Valuation {
         for guard in structure.paths.iter().flat_map(|path| &path.guards) {
             if encoder.valuation.evaluate(structure, guard.term) == Known::Open {
                 let (word, formula) = encoder.term(guard.term, 0);
-                let equal = encoder.bits.equal(&word, &encoder.constant(guard.value));
+                let equal = encoder.bits.equal(&word, &encoder.bits.encode(guard.value));
                 encoder.bits.require(&[if guard.equal { equal } else { !equal }]);
                 thin_air.constraints.push(format!(
                     "{formula}{}{}",
@@ -118,25 +115,14 @@ impl Valuation {
                     encoder
                         .symbols
                         .iter()
-                        .map(|&symbol| (symbol, encoder.bits.value(&encoder.words[&symbol].0)))
+                        .map(|&symbol| (symbol, encoder.bits.decode(test, &encoder.words[&symbol].0)))
                         .collect::<Vec<_>>(),
                 );
             }
         }
         let Some(witness) = witness else { return Ok(None) };
-        witness
-            .into_iter()
-            .for_each(|(symbol, number)| self.assume(symbol, Known::Value(decode(test, number))));
+        witness.into_iter().for_each(|(symbol, value)| self.assume(symbol, Known::Value(value)));
         Ok(Some(thin_air))
-    }
-}
-
-fn decode(test: &Test, number: i64) -> Value {
-    match usize::try_from(number.wrapping_sub(OBJECTS).wrapping_add(1 << 31) >> 32) {
-        Ok(object) if object < test.objects.len() => {
-            Value::Address { object: object as u32, offset: number as i32 }
-        }
-        _ => Value::Int(number),
     }
 }
 
@@ -145,19 +131,12 @@ fn unbracketed(formula: &str) -> &str {
 }
 
 impl Encoder<'_, '_> {
-    fn constant(&self, value: Value) -> Word {
-        self.bits.constant(match value {
-            Value::Int(number) => number,
-            Value::Address { object, offset } => OBJECTS + (i64::from(object) << 32) + i64::from(offset),
-        })
-    }
-
     fn term(&mut self, term: TermId, depth: usize) -> (Word, String) {
         if let Some(known) = self.words.get(&term) {
             return known.clone();
         }
         let (word, mut formula) = match self.valuation.evaluate(self.structure, term) {
-            Known::Value(value) => (self.constant(value), self.structure.problem.test.show(value)),
+            Known::Value(value) => (self.bits.encode(value), self.structure.problem.test.show(value)),
             Known::Fault => (self.bits.unknown(), "?".to_owned()),
             // The frames here are large, so the stack is looked at often.
             Known::Open => lisa_cat::with_stack(depth * 8 + 7, || self.open_term(term, depth + 1)),
@@ -198,7 +177,7 @@ impl Encoder<'_, '_> {
                 self.visiting.pop();
                 copy
             }
-            Term::Constant(value) => (self.constant(value), String::new()),
+            Term::Constant(value) => (self.bits.encode(value), String::new()),
         }
     }
 
@@ -219,7 +198,7 @@ impl Encoder<'_, '_> {
             };
         }
         let width = if let Value::Int(_) = value { usize::from(value_type.bytes) * 8 } else { 64 };
-        let (word, value) = (self.observed(observed), self.constant(value));
+        let (word, value) = (self.observed(observed), self.bits.encode(value));
         self.bits.equal(&word[..width], &value[..width])
     }
 
