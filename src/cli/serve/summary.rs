@@ -1,0 +1,90 @@
+//! A report in the words and cells that the page shows. Numbers are text, since JavaScript's have 53 bits.
+
+use lisa_engine::{Final, State};
+use lisa_litmus::Test;
+use lisa_report::{Observation, Report, text};
+use serde::Serialize;
+
+/// The most states of each kind, matching or not, that the page lists.
+const LISTED: usize = 200;
+
+/// Undefined behaviour, among the flags.
+pub const UNDEFINED: &str = "undefined";
+
+/// A warning, with the page's controls in place of the command line's.
+pub fn for_the_page(warning: &str) -> String {
+    warning
+        .replace("with --unroll", "under Options")
+        .replace("Raise --solver-budget", "`lisa run --solver-budget` can go further")
+}
+
+#[derive(Serialize)]
+pub struct Summary {
+    test: String,
+    observation: Observation,
+    headline: String,
+    condition: String,
+    sentence: String,
+    complete: bool,
+    warnings: Vec<String>,
+    flags: Vec<String>,
+    columns: Vec<String>,
+    states: Vec<Row>,
+    unlisted: usize,
+}
+
+#[derive(Serialize)]
+struct Row {
+    values: Vec<String>,
+    executions: String,
+    matches: bool,
+    /// A proposition that asks for this state; out of thin air, for one solution of it.
+    proposition: String,
+    remark: String,
+}
+
+impl Summary {
+    pub fn new(test: &Test, report: &Report) -> Self {
+        let mut seen = [0, 0];
+        let listed = |state: &State| {
+            seen[usize::from(state.meets)] += 1;
+            seen[usize::from(state.meets)] <= LISTED
+        };
+        let states: Vec<_> = report.states.iter().filter(listed).map(|state| row(report, state)).collect();
+        let warnings = test.warnings.iter().map(ToString::to_string).chain(report.warnings());
+        Self {
+            test: report.test.clone(),
+            observation: report.observation(),
+            headline: text::headline(report),
+            condition: format!("{} ({})", report.quantifier.word(), report.proposition),
+            sentence: text::sentence(report),
+            complete: !report.is_stopped() && !report.is_bounded(),
+            warnings: warnings.map(|warning| for_the_page(&warning)).collect(),
+            flags: report
+                .undefined
+                .then(|| UNDEFINED.to_owned())
+                .into_iter()
+                .chain(report.flags.clone())
+                .collect(),
+            columns: report.columns.iter().map(|column| column.heading()).collect(),
+            unlisted: report.states.len() - states.len(),
+            states,
+        }
+    }
+}
+
+fn row(report: &Report, state: State) -> Row {
+    let solution: Vec<Final> =
+        if state.is_thin_air() { state.witness().collect() } else { state.values().collect() };
+    let equations = report.columns.iter().zip(solution);
+    let equations: Vec<_> =
+        equations.map(|(column, value)| format!("{}={}", column.heading(), column.show(value))).collect();
+    let remark = state.is_thin_air().then_some("thin air").into_iter().chain(state.constraints());
+    Row {
+        values: report.columns.iter().zip(state.values()).map(|(column, value)| column.show(value)).collect(),
+        executions: state.executions.to_string(),
+        matches: state.meets,
+        proposition: if equations.is_empty() { "true".to_owned() } else { equations.join(" /\\ ") },
+        remark: remark.collect::<Vec<_>>().join(", "),
+    }
+}

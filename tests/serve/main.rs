@@ -1,0 +1,8 @@
+//! `lisa serve`, from outside. Each test starts its own server on loopback.
+
+mod answers;
+mod confinement;
+mod explanations;
+mod limits;
+mod requests;
+mod server;
