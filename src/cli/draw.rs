@@ -41,7 +41,7 @@ pub struct Arguments {
     /// The format, whatever the file's ending [default: by the ending, and svg on standard output]
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// Draw the Nth reason that `lisa explain` gives
+    /// Draw the Nth reason that `lisa explain` gives [default: the one that passes the most checks]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     reason: Option<u32>,
     /// Draw an execution that raises this flag, or `undefined` for undefined behaviour

@@ -82,6 +82,8 @@ pub struct Place {
 #[derive(Clone, Debug, Serialize)]
 pub struct Reason {
     pub check: Check,
+    /// How many checks the example passes before that one.
+    pub passed: usize,
     /// How many of the sample.
     pub candidates: u64,
     pub offence: Offence,

@@ -54,6 +54,23 @@ fn run_operand(chain: &[Step], kind: StepKind) -> String {
     if matches!(chain, [only] if only.kind == kind) { formula(chain) } else { operand(chain) }
 }
 
+/// The grounds of `named` without the levels that only recursion adds: the calls between the outermost
+/// and the innermost, and the brackets in `r ; (r ; r)`.
+fn without_repeats(named: &Step, grounds: Vec<Step>) -> Vec<Step> {
+    let is_call = |chain: &[Step]| matches!(chain, [only] if only.kind == StepKind::Call);
+    let is_power =
+        |chain: &[Step]| chain.len() > 1 && chain.iter().all(|step| step.relation == named.relation);
+    let skips: &dyn Fn(&[Step]) -> bool = match named.kind {
+        StepKind::Call if is_call(&grounds) => &is_call,
+        StepKind::Definition if is_power(&grounds) => &is_power,
+        _ => return grounds,
+    };
+    grounds
+        .into_iter()
+        .flat_map(|step| if skips(&step.because) { step.because } else { vec![step] })
+        .collect()
+}
+
 impl<'e, 'a, 'c> Deriver<'e, 'a, 'c> {
     pub fn new(costs: Costs<'e, 'a, 'c>, program: &'a Program) -> Self {
         Self { costs, program, steps: 0, nesting: 0, depth: 0 }
@@ -97,7 +114,8 @@ impl<'e, 'a, 'c> Deriver<'e, 'a, 'c> {
                 };
                 let mut named = Step { folded: is_spent, ..step(kind, self.text(term)) };
                 if !is_spent && !matches!(self.costs.evaluator.form(inner), TermForm::Leaf) {
-                    named.because = self.grounds(inner, from, to);
+                    let grounds = self.grounds(inner, from, to);
+                    named.because = without_repeats(&named, grounds);
                 }
                 // A name that extends its own earlier definition would only be said twice.
                 if matches!(&named.because[..], [only] if only.relation == named.relation) {

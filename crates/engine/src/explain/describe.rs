@@ -53,7 +53,7 @@ impl Run<'_, '_> {
         let [read, written] = [&self.execution.read, &self.execution.written]
             .map(|values| values[index].map(|value| show(test, value)));
         let mut marks: Vec<&str> = action.map_or_else(Vec::new, |action| {
-            match action.tags.is_empty() || event.kind == Kind::Special {
+            match action.tags.is_empty() && action.declared_as.is_none() || event.kind == Kind::Special {
                 true => action.sets.clone(),
                 false => action.tags.iter().map(String::as_str).collect(),
             }

@@ -94,7 +94,9 @@ impl<'r> Sampler<'r> {
                     also_fails.push(other);
                 }
             }
-            self.reasons.push(Reason { check, candidates: 0, offence, example, also_fails });
+            let checks = run.evaluation.judged.iter().filter(|judged| judged.role == Role::Check);
+            let passed = checks.take_while(|judged| judged.holds).count();
+            self.reasons.push(Reason { check, passed, candidates: 0, offence, example, also_fails });
         }
         self.reasons[index].candidates += 1;
         self.candidates += 1;

@@ -36,7 +36,7 @@ pub struct Explained {
 /// Which candidate of an explanation to draw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
-    /// The witness, or else the simplest reason, or else whatever execution there is.
+    /// The witness, or else [`Explained::main_reason`], or else whatever execution there is.
     Main,
     /// By index, as is the next.
     Reason(usize),
@@ -209,6 +209,13 @@ impl Explained {
         warnings
     }
 
+    /// The simplest of the reasons whose candidates get furthest in the model. Those that fail its first
+    /// checks tend to be absurd, and say little about the test.
+    pub fn main_reason(&self) -> Option<usize> {
+        let reasons = &self.explanation.reasons;
+        (0..reasons.len()).min_by_key(|&index| std::cmp::Reverse(reasons[index].passed))
+    }
+
     /// `None` if there is no reason or flag of that index.
     pub fn picture(&self, subject: Subject, style: &Style) -> Option<Picture> {
         let explanation = &self.explanation;
@@ -235,10 +242,10 @@ impl Explained {
                     None => (witness, None),
                 }
             }
-            (Subject::Main, None) if !explanation.reasons.is_empty() => {
-                return self.picture(Subject::Reason(0), style);
-            }
             (Subject::Main, None) => {
+                if let Some(index) = self.main_reason() {
+                    return self.picture(Subject::Reason(index), style);
+                }
                 caption.extend(self.summary());
                 let Some(other) = &explanation.other else { return Some(Picture::of_words(caption)) };
                 caption.push("This allowed execution has another outcome.".to_owned());

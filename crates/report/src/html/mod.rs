@@ -21,9 +21,13 @@ impl Why {
     pub fn new(mut explained: Explained) -> Self {
         explained.explanation.fold(None);
         let explanation = &explained.explanation;
-        // The main picture is already that of the first reason, or of the witness's first flag.
+        // The main picture is already that of one reason, or of the witness's first flag.
         let on_witness = explanation.flags.iter().position(|raised| raised.on_witness);
-        let reasons = (1..explanation.reasons.len().min(PICTURES)).map(Subject::Reason);
+        let main = explained.main_reason();
+        let reasons = (0..explanation.reasons.len())
+            .filter(|&index| Some(index) != main)
+            .take(PICTURES - 1)
+            .map(Subject::Reason);
         let flags =
             (0..explanation.flags.len()).filter(|&index| Some(index) != on_witness).map(Subject::Flag);
         let pictures = [Subject::Main].into_iter().chain(reasons).chain(flags);
