@@ -68,7 +68,8 @@ impl Question {
         let request = Request {
             wanted: Wanted { names: self.show.clone(), everything: false },
             limit: self.sample,
-            patience: self.limits.timeout.unwrap_or(Request::default().patience),
+            // It is spent up to twice, and the searches for flags and cut loops come after.
+            patience: self.limits.timeout.map_or(Request::default().patience, |timeout| timeout / 3),
             flags: true,
         };
         let control = single_control(self.limits.threads, self.limits.timeout);

@@ -137,6 +137,7 @@ impl<'e, 'a, 'c> Costs<'e, 'a, 'c> {
     pub fn paths(&mut self, term: Term, from: usize, toll: u64) -> Vec<(u64, usize)> {
         let (mut best, mut done) = (vec![(ABSENT, from); self.events()], vec![false; self.events()]);
         let mut next = Some((0, from));
+        self.failed |= self.control.stopped().is_some();
         while let Some((so_far, event)) = next {
             done[event] = true;
             relax(&mut best, &self.row(term, event), so_far + toll, event);

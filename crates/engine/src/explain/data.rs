@@ -48,7 +48,7 @@ pub enum Answer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Sample {
     pub candidates: u64,
-    /// Of those, the ones that are rejected before a `with`, each standing for all its options.
+    /// Of those, the ones that do not get past a `with`, each standing for all its options.
     pub partial: u64,
     pub coverage: Coverage,
 }

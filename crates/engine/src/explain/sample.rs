@@ -100,7 +100,7 @@ impl<'r> Sampler<'r> {
         }
         self.reasons[index].candidates += 1;
         self.candidates += 1;
-        self.partial += u64::from(matches!(run.evaluation.end, End::Paused(_)));
+        self.partial += u64::from(matches!(run.evaluation.end, End::Paused(_) | End::Forbidden));
         for judged in run.evaluation.judged.iter().filter(|judged| judged.role == Role::Check) {
             let name = judged.name.filter(|name| self.checks.iter().all(|known| known != name));
             self.checks.extend(name.map(str::to_owned));

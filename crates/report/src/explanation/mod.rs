@@ -166,7 +166,7 @@ impl Explained {
         }));
         if sample.is_some_and(|sample| sample.partial > 0) {
             sentences.push(
-                "A candidate that fails before a `with` counts once, however many options that has."
+                "A candidate that does not get past a `with` counts once, however many options that has."
                     .to_owned(),
             );
         }

@@ -1,6 +1,7 @@
-//! A picture for Graphviz. Nodes are pinned where the layout has them, since `dot` cannot keep columns.
+//! A picture for Graphviz. It carries its own layout, since `dot` cannot keep columns or labels apart.
 
-use super::{Family, Picture, Rectangle};
+use super::routing::Labels;
+use super::{Family, Layout, Picture, Point, Rectangle};
 
 /// A string in which neither DOT nor a label finds an escape or an entity.
 fn quoted(lines: &[String]) -> String {
@@ -17,13 +18,16 @@ fn word(text: &str) -> String {
     quoted(&[text.to_owned()])
 }
 
-/// Graphviz counts in inches, and upwards.
+/// Graphviz counts upwards.
+fn position(point: Point) -> String {
+    format!("{:.0},{:.0}", point.x, -point.y)
+}
+
+/// Sizes are in inches.
 fn pinned(area: Rectangle) -> String {
-    let centre = area.centre();
     format!(
-        "pos=\"{:.2},{:.2}!\", width={:.2}, height={:.2}",
-        centre.x / 72.0,
-        -centre.y / 72.0,
+        "pos=\"{}\", width={:.2}, height={:.2}",
+        position(area.centre()),
         area.width() / 72.0,
         area.height() / 72.0
     )
@@ -31,14 +35,13 @@ fn pinned(area: Rectangle) -> String {
 
 impl Picture {
     pub fn dot(&self) -> String {
-        let (headings, nodes) = self.boxes();
-        let drawing = nodes.iter().copied().reduce(Rectangle::joined).unwrap_or_default();
-        let caption: Vec<_> = self.wrapped_caption(drawing).into_iter().map(|line| line.0).collect();
+        let Layout { caption, headings, nodes, routes, .. } = self.arrange(Labels::Beside);
+        let caption: Vec<_> = caption.into_iter().map(|line| line.0).collect();
         let mut lines = vec![
             "digraph G {".to_owned(),
-            format!("  graph [layout=neato, splines=true, pad=0.2, fontname=monospace, fontsize=12, labelloc=t, label={}];", quoted(&caption)),
+            format!("  graph [layout=nop2, splines=true, pad=0.2, fontname=monospace, fontsize=12, labelloc=t, label={}];", quoted(&caption)),
             "  node [shape=box, style=\"rounded,filled\", fillcolor=\"#f6f6f6\", fontname=monospace, fontsize=11];".to_owned(),
-            "  edge [fontname=monospace, fontsize=11, arrowsize=0.8];".to_owned(),
+            "  edge [fontname=monospace, fontsize=11, arrowsize=0.7];".to_owned(),
         ];
         for (index, (heading, area)) in self.columns.iter().zip(&headings).enumerate() {
             lines.push(format!(
@@ -55,13 +58,16 @@ impl Picture {
             };
             lines.push(format!("  n{index} [{look}, {}];", pinned(*area)));
         }
-        for edge in &self.edges {
-            let family = Family::of(&edge.relation);
+        for (edge, route) in self.edges.iter().zip(routes) {
+            let (family, shaft) =
+                (Family::of(&edge.relation), route.curve.shortened(9.0).0.map(position).join(" "));
             let mut attributes = vec![
                 ("label", edge.label()),
                 ("color", family.colour().to_owned()),
                 ("style", ["solid", "solid", "dashed", "dotted", "dashed"][family as usize].to_owned()),
                 ("penwidth", if edge.stressed { "3" } else { "1" }.to_owned()),
+                ("pos", format!("e,{} {shaft}", position(route.curve.0[3]))),
+                ("lp", position(route.label.centre())),
             ];
             for [_, name, value] in self.attributes.iter().filter(|[relation, ..]| *relation == edge.relation)
             {

@@ -2,7 +2,7 @@
 //!
 //! Text is set in a fixed-width font, so its size is known without one at hand.
 
-use super::routing::Router;
+use super::routing::{Labels, Router};
 use super::{Curve, Family, Picture, Point, Rectangle};
 
 /// The font sizes of a title, and of everything else.
@@ -47,7 +47,7 @@ fn block_width(lines: &[String]) -> f64 {
 
 impl Picture {
     /// The boxes of the headings, and of the nodes.
-    pub(super) fn boxes(&self) -> (Vec<Rectangle>, Vec<Rectangle>) {
+    fn boxes(&self) -> (Vec<Rectangle>, Vec<Rectangle>) {
         // Steep edges need more room to pass each other.
         let gap =
             COLUMN_GAP + 12.0 * self.nodes.iter().map(|node| node.row).max().unwrap_or(0).min(10) as f64;
@@ -83,8 +83,12 @@ impl Picture {
     }
 
     pub fn layout(&self) -> Layout {
+        self.arrange(Labels::OnEdges)
+    }
+
+    pub(super) fn arrange(&self, labels: Labels) -> Layout {
         let (headings, nodes) = self.boxes();
-        let routes = self.routes(&nodes, &headings);
+        let routes = self.routes(&nodes, &headings, labels);
         let curves = routes
             .iter()
             .flat_map(|route| route.curve.points(8.0))
@@ -102,7 +106,7 @@ impl Picture {
     }
 
     /// Edges that have one natural course take it first, then the stressed ones, then the shorter.
-    fn routes(&self, nodes: &[Rectangle], headings: &[Rectangle]) -> Vec<Route> {
+    fn routes(&self, nodes: &[Rectangle], headings: &[Rectangle], labels: Labels) -> Vec<Route> {
         let mut order: Vec<_> = (0..self.edges.len()).collect();
         order.sort_by_key(|&index| {
             let edge = &self.edges[index];
@@ -113,7 +117,7 @@ impl Picture {
             let length = nodes[edge.from].centre().distance(nodes[edge.to].centre());
             (!is_spine && !from.lines.is_empty(), !edge.stressed, length as u64)
         });
-        let mut router = Router::new(nodes.iter().chain(headings).copied());
+        let mut router = Router::new(nodes.iter().chain(headings).copied(), labels);
         let mut routes = vec![Route::default(); order.len()];
         for index in order {
             let edge = &self.edges[index];
@@ -125,7 +129,7 @@ impl Picture {
         routes
     }
 
-    pub(super) fn wrapped_caption(&self, drawing: Rectangle) -> Vec<(String, bool, Rectangle)> {
+    fn wrapped_caption(&self, drawing: Rectangle) -> Vec<(String, bool, Rectangle)> {
         let size = |is_title: bool| if is_title { LARGE } else { SMALL };
         let mut lines = Vec::<(String, bool)>::new();
         for (index, paragraph) in self.caption.iter().enumerate() {

@@ -17,7 +17,16 @@ const BEND: f64 = 30.0;
 /// For an edge within a process that takes room from those between processes.
 const INWARDS: f64 = 140.0;
 
+/// Where labels go if there is room.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Labels {
+    OnEdges,
+    /// For a renderer that cannot hide an edge behind its label.
+    Beside,
+}
+
 pub(super) struct Router {
+    labels: Labels,
     tolls: FxHashMap<(i32, i32), f64>,
     /// Boxes and labels.
     taken: Vec<Rectangle>,
@@ -54,8 +63,8 @@ fn ports(area: Rectangle) -> Vec<Port> {
 }
 
 impl Router {
-    pub fn new(boxes: impl Iterator<Item = Rectangle>) -> Self {
-        let mut router = Self { tolls: FxHashMap::default(), taken: boxes.collect() };
+    pub fn new(boxes: impl Iterator<Item = Rectangle>, labels: Labels) -> Self {
+        let mut router = Self { labels, tolls: FxHashMap::default(), taken: boxes.collect() };
         for area in router.taken.clone() {
             router.charge(area.grown(5.0), OVER_BOX);
         }
@@ -132,7 +141,7 @@ impl Router {
     /// The best free place for a label, with its cost: on the curve if it can be, and near its middle.
     fn label(&self, curve: Curve, width: f64, height: f64) -> (f64, Rectangle) {
         let mut best = (f64::INFINITY, Rectangle::default());
-        for ring in 0.. {
+        for ring in u32::from(self.labels == Labels::Beside).. {
             // Past the first rings the steps grow, to get out of a crowd soon.
             let aside = f64::from(ring * ring);
             let floor = if ring == 0 { 0.0 } else { 40.0 * aside + 20.0 };
