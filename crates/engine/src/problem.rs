@@ -97,7 +97,7 @@ impl<'a> Problem<'a> {
         }
         let to_the_letter = test.variants.iter().any(|variant| variant == "paper");
         let (options, preparation) = (options.clone(), started.elapsed());
-        let problem = Self {
+        let mut problem = Self {
             test,
             program,
             options,
@@ -110,6 +110,7 @@ impl<'a> Problem<'a> {
             initial,
             preparation,
         };
+        problem.mark_overlaps();
         problem.check_accesses().map(|()| problem)
     }
 
@@ -129,6 +130,22 @@ impl<'a> Problem<'a> {
     /// The address of a location.
     pub fn address(&self, location: usize) -> Value {
         self.possible.locations[location]
+    }
+
+    /// A sized access beside the start of a variable may overlap it. Where the address is computed,
+    /// only the search can tell whether an execution gets there, and it reports a stray access.
+    fn mark_overlaps(&mut self) {
+        for (process, paths) in self.test.processes.iter().zip(&mut self.paths) {
+            let is_sized =
+                |step: usize| matches!(&process.steps[step].op, Op::Act(action) if action.width != 0);
+            for path in paths {
+                let beside = path.events.iter().position(|event| {
+                    event.location.is_some_and(|location| location >= self.initial.len())
+                        && is_sized(event.step)
+                });
+                path.stray = path.stray.into_iter().chain(beside).min();
+            }
+        }
     }
 
     /// Refuses accesses that overlap without coinciding: a location holds one value.

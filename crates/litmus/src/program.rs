@@ -118,7 +118,7 @@ pub enum Kind {
     Update,
     Fence,
     Branch,
-    /// A decision inside one instruction, such as a conditional select's.
+    /// A decision inside one instruction, such as a conditional select's. Dependencies end at it.
     Predicate,
     /// An event at a location that is no plain access: a lock operation, say.
     Special,
@@ -164,7 +164,8 @@ pub enum Link {
 pub enum Pairing {
     None,
     Opens,
-    /// Pairs with the last read that opened, if that has the same location.
+    /// Pairs with the last read that opened, if that has the same location. A pair inside one
+    /// instruction leaves an earlier read open.
     Closes,
 }
 

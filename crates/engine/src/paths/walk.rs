@@ -54,7 +54,8 @@ struct Run {
     scoped: EventSet,
     /// The target of each backward jump so far.
     jumped: Vec<usize>,
-    opened: Option<usize>,
+    /// The last read that opened a pair, and the one before it.
+    opened: [Option<usize>; 2],
 }
 
 struct Walker<'a> {
@@ -322,7 +323,7 @@ impl Walker<'_> {
             let mut output = <[Origins; 4]>::default();
             if action.address.is_some() {
                 output[0].reads.insert(event);
-            } else {
+            } else if action.kind != Kind::Predicate {
                 inputs.iter().for_each(|input| output[0].add(input));
             }
             output[0].ports = EventSet::single(event);
@@ -344,10 +345,12 @@ impl Walker<'_> {
         }
         match action.pairing {
             Pairing::None => {}
-            Pairing::Opens => self.run.opened = Some(event),
+            Pairing::Opens => self.run.opened = [Some(event), self.run.opened[0]],
             Pairing::Closes => {
-                let read = self.run.opened.take().into_iter().collect();
-                self.edge(Edge::Rmw, read, event);
+                let [read, earlier] = self.run.opened;
+                let is_own = read.is_some_and(|read| read >= self.run.first_event);
+                self.run.opened = [earlier.filter(|_| is_own), None];
+                self.edge(Edge::Rmw, read.into_iter().collect(), event);
             }
         }
     }

@@ -5,7 +5,7 @@ use lisa_source::Result;
 use super::decode::narrowed;
 use super::operands::{Register, accessed, base_alone, sized};
 use crate::assembly::{Access, Assembler, Operation};
-use crate::{Action, BinOp, Expr, Kind, Link, Op, Pairing, Reg};
+use crate::{Action, BinOp, Bound, Expr, Kind, Link, Op, Pairing, Reg, Trail};
 
 #[derive(Clone, Copy)]
 pub(super) struct Atomic {
@@ -138,16 +138,26 @@ fn compare_and_swap(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
         asm.code.act(Action { into: Some(decision), links, ..Action::new(Kind::Predicate) });
         asm.code.push(Op::Assume(narrow(old).with(outcome, narrow(expected))));
     };
+    // For a model without register events, the comparison controls the write and nothing after it.
+    let write = |asm: &mut Assembler, value: Expr| {
+        let (saved, operands) = (asm.temporary(), asm.temporary());
+        asm.assign(operands, 0, &[(Link::Data, old), (Link::Data, expected)]);
+        asm.code.push(Op::SaveControl(saved));
+        let never_taken = asm.code.branch(operands.into(), Trail::Control, Bound::Never);
+        asm.land(never_taken);
+        atomic.write(asm, access, value, &controlled);
+        asm.code.push(Op::RestoreControl(saved));
+    };
     let from_memory = |asm: &mut Assembler| compared.set(asm, narrow(old), &[]);
     let succeed = |asm: &mut Assembler| {
         compare(asm, atomic.read_sets(compared), Pairing::Opens, BinOp::Eq);
         let new = source.data(asm);
-        atomic.write(asm, access, new, &controlled);
+        write(asm, new.into());
         asm.either(from_memory, |asm| compared.set(asm, narrow(expected), &controlled));
     };
     let write_back = |asm: &mut Assembler| {
         compare(asm, atomic.read_sets(compared), Pairing::Opens, BinOp::Neq);
-        atomic.write(asm, access, Expr::from(old).quiet(), &controlled);
+        write(asm, Expr::from(old).quiet());
         from_memory(asm);
     };
     let only_read = |asm: &mut Assembler| {

@@ -13,7 +13,7 @@ pub(crate) mod feature {
     pub const FAULTS: &str = "fault handling";
     pub const FETCH: &str = "instruction fetch";
     pub const MIXED: &str = "mixed-size accesses";
-    pub const SYSTEM: &str = "system registers";
+    pub const SYSTEM: &str = "special-purpose registers";
     pub const TAGS: &str = "memory tagging";
     pub const VECTORS: &str = "vector or floating-point registers";
     pub const VIRTUAL: &str = "virtual memory";
@@ -50,14 +50,18 @@ impl Assembler<'_, '_, '_> {
 /// The words one edit away, the likeliest slips first. Mnemonics are built from parts, so there is
 /// no list of them to compare with.
 fn near_misses(name: &str) -> Vec<String> {
-    let length = if name.len() <= LONGEST { name.len() } else { 0 };
-    let edit = |at: usize, dropped: usize, new: &str| [&name[..at], new, &name[at + dropped..]].concat();
-    let swapped = (1..length).map(|at| edit(at - 1, 2, &[&name[at..=at], &name[at - 1..at]].concat()));
-    let mut words: Vec<_> = swapped.chain((0..length).rev().map(|at| edit(at, 1, ""))).collect();
-    for dropped in [0, 1] {
-        for at in (0..(length + 1).saturating_sub(dropped)).rev() {
-            words.extend(('a'..='z').chain(['.']).map(|new| edit(at, dropped, &new.to_string())));
-        }
+    let length = name.len();
+    if length > LONGEST {
+        return Vec::new();
     }
-    words
+    let edit = |at: usize, dropped: usize, new: &str| [&name[..at], new, &name[at + dropped..]].concat();
+    let with_letter =
+        |at, dropped| ['.'].into_iter().chain('a'..='z').map(move |new| edit(at, dropped, &new.to_string()));
+    let swapped = (1..length).map(|at| edit(at - 1, 2, &[&name[at..=at], &name[at - 1..at]].concat()));
+    let places = || (0..length).rev();
+    swapped
+        .chain(with_letter(length, 0))
+        .chain(places().map(|at| edit(at, 1, "")))
+        .chain(places().flat_map(|at| with_letter(at, 0).chain(with_letter(at, 1))))
+        .collect()
 }
