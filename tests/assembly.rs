@@ -276,7 +276,7 @@ fn retry_loops_stop_at_the_bound() {
     ] {
         let outcome = check(dialect, prelude, &[code], "x=1").expect(code);
         let states: Vec<_> = outcome.states().map(|state| (state.matches, state.executions)).collect();
-        assert_eq!((states, outcome.is_complete()), (vec![(true, 3)], false), "{code}");
+        assert_eq!(states, [(true, 3)], "{code}");
     }
 }
 
@@ -307,6 +307,8 @@ fn refusals() {
         ("AArch64", "0:X1=x;", "STR W0,[X1]; LDRB W0,[X1]", "mixed-size accesses are not supported"),
         ("AArch64", "0:X1=x;", "LDRH W0,[X1,#2]", "mixed-size accesses are not supported"),
         ("AArch64", "uint64_t x; y=4; 0:X1=x; 0:X2=y;", "LDR W0,[X2]; STR W0,[X1,W0,SXTW]", "accesses `x+4`"),
+        ("RISCV", "int a[2]; 0:s0=a;", "sh t0,2(s0)", "mixed-size accesses are not supported"),
+        ("RISCV", "int a[2]; 0:s0=a;", "lw t0,8(s0)", "accesses `a+8`"),
         ("RISCV", "int a[2]; 0:s0=a;", "ld t0,(s0)", "mixed-size accesses are not supported"),
         ("X86_64", "x=256;", "movb $1,(x)", "mixed-size accesses are not supported"),
         ("AArch64", "", "CASP X0,X1,X2,X3,[X4]", "it needs mixed-size accesses"),

@@ -154,18 +154,21 @@ impl<'a> Problem<'a> {
         for (process, paths) in self.paths.iter().enumerate() {
             for event in paths.iter().flat_map(|path| &path.events).filter(|event| event.kind.is_memory()) {
                 let width = self.action(process, event.step).map_or(0, |action| action.width);
-                let Some(location) = event.location.filter(|_| width != 0) else { continue };
-                let address @ Value::Address { object, .. } = self.address(location) else { continue };
+                let written = event.address.and_then(|address| self.terms.as_constant(address));
+                let address = event.location.map(|location| self.address(location)).or(written);
+                let Some(address @ Value::Address { object, offset }) = address.filter(|_| width != 0) else {
+                    continue;
+                };
                 let object = &self.test.objects[object as usize];
+                let size = object.cells.len() as i32 * i32::from(object.cell_type.bytes);
+                let location = event.location.unwrap_or(usize::MAX);
                 let held = self.initial.get(location).and_then(|&initial| self.terms.as_constant(initial));
                 let narrow = lisa_litmus::Type { bytes: width, signed: false };
                 let keeps_more =
                     |held: Value| object.cell_type.cast(narrow.cast(held)) != object.cell_type.cast(held);
                 let cause = match held {
-                    // Only an address that is written out is sure to be reached.
-                    None if event.address.is_none_or(|address| self.terms.as_constant(address).is_none()) => {
-                        continue;
-                    }
+                    // The search reports these as stray, if an execution reaches them.
+                    None if written.is_none() || !(0..size).contains(&offset) => continue,
                     None => "is not the start of a variable or of a cell",
                     _ if ![0, width].contains(&widths[location]) => "is also accessed with another width",
                     _ if object.is_array && width > object.cell_type.bytes => "is narrower than this access",
