@@ -6,14 +6,13 @@ mod support;
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use lisa_cat::{Model, NoFiles};
+use lisa_cat::Model;
 use lisa_engine::{Control, Crew, Extent, Options, Problem, Shard, Tally};
 use lisa_litmus::{Quantifier, Test};
 use lisa_reference::cat::Interpreter;
 use lisa_reference::{Answer, Finals, Semantics};
 use lisa_report::Report;
-use lisa_source::Source;
-use support::random;
+use support::{load, random, seeds};
 
 #[derive(Debug, Default, PartialEq)]
 struct Summary {
@@ -22,23 +21,6 @@ struct Summary {
     failing: u64,
     flags: BTreeSet<String>,
     undefined: bool,
-}
-
-fn seeds(default: u64) -> std::ops::Range<u64> {
-    0..std::env::var("LISA_SEEDS").map_or(default, |count| count.parse().unwrap())
-}
-
-fn load(program: &str, model: &str, variants: &[&str]) -> (Test, Model) {
-    let options = lisa_litmus::Options {
-        variants: variants.iter().map(|&variant| variant.to_owned()).collect(),
-        ..Default::default()
-    };
-    let test = lisa_litmus::parse(&Source::new("test", program), &options).unwrap();
-    (
-        test,
-        Model::load(&Source::new("model", model), Some(&Source::new("bell", random::BELL)), &NoFiles)
-            .unwrap(),
-    )
 }
 
 /// Candidates with cyclic values are left out, so the model must forbid them.

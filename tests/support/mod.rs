@@ -6,6 +6,9 @@ pub mod random;
 use std::path::Path;
 use std::process::Command;
 
+use lisa_cat::{Model, NoFiles};
+use lisa_litmus::Test;
+use lisa_source::Source;
 use tempfile::TempDir;
 
 pub struct Output {
@@ -105,4 +108,23 @@ pub fn litmus(prelude: &str, processes: &[impl AsRef<str>], postlude: &str) -> S
     };
     let rows: String = (0..columns.iter().map(Vec::len).max().unwrap()).map(row).collect();
     format!("LISA test\n{{ {prelude} }}\n{} ;\n{rows}{postlude}\n", heading.join(" | "))
+}
+
+/// `LISA_SEEDS` asks for more.
+pub fn seeds(default: u64) -> std::ops::Range<u64> {
+    0..std::env::var("LISA_SEEDS").map_or(default, |count| count.parse().unwrap())
+}
+
+/// A random program and model, parsed.
+pub fn load(program: &str, model: &str, variants: &[&str]) -> (Test, Model) {
+    let options = lisa_litmus::Options {
+        variants: variants.iter().map(|&variant| variant.to_owned()).collect(),
+        ..Default::default()
+    };
+    let test = lisa_litmus::parse(&Source::new("test", program), &options).unwrap();
+    (
+        test,
+        Model::load(&Source::new("model", model), Some(&Source::new("bell", random::BELL)), &NoFiles)
+            .unwrap(),
+    )
 }

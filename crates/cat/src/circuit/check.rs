@@ -29,7 +29,8 @@ pub struct Check {
     pub property: Property,
     pub negated: bool,
     pub node: Node,
-    pub site: Site,
+    /// `None` for a check that is not the model's.
+    pub site: Option<Site>,
 }
 
 impl Circuit {
@@ -49,7 +50,7 @@ impl Circuit {
                 _ => (Property::Empty, self.apply(Intersection, node, Node::IDENTITY)),
             },
         };
-        Check { property, negated, node, site }
+        Check { property, negated, node, site: Some(site) }
     }
 
     /// Whether the check passes, if that is the same for every choice.

@@ -85,6 +85,27 @@ impl Cursor {
         }
     }
 
+    /// Whether the task and the shard have had their say.
+    #[inline]
+    pub fn is_free(&self) -> bool {
+        self.depth() > self.task.prefix.len() && (self.shard.is_none() || self.weight() >= SHARD_WEIGHT)
+    }
+
+    /// Starts a level of one option, and takes it. Only for a cursor that [is free](Cursor::is_free).
+    #[inline]
+    pub fn pass(&mut self, weight: u32, option: usize) {
+        let begin = self.options.len();
+        self.options.push(option as u32);
+        self.levels.push(Level { begin, next: begin + 1, end: begin + 1, weight: self.weight() + weight });
+    }
+
+    /// Ends the levels that were passed.
+    #[inline]
+    pub fn return_to(&mut self, depth: usize) {
+        self.options.truncate(self.levels[depth].begin);
+        self.levels.truncate(depth);
+    }
+
     fn is_parting(&self) -> bool {
         self.weight() >= SHARD_WEIGHT
             && self.levels.iter().rev().nth(1).is_none_or(|parent| parent.weight < SHARD_WEIGHT)

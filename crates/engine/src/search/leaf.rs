@@ -37,7 +37,11 @@ impl Worker<'_, '_> {
 
     fn judge(&mut self, stage: &mut Stage) -> Flow {
         let (structure, paused) = (stage.structure, matches!(stage.end, End::Paused(_)));
-        if !paused && !self.cursor.owns_leaf() || !self.values_may_pass(structure) {
+        if !paused && !self.cursor.owns_leaf() {
+            return Ok(());
+        }
+        if !self.values_may_pass(structure) {
+            stage.value_failures += 1;
             return Ok(());
         }
         if let Some(unknown) = stage.different.filter(|_| stage.deciding.meets(Choices::READS)) {
@@ -73,7 +77,8 @@ impl Worker<'_, '_> {
             (_, End::Failed(error)) => return self.fail(error.clone()),
             _ => {}
         }
-        match self.check_operations(structure, !matches!(values, Values::Solved(_))) {
+        let is_ground = !matches!(values, Values::Solved(_));
+        match if stage.may_fault { self.check_operations(structure, is_ground) } else { Ok(()) } {
             Err(error) if self.job.query.scope == Scope::Complete && !self.job.query.through => {
                 self.fail(error)
             }

@@ -3,7 +3,9 @@
 //! and every shard, and the result does not depend on how hard any of them tried to prune.
 
 mod backward;
+mod counters;
 mod cursor;
+mod guards;
 mod job;
 mod leaf;
 mod plan;

@@ -16,6 +16,7 @@ pub(super) enum Decision {
     Place {
         unknown: usize,
         block: usize,
+        from_last: bool,
     },
     /// An option of a list.
     Pick(usize),
@@ -27,6 +28,7 @@ pub(super) fn plan(
     circuit: &Circuit,
     checks: &[Check],
     deciding: Choices,
+    counters: &EventSet,
 ) -> (Vec<(Decision, u32)>, Vec<EventSet>) {
     // A variable's turn comes with the earliest access to it in any process.
     let mut turns = vec![usize::MAX; structure.problem.possible.locations.len()];
@@ -74,7 +76,9 @@ pub(super) fn plan(
                     let must = circuit.gate(unknown.node).must;
                     let ordered: usize = block.iter().map(|event| circuit.store.row(must, event).len()).sum();
                     if 2 * ordered < block.len() * (block.len() - 1) {
-                        let place = Decision::Place { unknown: index, block: all_blocks.len() };
+                        // The last counter has nothing later to read, which settles its read, and so on backwards.
+                        let from_last = block.meets(counters);
+                        let place = Decision::Place { unknown: index, block: all_blocks.len(), from_last };
                         keyed.extend((2..=block.len()).rev().map(|left| (key, place, left.min(4))));
                         all_blocks.push(block.clone());
                     }

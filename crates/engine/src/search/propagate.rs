@@ -13,25 +13,24 @@ use crate::Structure;
 /// A check is run backwards once it has failed this often: a small search never pays for it.
 const FAILURES_BEFORE_BACKWARD: u64 = 6;
 
-/// Backs off from work that keeps finding nothing at one depth.
+/// Backs off from work that keeps finding nothing at one depth. It waits for a number of nodes, so
+/// at the top of a large subtree, where a miss would cost most, the work is always done.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Throttle {
     misses: u8,
-    wait: u8,
+    due: u64,
 }
 
 impl Throttle {
     #[inline]
-    fn is_due(&mut self) -> bool {
-        let due = self.wait == 0;
-        self.wait = self.wait.saturating_sub(1);
-        due
+    fn is_due(self, nodes: u64) -> bool {
+        nodes >= self.due
     }
 
     #[inline]
-    fn record(&mut self, useful: bool) {
-        self.misses = if useful { 0 } else { (self.misses + 1).min(28) };
-        self.wait = (1 << (self.misses / 4)) - 1;
+    fn record(&mut self, nodes: u64, useful: bool) {
+        self.misses = if useful { 0 } else { (self.misses + 1).min(32) };
+        self.due = nodes + (1 << (self.misses / 4)) - 1;
     }
 }
 
@@ -69,43 +68,91 @@ impl Worker<'_, '_> {
 
     /// Gives `false` if no execution lies below.
     pub fn propagate(&mut self, stage: &mut Stage, position: usize) -> bool {
-        if !self.values_may_pass(stage.structure) || !self.orders_may_pass(stage) {
+        if !self.values_may_pass(stage.structure) {
+            stage.value_failures += 1;
             return false;
         }
         // With nothing decided, the evaluation has looked at the checks already.
         if position == 0 && stage.changes.is_empty() {
-            return true;
+            return self.orders_may_pass(stage);
         }
+        stage.throttles.resize(stage.plan.len(), Default::default());
+        let (nodes, mut is_repeat) = (self.stats.nodes, false);
+        loop {
+            if !self.orders_may_pass(stage) || !self.checks_may_pass(stage, position) {
+                return false;
+            }
+            let assigned = stage.assigned.len();
+            let mut narrowed = self.checks_backwards(stage, position);
+            if narrowed != Narrowed::Everything {
+                narrowed = narrowed.max(self.guards_backwards(stage, position));
+            }
+            let repeats = &mut stage.throttles[position][1];
+            if is_repeat {
+                repeats.record(nodes, narrowed != Narrowed::Nothing);
+            }
+            // A read that got its source is news for another round.
+            if narrowed != Narrowed::Something
+                || stage.assigned.len() == assigned
+                || stage.assigned.len() == stage.open_reads
+                || !is_repeat && !repeats.is_due(nodes)
+            {
+                return narrowed != Narrowed::Everything;
+            }
+            is_repeat = true;
+        }
+    }
+
+    fn guards_backwards(&mut self, stage: &mut Stage, position: usize) -> Narrowed {
+        let nodes = self.stats.nodes;
+        if stage.value_failures < FAILURES_BEFORE_BACKWARD
+            || stage.assigned.len() == stage.open_reads
+            || !stage.throttles[position][0].is_due(nodes)
+        {
+            return Narrowed::Nothing;
+        }
+        let narrowed = stage.narrow_by_guards(&mut self.valuation);
+        stage.throttles[position][0].record(nodes, narrowed != Narrowed::Nothing);
+        self.stats.cut_by_values += u64::from(narrowed == Narrowed::Everything);
+        narrowed
+    }
+
+    fn checks_may_pass(&mut self, stage: &mut Stage, position: usize) -> bool {
+        let nodes = self.stats.nodes;
         for index in 0..stage.checks.len() {
             let watch = &mut stage.checks[index];
             if watch.throttles.is_empty() {
                 watch.throttles.resize(stage.plan.len(), Default::default());
             }
-            if watch.throttles[position][0].is_due() {
+            if watch.throttles[position][0].is_due(nodes) {
                 let passes = watch.passes(&mut stage.tape, stage.circuit, false);
-                watch.throttles[position][0].record(!passes);
+                watch.throttles[position][0].record(nodes, !passes);
                 if !passes {
                     stage.blame(index);
                     return false;
                 }
             }
         }
+        true
+    }
+
+    fn checks_backwards(&mut self, stage: &mut Stage, position: usize) -> Narrowed {
+        let (nodes, mut all) = (self.stats.nodes, Narrowed::Nothing);
         for index in 0..stage.checks.len() {
-            let watch = &mut stage.checks[index];
-            if watch.failures >= FAILURES_BEFORE_BACKWARD
+            let watch = &stage.checks[index];
+            if all != Narrowed::Everything
+                && watch.failures >= FAILURES_BEFORE_BACKWARD
                 && !watch.check.negated
-                && watch.throttles[position][1].is_due()
+                && watch.throttles[position][1].is_due(nodes)
             {
                 let narrowed = self.look_ahead(stage, index);
                 let watch = &mut stage.checks[index];
-                watch.throttles[position][1].record(narrowed != Narrowed::Nothing);
+                watch.throttles[position][1].record(nodes, narrowed != Narrowed::Nothing);
                 watch.prunings += u64::from(narrowed != Narrowed::Nothing);
-                if narrowed == Narrowed::Everything {
-                    return false;
-                }
+                all = all.max(narrowed);
             }
         }
-        true
+        all
     }
 
     fn look_ahead(&mut self, stage: &mut Stage, index: usize) -> Narrowed {
@@ -139,7 +186,11 @@ impl Stage<'_> {
     #[inline]
     pub fn blame(&mut self, index: usize) {
         self.checks[index].failures += 1;
-        if index > 0 && self.checks[index].failures > 4 * self.checks[index - 1].failures + 16 {
+        // The search's own check builds on what the model's have settled, so it stays last.
+        if index > 0
+            && self.checks[index].check.site.is_some()
+            && self.checks[index].failures > 4 * self.checks[index - 1].failures + 16
+        {
             self.checks.swap(index - 1, index);
         }
     }

@@ -7,6 +7,8 @@ use lisa_cat::{
 };
 use lisa_relation::{EventSet, Matrix, Store};
 
+use super::counters::no_cycle;
+use super::guards::Guarded;
 use super::plan::{Decision, plan};
 use super::propagate::Throttle;
 use super::tape::{Routine, Side, Tape};
@@ -82,6 +84,15 @@ pub(super) struct Stage<'s> {
     pub cost: usize,
     /// Whether any written value is computed from a read.
     pub computes: bool,
+    /// Whether any path has an operation or an access that can go wrong.
+    pub may_fault: bool,
+    /// How many reads the plan decides.
+    pub open_reads: usize,
+    /// For running guards backwards: how often values have failed, and the reads that they look at.
+    pub value_failures: u64,
+    pub guarded: Option<Vec<Guarded>>,
+    /// By position in the plan: running guards backwards, and propagating once more.
+    pub throttles: Vec<[Throttle; 2]>,
 }
 
 impl<'s> Stage<'s> {
@@ -104,7 +115,7 @@ impl<'s> Stage<'s> {
             memory: problem.options.memory,
             interrupted: &|| job.control.stopped().is_some(),
         };
-        let evaluation = match job.query.anarchic {
+        let mut evaluation = match job.query.anarchic {
             true => Evaluation::default(),
             false => Evaluator::new(&problem.program, &view, circuit, settings, &worker.chosen).run(),
         };
@@ -113,11 +124,14 @@ impl<'s> Stage<'s> {
             End::Paused(needs) => needs.without(worker.decided),
             End::Complete | End::Failed(_) => Choices::ALL.without(worker.decided),
         };
+        let (own_check, counters) = no_cycle(structure, circuit, sources).unzip();
         let unknown =
             |node: Node| if let Form::Unknown(index) = circuit.gate(node).form { Some(index) } else { None };
         let (sources, finals, different) =
             (unknown(sources), unknown(finals), view.different.get().and_then(unknown));
-        let (plan, blocks) = plan(structure, circuit, &evaluation.checks, deciding);
+        let (plan, blocks) =
+            plan(structure, circuit, &evaluation.checks, deciding, &counters.unwrap_or_default());
+        evaluation.checks.extend(own_check);
         let mut tape = Tape::new(circuit, |index| Some(index) == sources);
         let mut bases = Vec::new();
         for index in 0..circuit.unknowns.len() {
@@ -135,6 +149,7 @@ impl<'s> Stage<'s> {
             structure,
             tape,
             deciding,
+            open_reads: plan.iter().filter(|(decision, _)| matches!(decision, Decision::Read(_))).count(),
             plan,
             checks: evaluation.checks.into_iter().map(Watch::new).collect(),
             flags: evaluation.flags.into_iter().map(|flag| (flag.name, Watch::new(flag.check))).collect(),
@@ -155,6 +170,13 @@ impl<'s> Stage<'s> {
                 event.kind.writes()
                     && event.value.is_some_and(|value| problem.terms.as_constant(value).is_none())
             }),
+            may_fault: structure
+                .paths
+                .iter()
+                .any(|path| !path.operations.is_empty() || path.stray.is_some() || path.overflow.is_some()),
+            value_failures: 0,
+            guarded: None,
+            throttles: Vec::new(),
             circuit,
         })
     }
@@ -162,12 +184,12 @@ impl<'s> Stage<'s> {
     pub fn report_cuts(&self, stats: &mut Stats) {
         let problem = self.structure.problem;
         for watch in self.checks.iter().filter(|_| problem.options.timed) {
-            let (source, span) = problem.program.place(watch.check.site);
-            let text = source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
-            let total = stats
-                .cuts
-                .entry(format!("{}:{}: {text}", source.name(), source.position(span).0))
-                .or_default();
+            let name = watch.check.site.map_or("counters that would exceed themselves".to_owned(), |site| {
+                let (source, span) = problem.program.place(site);
+                let text = source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
+                format!("{}:{}: {text}", source.name(), source.position(span).0)
+            });
+            let total = stats.cuts.entry(name).or_default();
             *total = (total.0 + watch.failures, total.1 + watch.prunings);
         }
     }

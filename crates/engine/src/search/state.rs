@@ -3,7 +3,7 @@
 //! An order's must bound is always transitive, and its inverse is kept beside it.
 
 use lisa_cat::{Node, UnknownKind};
-use lisa_relation::{EventSet, Matrix, Operator};
+use lisa_relation::{Matrix, Operator};
 
 use super::cursor::Cursor;
 use super::plan::Decision;
@@ -116,8 +116,8 @@ impl Stage<'_> {
                 };
                 cursor.open(weight, (0..store.shape().stripes()).flat_map(stripe));
             }
-            Decision::Place { unknown, block } => {
-                let (before, left) = (self.tape.inputs[unknown].must_inverse, &self.blocks[block]);
+            Decision::Place { unknown, block, from_last } => {
+                let ([_, before], left) = (self.directions(unknown, from_last), &self.blocks[block]);
                 let is_least = |&event: &usize| {
                     (0..store.shape().stripes())
                         .all(|stripe| store.stripe(before, event, stripe) & left.word(stripe) == 0)
@@ -141,7 +141,9 @@ impl Stage<'_> {
         match decision {
             Decision::Read(read) if valuation.source(read).is_some() => return false,
             Decision::Read(read) => self.assign(read, option, valuation),
-            Decision::Place { unknown, block } => return self.place(unknown, block, option),
+            Decision::Place { unknown, block, from_last } => {
+                return self.place(unknown, block, from_last, option);
+            }
             Decision::Final(index) => {
                 let input = self.tape.inputs[self.finals.unwrap_or_default()];
                 valuation.set_final(index, Some(option));
@@ -178,29 +180,30 @@ impl Stage<'_> {
         self.assigned.push(read);
         self.announce(input.must_bit | input.may_bit);
         valuation.set_source(read, Some(write));
-        // Known now, it stays known all through the subtree.
-        self.structure.events[read]
-            .read
-            .into_iter()
-            .for_each(|term| _ = valuation.evaluate(self.structure, term));
+        valuation.learn(self.structure, read);
     }
 
-    fn place(&mut self, unknown: usize, block: usize, event: usize) -> bool {
-        let input = self.tape.inputs[unknown];
+    /// An order's pairs in the direction in which it is placed, and against it.
+    #[inline]
+    fn directions(&self, unknown: usize, from_last: bool) -> [Matrix; 2] {
+        let input = &self.tape.inputs[unknown];
+        if from_last { [input.must_inverse, input.must] } else { [input.must, input.must_inverse] }
+    }
+
+    fn place(&mut self, unknown: usize, block: usize, from_last: bool, event: usize) -> bool {
+        let [along, against] = self.directions(unknown, from_last);
         self.blocks[block].remove(event);
         let mut changed = false;
         for stripe in 0..self.circuit.store.shape().stripes() {
-            let fresh =
-                self.blocks[block].word(stripe) & !self.circuit.store.stripe(input.must, event, stripe);
+            let fresh = self.blocks[block].word(stripe) & !self.circuit.store.stripe(along, event, stripe);
             if fresh != 0 {
                 changed = true;
-                self.flip(input.must, event, stripe, fresh);
-                lisa_relation::bits(fresh)
-                    .for_each(|bit| self.flip_pair(input.must_inverse, stripe * 64 + bit, event));
+                self.flip(along, event, stripe, fresh);
+                lisa_relation::bits(fresh).for_each(|bit| self.flip_pair(against, stripe * 64 + bit, event));
             }
         }
         if changed {
-            self.announce(input.must_bit);
+            self.announce(self.tape.inputs[unknown].must_bit);
         }
         changed
     }
@@ -242,18 +245,17 @@ impl Stage<'_> {
         let (rows, stripes) = (store.domain(relevant), store.shape().stripes());
         self.announce(input.may_bit);
         for row in rows.iter() {
-            let mut left = EventSet::new();
+            let (mut left, mut last) = (0, 0);
             for stripe in 0..stripes {
                 self.flip(input.may, row, stripe, self.circuit.store.stripe(relevant, row, stripe));
+                let writes = self.circuit.store.stripe(input.may, row, stripe);
+                left += writes.count_ones();
+                last = if writes == 0 { last } else { stripe * 64 + writes.trailing_zeros() as usize };
             }
-            if Some(unknown) == self.sources {
-                left = self.circuit.store.row(input.may, row);
-                if left.is_empty() {
-                    return Narrowed::Everything;
-                }
-            }
-            if let (1, Some(write)) = (left.len(), left.first()) {
-                self.assign(row, write, valuation);
+            match left {
+                0 if Some(unknown) == self.sources => return Narrowed::Everything,
+                1 if Some(unknown) == self.sources => self.assign(row, last, valuation),
+                _ => {}
             }
         }
         Narrowed::Something

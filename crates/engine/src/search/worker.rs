@@ -9,6 +9,7 @@ use lisa_source::Diagnostic;
 
 use super::cursor::{Cursor, Task, weight};
 use super::job::{Finding, Job};
+use super::plan::Decision;
 use super::stage::Stage;
 use super::{Flow, Halt};
 use crate::values::Valuation;
@@ -36,6 +37,8 @@ pub(super) struct Worker<'a, 'v> {
     pub key: Vec<u8>,
     pub visit: Option<&'v mut dyn FnMut(Execution) -> bool>,
     share: Option<&'a dyn Fn(Task)>,
+    /// How deep [`Worker::decide`] has recursed.
+    nesting: usize,
     work: usize,
     polls: u32,
     reported: u64,
@@ -60,6 +63,7 @@ impl<'a, 'v> Worker<'a, 'v> {
             key: Vec::new(),
             visit,
             share,
+            nesting: 0,
             work: 0,
             polls: 0,
             reported: 0,
@@ -190,6 +194,18 @@ impl<'a, 'v> Worker<'a, 'v> {
         flow
     }
 
+    /// Goes down the levels of reads that pruning has left one source.
+    fn pass_settled_reads(&mut self, stage: &mut Stage, mut position: usize) -> Flow {
+        let depth = self.cursor.depth();
+        while let Some(&(Decision::Read(read), weight)) = stage.plan.get(position)
+            && let Some(write) = self.valuation.source(read)
+        {
+            self.cursor.pass(weight, write);
+            position += 1;
+        }
+        self.decide(stage, position, false).map(|()| self.cursor.return_to(depth))
+    }
+
     /// Takes the plan's decisions from `position` on. `changed` tells whether there is news to check.
     fn decide(&mut self, stage: &mut Stage, position: usize, changed: bool) -> Flow {
         let Some(&(decision, weight)) = stage.plan.get(position) else {
@@ -204,11 +220,19 @@ impl<'a, 'v> Worker<'a, 'v> {
                 return Ok(());
             }
         }
+        if let Decision::Read(read) = decision
+            && self.valuation.source(read).is_some()
+            && self.cursor.is_free()
+        {
+            return self.pass_settled_reads(stage, position);
+        }
         stage.open(decision, weight, &mut self.cursor);
         while let Some(option) = self.cursor.next() {
             let mark = stage.mark(&self.valuation);
             let changed = stage.take(decision, option, &mut self.valuation);
-            lisa_cat::with_stack(self.cursor.depth() / 2, || self.decide(stage, position + 1, changed))?;
+            self.nesting += 1;
+            lisa_cat::with_stack(self.nesting, || self.decide(stage, position + 1, changed))?;
+            self.nesting -= 1;
             stage.undo(decision, option, mark, &mut self.valuation);
         }
         Ok(())

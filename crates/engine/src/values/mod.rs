@@ -171,6 +171,41 @@ impl Valuation {
         })
     }
 
+    /// Takes a read's value from its source now, if that is known, so that it stays known all through the subtree.
+    #[inline]
+    pub fn learn(&mut self, structure: &Structure, read: usize) {
+        if let Some((term, written)) = structure.events[read].read.zip(self.written(structure, read))
+            && let known @ Known::Value(_) = self.evaluate_shallow(structure, written)
+        {
+            self.assume(term, known);
+        }
+    }
+
+    /// Follows no read to its source: a long chain that ends in the open would be walked again and again.
+    #[inline]
+    fn evaluate_shallow(&mut self, structure: &Structure, term: TermId) -> Known {
+        let is_ready = |reads: &[TermId]| reads.iter().all(|read| self.known[read.index()] != Known::Open);
+        match self.known[term.index()] {
+            Known::Open if structure.problem.terms.reads(term).is_none_or(is_ready) => {
+                self.evaluate(structure, term)
+            }
+            known => known,
+        }
+    }
+
+    /// Whether no guard is known to fail if an undecided read takes its value from `write`.
+    pub fn may_read(&mut self, structure: &Structure, read: usize, write: usize, guards: &[Guard]) -> bool {
+        let Some((term, written)) = structure.events[read].read.zip(structure.events[write].value) else {
+            return true;
+        };
+        let known @ Known::Value(_) = self.evaluate(structure, written) else { return true };
+        let mark = self.mark();
+        self.assume(term, known);
+        let passes = self.may_pass(structure, guards);
+        self.undo(mark);
+        passes
+    }
+
     /// Whether no pin is known to be broken.
     #[inline]
     pub fn may_hold_pins(&mut self, structure: &Structure) -> bool {

@@ -1,0 +1,183 @@
+//! The C dialect.
+
+use crate::*;
+
+const MACROS: &str = "GET(P) __load{once}(P)\nPUT(P, V) { __store{once}(P, V); }\nFENCE() { __fence{mb}; }\n\
+    SWAP(P, V) __xchg{mb}(P, V)\nCAS(P, OLD, NEW) __cmpxchg{mb}(P, OLD, NEW)\nBUMP(P) { __atomic_op{once}(P, +, 1); }\n\
+    TAKE(P, V) __atomic_op_return{mb}(P, -, V)\nMASK(P, V) __atomic_fetch_op{mb}(P, &, V)\nUNLESS(P, V, U) __atomic_add_unless{mb}(P, V, U)\n\
+    LOCK(P) { __lock(P); }\nUNLOCK(P) { __unlock(P); }\nTRY(P) __trylock(P)\nHELD(P) __islocked(P)\n\
+    ENTER(P) __srcu{srcu-lock}(P)\nLEAVE(P, I) { __srcu{srcu-unlock}(P, I); }\n";
+const BELL: &str = "enum tags = 'once || 'mb || 'noreturn || 'acquire || 'release\nenum srcu = 'srcu-lock || 'srcu-unlock\n\
+    instructions R[tags]\ninstructions W[tags]\ninstructions RMW[tags]\ninstructions F[tags]\ninstructions SRCU[srcu]\n";
+
+fn c(prelude: &str, bodies: &[&str], postlude: &str) -> String {
+    let process = |(number, body)| format!("P{number}(int *x, int *y, int **p, int *a) {{\n{body}\n}}\n");
+    format!(
+        "C test\n{{ int a[3] = {{5, 6, 7}}; {prelude} }}\n{}{postlude}\n",
+        bodies.iter().enumerate().map(process).collect::<String>()
+    )
+}
+
+/// Under a kernel-style configuration in a folder of its own, whose model is SC and `extra`.
+fn configured(test: &str, extra: &str, options: &str) -> Output {
+    let model = format!("\"m\"\ninclude \"sc.cat\"\n{extra}\n");
+    let files = [
+        ("t.litmus", test),
+        ("k/k.cfg", "macros k.def\nbell k.bell\nmodel k.cat\n"),
+        ("k/k.def", MACROS),
+        ("k/k.bell", BELL),
+        ("k/k.cat", &model),
+    ];
+    Folder::with(&files).lisa(&format!("run --format herd --conf k/k.cfg {options} t.litmus"))
+}
+
+#[test]
+fn statements_and_expressions() {
+    let cases = [
+        ("int r = 2 + 3 * 4 - (6 >> 1) % 2;", 13),
+        ("int r = !0 + ~0 + -2 + (3 <= 3) + (1 ^ 3); /* one */ // other", 1),
+        ("int r = (char)257 + (unsigned char)-1;", 256),
+        ("int r; if (*x) r = 1; else if (*y == 0) r = 2; else r = 3;", 2),
+        ("int r = 0; while (r < 2) r = r + 1;", 2),
+        ("int r = 0; for (int i = 0; i < 5; i++) r += i;", 10),
+        ("int r = 5; do { r--; } while (0);", 4),
+        ("int r = 0; for (int i = 0; i < 9; ++i) { if (i == 1) continue; if (i == 4) break; r += i; }", 5),
+        ("int i = 1; int r = i++; r = 10 * r + ++i; r <<= 1;", 26),
+        ("int r = 1; 0 && (r = 2); 1 || (r = 3); *x || (r += 4);", 5),
+        ("int r = *x ? 7 : 8;", 8),
+        ("int s; int r = (s = 3) + 1; r += s;", 7),
+        ("*x = 4; *p = x; int *q = *p; int r = *q;", 4),
+        ("int *q = &a[1]; int r = *q + *(q + 1) + *&*x;", 13),
+        ("*x = 2; a[*x] += 1; int r = a[2];", 8),
+        ("atomic_store(x, 3); int r = atomic_fetch_add(x, 2); r += atomic_exchange(x, 0);", 8),
+        (
+            "*x = 3; int e = 1; int r = atomic_compare_exchange_strong(x, &e, 9); r += e; r += atomic_compare_exchange_strong(x, &e, 9); r += *x;",
+            13,
+        ),
+    ];
+    for (body, value) in cases {
+        assert_eq!(log(&c("", &[body], "locations [0:r]"), "").states(), [format!("0:r={value};")], "{body}");
+    }
+}
+
+#[test]
+fn the_kernels_primitives() {
+    let cases = [
+        ("PUT(*x, 3); FENCE(); int r = GET(*x);", 3, 3),
+        ("int r = SWAP(x, 4);", 6, 4),
+        ("int r = CAS(x, 6, 1);", 6, 1),
+        ("int r = CAS(x, 5, 1);", 6, 6),
+        ("BUMP(x); int r = TAKE(x, 2);", 5, 5),
+        ("int r = MASK(x, 3);", 6, 2),
+        ("int r = UNLESS(x, 1, 5);", 1, 7),
+        ("int r = UNLESS(x, 1, 6);", 0, 6),
+    ];
+    for (body, result, left) in cases {
+        for variant in ["--variant lkmmv1", "--variant lkmmv2"] {
+            let states = [format!("0:r={result}; [x]={left};")];
+            assert_eq!(
+                configured(&c("x=6;", &[body], "locations [0:r; x]"), "", variant).states(),
+                states,
+                "{body}"
+            );
+        }
+    }
+}
+
+#[test]
+fn events_and_dependencies() {
+    let cases = [
+        ("LOCK(x); UNLOCK(x);", "[LKR] ; po-loc ; [LKW] ; po-loc ; [UL]", true),
+        ("int r = TRY(x);", "LF", true),
+        ("int r = HELD(x);", "RL", true),
+        ("int r = HELD(x);", "RU", true),
+        (
+            "int i = ENTER(x); LEAVE(x, i);",
+            "([Srcu-lock] ; po-loc ; [Srcu-unlock]) \\ different-values(po)",
+            true,
+        ),
+        ("int r = SWAP(x, 1);", "[F & Mb] ; po ; rmw ; po ; [F & Mb]", true),
+        ("int r = GET(*x); PUT(*y, r + 1);", "data", true),
+        ("int r = GET(*x); PUT(a[r], 1);", "addr", true),
+        ("int r = GET(*x); if (r == 0) PUT(*y, 1);", "ctrl", true),
+        ("int r = GET(*x); if (r == 0) { } PUT(*y, 1);", "ctrl", false),
+    ];
+    for (body, relation, found) in cases {
+        let output =
+            configured(&c("", &[body], "exists (x=0)"), &format!("flag ~empty {relation} as found"), "");
+        assert_eq!((output.status, output.out.contains("Flag found")), (0, found), "{body}\n{}", output.err);
+    }
+    let second = configured(
+        &c("", &["int r = SWAP(x, 1);"], "exists (x=1)"),
+        "empty F\n~empty [Mb] ; rmw ; [Mb]",
+        "--variant lkmmv2",
+    );
+    assert_eq!(second.observation(), "Always 1 0");
+}
+
+fn message_passing(store: &str, load: &str) -> String {
+    let writer = format!("*x = 1; atomic_store_explicit(y, 1, memory_order_{store});");
+    let reader = format!("int r = -1; if (atomic_load_explicit(y, memory_order_{load})) r = *x;");
+    c("", &[&writer, &reader], "exists (1:r=0)").replace("int *y", "atomic_int *y")
+}
+
+#[test]
+fn c11_needs_no_other_file() {
+    assert_eq!(log(&message_passing("release", "acquire"), "").states(), ["1:r=-1;", "1:r=1;"]);
+    on(&message_passing("release", "relaxed"), "run").assert(0, "The behaviour is undefined");
+    on(&message_passing("relaxed", "acquire"), "herd -c11").assert(0, "Undef\n");
+    let fenced = message_passing("relaxed", "acquire")
+        .replace("*x = 1;", "*x = 1; atomic_thread_fence(memory_order_release);");
+    log(&fenced, "").assert(0, "No\n");
+    let locked = "mtx_lock(y); *x = *x + 1; mtx_unlock(y);";
+    log(&c("", &[locked, locked], "forall (x=2)"), "").assert(0, "Ok\n");
+}
+
+#[test]
+fn the_rest_of_c_is_refused_by_name() {
+    let cases = [
+        ("goto end;", "`goto` is not supported"),
+        ("switch (1) { }", "`switch` is not supported"),
+        ("float f;", "floating-point"),
+        ("int b[2];", "local arrays"),
+        ("int r = x->next;", "members of structs"),
+        ("int r; *p = &r;", "the address of a local variable"),
+        ("#define N 1", "the preprocessor"),
+        ("break;", "not inside a loop"),
+        ("3 = 4;", "expected a register"),
+        ("int r = missing;", "does not declare or assign `missing`"),
+        ("atomic_store(x);", "takes 2 arguments"),
+        ("atomic_thread_fence(memory_order_relase);", "did you mean `memory_order_release`?"),
+        ("a[3] = 1;", "not a variable"),
+        ("WRITE_ONCE(*x, 1);", "--conf"),
+    ];
+    for (body, message) in cases {
+        log(&c("", &[body], "exists (x=0)"), "").assert(2, message);
+    }
+    on(&c("", &["frob(x);"], "exists (x=0)"), "herd -c11").assert(0, ": Unknown macro frob");
+}
+
+#[test]
+fn expectations_are_judged_as_the_kernels_scripts_do() {
+    let (racy, stuck) = ("flag ~empty W as data-race", "empty W");
+    let cases = [
+        ("Always", "", 0),
+        ("Never", "", 1),
+        ("Maybe", "", 0),
+        ("Maybe", stuck, 1),
+        ("DEADLOCK", stuck, 0),
+        ("DEADLOCK", "", 1),
+        ("Never", stuck, 1),
+        ("Never DATARACE", racy, 0),
+        ("Always", racy, 1),
+        ("Always DATARACE", "", 1),
+    ];
+    for (expected, extra, status) in cases {
+        let test = c("", &["PUT(*x, 1);"], "exists (x=1)").replacen(
+            '\n',
+            &format!("\n(*\n * Result: {expected}\n *)\n"),
+            1,
+        );
+        assert_eq!(configured(&test, extra, "--expect").status, status, "{expected} with `{extra}`");
+    }
+}

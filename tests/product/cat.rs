@@ -1,0 +1,131 @@
+//! The language cat.
+
+use crate::*;
+
+fn under(model: &str) -> Output {
+    Folder::with(&[("t.litmus", &sb()), ("m.cat", &format!("\"m\"\ninclude \"cos.cat\"\n{model}\n"))])
+        .lisa("run --format herd -m m.cat --variant on t.litmus")
+}
+
+#[test]
+fn many_ways_to_say_sequential_consistency() {
+    let models = [
+        "acyclic po | rf | co | fr",
+        "let rec order = po | rf | co | fr | order ; order\nirreflexive order",
+        "let rec a = po | b ; b and b = a | rf | co | fr\nirreflexive a",
+        "let rec order = po | rf | co | fr | order ; order when irreflexive order",
+        "let join (a, b) = a | b\nacyclic join (join (po, rf), (fun r -> r | fr) co)",
+        "let rec all s = match s with || {} -> 0 || r ++ rest -> r | all rest end\nacyclic all {po, rf, co, fr}",
+        "procedure order(r) = acyclic po | r end\ncall order(rf | co | fr)",
+        "with order from linearisations(M, po | co0)\nempty (rf | co | fr) \\ order\nflag empty order as none",
+        "enum modes = 'weak || 'strong\nlet pick m = match m with 'weak -> 0 || 'strong -> po end\nforall m in modes do acyclic pick m | rf | co | fr end",
+        "acyclic (if \"on\" then po else 0) | (if \"off\" then id else rf) | (try missing with co) | fr",
+        "acyclic (if rf & (IW * R) = rf then id else 0)",
+        "~empty rf \\ (IW * R)",
+        "empty (po ; fr ; po ; fr) & (id | 0+)",
+    ];
+    for model in models {
+        assert_eq!(
+            under(model).states(),
+            ["0:r1=0; 1:r1=1;", "0:r1=1; 1:r1=0;", "0:r1=1; 1:r1=1;"],
+            "{model}"
+        );
+    }
+}
+
+#[test]
+fn each_choice_is_an_execution() {
+    assert_eq!(under("with s from {R, W, M}").observation(), "Sometimes 3 9");
+    assert_eq!(under("with order from linearisations(M \\ IW, po)").observation(), "Sometimes 6 18");
+}
+
+#[test]
+fn a_closure_inside_an_intersection_is_kept() {
+    assert_eq!(under("empty id & (0 | (po | fr)+)").observation(), "Never 0 3");
+}
+
+#[test]
+fn primitives() {
+    let facts = [
+        "domain(po) = W \\ IW",
+        "range(po) = R",
+        "classes-loc(M) = classes(loc)",
+        "loc2events('x) | loc2events('y) = M",
+        "fromto(F) = 0",
+        "different-values(rf) = 0",
+        "delift(lift(classes-loc(M), po)) = (M * M) \\ loc",
+        "bisimulation(po, id) = id",
+    ];
+    for fact in facts {
+        let model = format!(
+            "enum names = 'x || 'y\nempty (if ({}) then 0 else id)",
+            fact.replacen(" = ", ") = (", 1)
+        );
+        assert_eq!(under(&model).observation(), "Sometimes 1 3", "{fact}");
+    }
+}
+
+#[test]
+fn flags_and_undefined_behaviour_come_from_allowed_executions_only() {
+    let both = "~empty (po ; fr ; po ; fr) & id";
+    under(&format!("flag {both} as stale")).assert(0, "Flag stale");
+    assert!(!under(&format!("flag {both} as stale\nacyclic po | fr")).out.contains("Flag"));
+    under("undefined_unless acyclic po | fr as tidy").assert(0, "Undef\n");
+    under("assert acyclic po | fr as tidy").assert(2, "the assertion `tidy` fails");
+}
+
+#[test]
+fn a_result_with_no_execution_warns() {
+    under("empty po").assert(0, "No execution is allowed at all");
+}
+
+#[test]
+fn errors_name_their_cause() {
+    let cases = [
+        ("let order = po\nacyclic ordr", "did you mean `order`?"),
+        ("acyclic W", "expected a relation"),
+        ("acyclic (po", "expected `)`"),
+        ("(* open", "never closed"),
+        ("include \"none.cat\"", "cannot find the file `none.cat`"),
+        ("include \"m.cat\"", "in a cycle"),
+        ("let rec f x = f x | x\nacyclic f po", "limit"),
+    ];
+    for (model, message) in cases {
+        under(model).assert(2, message);
+    }
+}
+
+#[test]
+fn a_users_file_wins_over_the_bundled_one() {
+    let folder = Folder::with(&[("t.litmus", &sb()), ("sc.cat", "\"not really\"\n")]);
+    assert_eq!(folder.lisa("run --format herd -m sc.cat t.litmus").observation(), "Sometimes 1 3");
+}
+
+#[test]
+fn a_bell_declares_tags_scopes_and_regions() {
+    let bell = "enum tags = 'on || 'off\ninstructions R[tags]\ninstructions W[tags]\ndefault W[{'on}]\ndefault R[{'off}]\n\
+                enum scopes = 'near || 'far\nlet wider s = match s with 'near -> 'far end\nenum regions = 'shared || 'local";
+    let model = "\"m\"\ninclude \"cos.cat\"\nacyclic ([On] ; po ; [Off & Shared]) | (fr & tag2scope('near))";
+    let run = |trees: &str| {
+        let test = litmus("", &SB, &format!("{trees}\n{SB_OUTCOME}"));
+        Folder::with(&[("t.litmus", &test), ("m.bell", bell), ("m.cat", model)])
+            .lisa("run --format herd -m m.cat --bell m.bell t.litmus")
+    };
+    assert_eq!(run("scopes: (far (near P0 P1))\nregions: x: shared, y: shared").observation(), "Never 0 3");
+    assert_eq!(
+        run("scopes: (far (near P0) (near P1))\nregions: x: shared, y: shared").observation(),
+        "Sometimes 1 3"
+    );
+    assert_eq!(
+        run("scopes: (far (near P0 P1))\nregions: x: shared, y: local").observation(),
+        "Sometimes 1 3"
+    );
+}
+
+#[test]
+fn a_test_with_no_scope_tree_has_the_trivial_scope() {
+    assert_eq!(
+        under("enum scopes = 'trivial\nacyclic po | fr & tag2scope('trivial)").observation(),
+        "Never 0 3"
+    );
+}

@@ -1,0 +1,78 @@
+//! `lisa herd`.
+
+use crate::*;
+
+#[test]
+fn the_log_has_herd7s_lines() {
+    let output = on(&sb(), "herd -model tso.cat");
+    let lines: Vec<_> = output.out.lines().filter(|line| !line.starts_with("Time test ")).collect();
+    let expected = [
+        "Test test Allowed",
+        "States 4",
+        "0:r1=0; 1:r1=0;",
+        "0:r1=0; 1:r1=1;",
+        "0:r1=1; 1:r1=0;",
+        "0:r1=1; 1:r1=1;",
+        "Ok",
+        "Witnesses",
+        "Positive: 1 Negative: 3",
+        "Condition exists (0:r1=0 /\\ 1:r1=0)",
+        "Observation test Sometimes 1 3",
+        "",
+    ];
+    assert_eq!(lines, expected);
+}
+
+#[test]
+fn options_change_what_they_should() {
+    let folder = Folder::with(&[
+        ("t.litmus", &sb()),
+        ("f.litmus", &litmus("", &["w[] x 255; r[] r1 y", "w[] y 1"], "filter (0:r1=1)\nexists (x=255)")),
+        (
+            "lib/weak.cat",
+            "\"m\"\ninclude \"cos.cat\"\nflag ~acyclic po | fr as stale\nif \"strict\" acyclic po | fr end",
+        ),
+        ("a.cfg", "model tso.cat\n"),
+        ("name", "test\n"),
+        ("kinds", "test Forbid\n"),
+        ("conds", "test forall (0:r1=1)\n"),
+    ]);
+    let cases = [
+        ("-conf a.cfg t.litmus", "Sometimes 1 3"),
+        ("-cat sc.cat -skipcheck sc t.litmus", "Sometimes 1 3"),
+        ("-model sc.cat -through invalid t.litmus", "Sometimes 1 3"),
+        ("-I lib -model weak.cat t.litmus", "Flag stale"),
+        ("-I lib -model weak.cat -variant strict t.litmus", "Never 0 3"),
+        ("-I lib -model weak.cat -badflag stale t.litmus", "Undef"),
+        ("-model tso.cat -speedcheck true t.litmus", "States 1\n0:r1=0; 1:r1=0;\nOk"),
+        ("-model sc.cat -hexa true f.litmus", "[x]=0xff;\nOk\nWitnesses\nPositive: 1 "),
+        ("-model sc.cat -checkfilter false f.litmus", "Always 2 0"),
+        ("-model sc.cat -names name t.litmus", "Never 0 3"),
+        ("-model sc.cat -kinds kinds t.litmus", "Test test Forbidden"),
+        ("-model sc.cat -conds conds t.litmus", "Condition forall (0:r1=1)"),
+        ("-model sc.cat -fontsize 9 -j 2 t.litmus", "Never 0 3"),
+        ("-version", "7.58"),
+    ];
+    for (options, expected) in cases {
+        folder.lisa(&format!("herd {options}")).assert(0, expected);
+    }
+    assert_eq!(folder.lisa("herd -model sc.cat -excl name t.litmus").out, "");
+    assert_eq!(folder.lisa("herd -I lib -model weak.cat -badflag stale -badexecs false t.litmus").out, "");
+    folder
+        .lisa("herd -model sc.cat -outcomereads true t.litmus")
+        .assert(2, "`-outcomereads true` is not supported");
+    folder.lisa("herd -modle sc.cat t.litmus").assert(2, "did you mean `model`?");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_binary_answers_to_the_name_herd7() {
+    let folder = Folder::with(&[("t.litmus", &sb())]);
+    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_lisa"), folder.path().join("herd7")).unwrap();
+    let output = std::process::Command::new(folder.path().join("herd7"))
+        .args(["-model", "sc.cat", "t.litmus"])
+        .current_dir(folder.path())
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("Observation test Never 0 3"));
+}

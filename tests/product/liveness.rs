@@ -1,0 +1,122 @@
+//! Loops that can run for ever, and states that are complete for any number of rounds.
+
+use crate::*;
+
+const WAIT: &str = "L: r[] r1 go; b[] (eq r1 0) L";
+const COMPLETE: &str = "complete for any number of rounds";
+
+fn liveness(processes: &[&str], options: &str) -> Output {
+    on(&litmus("", processes, ""), &format!("liveness {options}"))
+}
+
+#[test]
+fn a_wait_ends_if_the_final_write_lets_it() {
+    for model in ["sc", "tso", "release-acquire", "anarchic"] {
+        liveness(&["w[] go 1", WAIT], &format!("-m {model}.cat")).assert(0, "always ends");
+        liveness(&["w[] go 1; w[] go 0", WAIT], &format!("-m {model}.cat"))
+            .assert(1, "reads go=0 from line 5 of P0");
+    }
+    liveness(&[WAIT], "--format json").assert(1, r#""answer":"hangs""#);
+    liveness(&SB, "").assert(0, "always ends");
+}
+
+#[test]
+fn a_lost_wake_up_needs_a_weak_model() {
+    let processes = [
+        "w[] work 1; r[] r1 asleep; b[] (eq r1 0) End; w[] go 1; End:",
+        &format!("w[] asleep 1; r[] r2 work; b[] r2 End; {WAIT}; End:"),
+    ];
+    liveness(&processes, "-m sc.cat").assert(0, "always ends");
+    liveness(&processes, "-m tso.cat").assert(1, "P1 can go round for ever");
+}
+
+#[test]
+fn a_lock_that_is_never_released_hangs() {
+    let take = "L: rmw[] r1 1 lock; b[] r1 L";
+    liveness(&[take, take], "").assert(1, "can hang");
+    liveness(&[&format!("{take}; w[] lock 0") as &str; 2], "").assert(3, "a failed round writes to memory");
+}
+
+#[test]
+fn a_loop_that_counts_is_no_spin_loop() {
+    let counting = "L: mov r1 (add r1 1); b[] (lt r1 5) L; w[] go 1";
+    liveness(&[counting, WAIT], "").assert(3, "sets a register that is used later");
+    liveness(&[counting, WAIT], "--unroll 4").assert(0, "always ends");
+}
+
+#[test]
+fn loops_in_c() {
+    let test = |last: u8| {
+        format!(
+            "C t\n{{ }}\nP0(atomic_int *x) {{ atomic_store(x, 1); atomic_store(x, {last}); }}\nP1(atomic_int *x) {{ while (!atomic_load(x)) {{ }} }}\nexists (x=0)"
+        )
+    };
+    on(&test(0), "liveness").assert(1, "can hang");
+    on(&test(2), "liveness -m sc.cat").assert(0, "always ends");
+}
+
+#[test]
+fn states_are_complete_only_if_failed_rounds_leave_no_trace() {
+    let waiting = litmus("", &["w[] go 1", WAIT], "exists (1:r1=1)");
+    on(&waiting, "run").assert(0, COMPLETE);
+    let counting =
+        litmus("", &["w[] go 1", "L: mov r2 (add r2 1); r[] r1 go; b[] (eq r1 0) L"], "exists (1:r2=9)");
+    on(&counting, "run").assert(0, "Raise it with --unroll");
+    let models = [
+        ("acyclic po | rf | co | fr", true),
+        ("let rec order = po | rf | co | fr | order ; order\nirreflexive order", true),
+        ("~empty rf & (IW * R)", false),
+        (
+            "empty (R \\ range(rf \\ (IW * R)) \\ domain(po ; [R])) | (range(rf & ext) \\ range([R] ; po) \\ range(rf & (IW * R)))",
+            false,
+        ),
+        ("acyclic (if [R] ; po ; [R] = 0 then id else 0)", false),
+        ("empty singlestep(po) & (R * R)", false),
+    ];
+    for (model, complete) in models {
+        let folder = Folder::with(&[
+            ("t.litmus", &waiting),
+            ("m.cat", &format!("\"m\"\ninclude \"cos.cat\"\n{model}")),
+        ]);
+        assert_eq!(folder.lisa("run -m m.cat t.litmus").out.contains(COMPLETE), complete, "{model}");
+        assert_eq!(folder.lisa("liveness -m m.cat t.litmus").status, if complete { 0 } else { 3 }, "{model}");
+    }
+}
+
+#[test]
+fn a_claim_of_complete_states_survives_more_rounds() {
+    use lisa_engine::{Bound, Control, Extent, Options, Problem};
+    let mut claims = 0;
+    for seed in support::seeds(1500) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (program, model) =
+            (support::random::program(&mut random, 5, false), support::random::model(&mut random));
+        let run = |unroll: u32| {
+            let (test, model) = support::load(
+                &program.replace("Unroll=1", &format!("Unroll={unroll}")),
+                &model.replacen('\n', "\nacyclic rf | addr\n", 1),
+                &[],
+            );
+            let outcome = Problem::new(&test, &model, &Options::default(), &Control::default())
+                .unwrap()
+                .outcome(Extent::Everything, None, None, &Control::default())
+                .unwrap();
+            (
+                outcome.bound,
+                outcome
+                    .tally
+                    .states
+                    .iter()
+                    .map(|state| format!("{:?}", state.values().collect::<Vec<_>>()))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        if program.contains(": r[")
+            && let (Bound::Harmless(_), states) = run(0)
+        {
+            assert_eq!(states, run(2).1, "seed {seed}\n{program}\n{model}");
+            claims += 1;
+        }
+    }
+    assert!(claims > 10, "only {claims} claims");
+}

@@ -1,0 +1,42 @@
+//! The binary, as a user runs it. One crate for all, since each costs a link.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod c;
+mod cat;
+mod commands;
+mod files;
+mod herd;
+mod limits;
+mod lisa;
+mod liveness;
+mod manual;
+mod mutations;
+mod shards;
+mod thin_air;
+mod trace;
+
+use support::{Folder, Output, litmus};
+
+const SB: [&str; 2] = ["w[] x 1; r[] r1 y", "w[] y 1; r[] r1 x"];
+const SB_OUTCOME: &str = "exists (0:r1=0 /\\ 1:r1=0)";
+
+fn sb() -> String {
+    litmus("", &SB, SB_OUTCOME)
+}
+
+/// Runs a command on one test, which is the last argument.
+fn on(test: &str, command: &str) -> Output {
+    Folder::with(&[("t.litmus", test)]).lisa(&format!("{command} t.litmus"))
+}
+
+/// `lisa run` on one test, with herd7's log as output.
+fn log(test: &str, options: &str) -> Output {
+    on(test, &format!("run --format herd {options}"))
+}
+
+/// `count` processes that each add one to `x`. They have `count`! executions.
+fn counters(count: usize) -> String {
+    litmus("", &vec!["rmw[] r1 (add r1 1) x"; count], &format!("locations [0:r1]\nforall (x={count})"))
+}
