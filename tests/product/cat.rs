@@ -14,7 +14,7 @@ fn many_ways_to_say_sequential_consistency() {
         "let rec order = po | rf | co | fr | order ; order\nirreflexive order",
         "let rec a = po | b ; b and b = a | rf | co | fr\nirreflexive a",
         "let rec order = po | rf | co | fr | order ; order when irreflexive order",
-        "let join (a, b) = a | b\nacyclic join (join (po, rf), (fun r -> r | fr) co)",
+        "let join (a, b) = a | b\nlet more = fun r -> r | fr\nacyclic join (join (po, rf), more co)",
         "let rec all s = match s with || {} -> 0 || r ++ rest -> r | all rest end\nacyclic all {po, rf, co, fr}",
         "procedure order(r) = acyclic po | r end\ncall order(rf | co | fr)",
         "with order from linearisations(M, po | co0)\nempty (rf | co | fr) \\ order\nflag empty order as none",

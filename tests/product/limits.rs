@@ -55,7 +55,7 @@ fn a_time_limit_gives_what_was_found_in_every_format() {
 
 #[test]
 fn a_time_limit_reaches_inside_the_model() {
-    let model = "\"m\"\nforall a in M do forall b in M do forall c in M do forall d in M do forall e in M do forall f in M do empty 0 end end end end end end";
+    let model = "\"m\"\nlet rec twice s = match s with {} -> 0 || e ++ rest -> twice rest | twice rest end\nempty twice M";
     Folder::with(&[("m.cat", model), ("t.litmus", &counters(20))])
         .lisa("run --timeout 0.05 -m m.cat t.litmus")
         .assert(3, "the time limit");

@@ -18,19 +18,21 @@ const FAILURES_BEFORE_BACKWARD: u64 = 6;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Throttle {
     misses: u8,
-    due: u64,
+    /// The count of nodes when the work was last done.
+    last: u64,
 }
 
 impl Throttle {
     #[inline]
     fn is_due(self, nodes: u64) -> bool {
-        nodes >= self.due
+        // A node's later rounds follow its first.
+        nodes == self.last || nodes >= self.last + (1 << (self.misses / 4)) - 1
     }
 
     #[inline]
     fn record(&mut self, nodes: u64, useful: bool) {
         self.misses = if useful { 0 } else { (self.misses + 1).min(32) };
-        self.due = nodes + (1 << (self.misses / 4)) - 1;
+        self.last = nodes;
     }
 }
 
@@ -95,7 +97,7 @@ impl Worker<'_, '_> {
             if narrowed != Narrowed::Something
                 || stage.assigned.len() == assigned
                 || stage.assigned.len() == stage.open_reads
-                || !is_repeat && !repeats.is_due(nodes)
+                || !repeats.is_due(nodes)
             {
                 return narrowed != Narrowed::Everything;
             }
