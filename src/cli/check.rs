@@ -45,7 +45,8 @@ pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
 
 fn check(setup: &Setup, arguments: &ModelArguments, path: &Path) -> Result<()> {
     let name = path.to_string_lossy();
-    let loaded = match path.extension().and_then(|extension| extension.to_str()) {
+    let loaded = match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref()
+    {
         Some("cat") => read_source(path).and_then(|_| setup.files.load(&name, setup.bell()))?,
         Some("json") => return check_executions(setup, path),
         Some("bell") => {

@@ -54,6 +54,18 @@ fn what_holds_no_test_says_so() {
 }
 
 #[test]
+fn an_empty_setting_is_not_taken_for_the_default() {
+    let folder = Folder::with(&[("empty", ""), ("t.litmus", &sb())]);
+    folder.lisa("run --conf empty t.litmus").assert(2, "empty: the file is empty");
+    folder.lisa("herd -model sc.cat -kinds empty t.litmus").assert(0, "for -kinds is empty");
+}
+
+#[test]
+fn an_ending_may_be_in_upper_case() {
+    Folder::with(&[("M.CAT", "\"m\"\nacyclic po")]).lisa("check M.CAT").assert(0, "ok  M.CAT");
+}
+
+#[test]
 fn a_list_names_tests_beside_it() {
     Folder::with(&[("d/@all", "# mine\nt.litmus\n"), ("d/t.litmus", &sb())])
         .lisa("run d/@all")

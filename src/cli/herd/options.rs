@@ -176,6 +176,9 @@ impl HerdOptions {
     /// Reads a configuration file. The files that it names are also looked for beside it.
     pub fn configure(&mut self, name: &str) -> Result<()> {
         let source = Model::find(name, None, &self.files)?;
+        if source.text().trim().is_empty() && !self.files.beside_is_last {
+            return Err(Diagnostic::new(format!("{}: the file is empty", source.name())));
+        }
         self.depth += 1;
         if self.depth > 16 {
             return Err(Diagnostic::new(format!("the configuration {name} reads itself")));

@@ -7,6 +7,7 @@ use lisa_litmus::{Header, Options, Quantifier, Test};
 use lisa_source::{Result, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::cli::console::tell;
 use crate::files::read_source;
 
 #[derive(Default)]
@@ -24,6 +25,9 @@ impl Selection {
         let mut selection = Self { is_empty: files.is_empty(), ..Self::default() };
         for (option, path) in files {
             let (source, mut start) = (read_source(path)?, 0);
+            if source.text().trim().is_empty() {
+                tell(&format!("Warning: the file {} for -{option} is empty.", source.name()));
+            }
             if option == "names" {
                 selection.names.get_or_insert_default();
             }

@@ -148,10 +148,6 @@ impl Circuit {
         &self.gates[node.index()]
     }
 
-    pub(crate) fn gates(&self) -> impl Iterator<Item = &Gate> {
-        self.gates.iter()
-    }
-
     pub fn gate_count(&self) -> usize {
         self.gates.len()
     }

@@ -7,17 +7,19 @@ use lisa_relation::{EventSet, Matrix, Operator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{End, Evaluator, Flow, Term, TermForm};
+use crate::Node;
 use crate::compile::CodeId;
 use crate::syntax::Role;
-use crate::{Form, Node};
 
 #[derive(Default)]
 pub(super) struct Audit {
     dropped: EventSet,
-    /// Leaves that may lose a pair of kept events, as `ctrl` does with a branch.
+    /// Leaves that gain no pair if no base does, and of which nothing else is known: what fences
+    /// stand between, and the names of a `let rec`.
     fragile: FxHashSet<Term>,
-    /// What the model has looked inside, and what its orders must contain.
+    /// What the model has looked inside.
     inspected: Vec<Term>,
+    /// What orders must contain, and what fragile leaves are made from.
     bases: Vec<Term>,
     facts: FxHashMap<Term, Facts>,
 }
@@ -34,6 +36,8 @@ struct Facts {
 }
 
 impl Facts {
+    const NONE: Self = Self { never_gains: false, never_loses: false, from: true, to: true, is_set: false };
+
     fn apply(operator: Operator, left: Self, right: Self) -> Self {
         let both = Self {
             never_gains: left.never_gains && right.never_gains,
@@ -83,11 +87,8 @@ impl Evaluator<'_, '_> {
         let evaluation = self.run();
         let Some(mut audit) = self.audit.take() else { return false };
         let (inspected, bases) = (std::mem::take(&mut audit.inspected), std::mem::take(&mut audit.bases));
-        // The terms of a `let rec` over open choices end at its solution.
-        let is_opaque = self.circuit.gates().any(|gate| gate.form == Form::Variable);
         let mut facts = |term: Term| self.facts(&mut audit, term, 0);
         matches!(evaluation.end, End::Complete)
-            && !is_opaque
             && evaluation
                 .judged
                 .iter()
@@ -103,7 +104,7 @@ impl Evaluator<'_, '_> {
         if let Some(&known) = audit.facts.get(&term) {
             return known;
         }
-        let is_fragile = audit.fragile.contains(&term);
+        let is_fragile = term != Term::EMPTY && audit.fragile.contains(&term);
         let form = self.form(term);
         let mut of = |term: Term| crate::with_stack(depth, || self.facts(audit, term, depth + 1));
         let facts = match form {
@@ -112,20 +113,13 @@ impl Evaluator<'_, '_> {
             TermForm::List(operator, parts) => {
                 parts[1..].iter().fold(of(parts[0]), |whole, &part| Facts::apply(operator, whole, of(part)))
             }
+            _ if is_fragile => Facts { never_gains: true, ..Facts::NONE },
             form @ (TermForm::Leaf | TermForm::Classes | TermForm::Base(_)) => {
-                let Ok(node) = self.force(term) else {
-                    return Facts {
-                        never_gains: false,
-                        never_loses: false,
-                        from: true,
-                        to: true,
-                        is_set: false,
-                    };
-                };
+                let Ok(node) = self.force(term) else { return Facts::NONE };
                 let (store, may) = (&self.circuit.store, self.circuit.gate(node).may);
                 Facts {
                     never_gains: true,
-                    never_loses: !is_fragile && !matches!(form, TermForm::Base("ctrl")),
+                    never_loses: !matches!(form, TermForm::Base("ctrl")),
                     from: store.domain(may).meets(&audit.dropped),
                     to: store.range(may).meets(&audit.dropped),
                     is_set: store.is_subset(may, self.circuit.gate(Node::IDENTITY).may),
@@ -157,11 +151,7 @@ impl Evaluator<'_, '_> {
         self.audit.iter_mut().for_each(|audit| audit.bases.push(base));
     }
 
-    /// `result` holds the pairs that some event of `middle` stands between.
-    pub(super) fn note_between(&mut self, middle: Term, result: Term) {
-        if let Some(audit) = &mut self.audit {
-            audit.bases.push(middle);
-            audit.fragile.insert(result);
-        }
+    pub(super) fn note_fragile(&mut self, leaf: Term) {
+        self.audit.iter_mut().for_each(|audit| _ = audit.fragile.insert(leaf));
     }
 }

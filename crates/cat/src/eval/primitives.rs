@@ -230,7 +230,8 @@ impl Evaluator<'_, '_> {
         let events = self.concrete(fences).map(|matrix| self.circuit.store.range(matrix))?;
         let matrix = self.events.fenced(&events, &mut self.circuit.store);
         let result = self.constant(matrix);
-        self.note_between(fences, result);
+        self.note_base(fences);
+        self.note_fragile(result);
         Ok(result)
     }
 

@@ -46,17 +46,16 @@ pub(super) fn check(builder: &mut Builder, columns: &[Column<Instruction>]) -> R
                         return Err(builder.error(target.span, "a branch cannot enter a read-modify-write"));
                     }
                 }
-                Form::Rmw { register, moves, .. } => {
+                Form::Rmw { register, moves, .. }
                     if !moves
                         .last()
-                        .is_some_and(|last| last.register.text.eq_ignore_ascii_case(register.text))
-                    {
-                        let message = format!(
-                            "the last register instruction of this `rmw` must assign `{}`",
-                            register.text
-                        );
-                        return Err(builder.error(moves.last().map_or(cell.span, |last| last.span), message));
-                    }
+                        .is_some_and(|last| last.register.text.eq_ignore_ascii_case(register.text)) =>
+                {
+                    let message = format!(
+                        "the last register instruction of this `rmw` must assign `{}`",
+                        register.text
+                    );
+                    return Err(builder.error(moves.last().map_or(cell.span, |last| last.span), message));
                 }
                 _ => {}
             }

@@ -1,6 +1,8 @@
 //! cat on one candidate, straight from the syntax tree, with relations as sets of pairs.
 //!
 //! It is lenient about types. The engine reports a model's type errors.
+// Functions are ordered by address, so the cells inside them never change a value's place in a set.
+#![allow(clippy::mutable_key_type)]
 
 mod expressions;
 mod primitives;
