@@ -97,6 +97,12 @@ fn the_engine_allows_what_the_reference_allows() {
     assert!(telling > seeds(400).end / 8, "only {telling} cases allow more than one state");
 }
 
+#[test]
+fn the_complement_of_nothing_is_an_element_like_any_other() {
+    let (test, model) = load(&support::litmus("", &["r[a] r0 x"], ""), "\"m\"\nwith s from {M, ~FW}", &[]);
+    assert_eq!(by_reference(&Test { unroll: Some(1), ..test }, &model).meeting, 1);
+}
+
 /// Too large for the reference, and large enough for every kind of pruning and sharing to start.
 #[test]
 fn threads_and_shards_change_nothing() {

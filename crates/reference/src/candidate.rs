@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use lisa_cat::Bell;
 use lisa_litmus::{Action, Expr, Kind, Link, Op, Pairing, ScopeTree, Test, Trail, Value};
 
-use crate::executions::{Run, stamp};
 use crate::machine::Choice;
+use crate::semantics::{Run, stamp};
 use crate::{Abstraction, Execution, Stamp, Who};
 
 pub type Set = BTreeSet<usize>;

@@ -5,14 +5,16 @@
 
 mod candidate;
 pub mod cat;
-mod executions;
+mod execution;
 mod formula;
 mod machine;
+mod semantics;
 mod trace;
 mod well_formed;
 
 pub use candidate::Candidate;
-pub use executions::{Answer, Execution, Finals, Listing, Semantics, Solver, System};
+pub use execution::Execution;
 pub use formula::{Formula, Pythia};
+pub use semantics::{Answer, Finals, Listing, Semantics, Solver, System};
 pub use trace::{Abstraction, Communication, Event, EventKind, Judgement, Stamp, State, Step, Trace, Who};
 pub use well_formed::{Broken, check};

@@ -169,7 +169,7 @@ impl<'a> Interpreter<'a> {
                 let values = parts.iter().map(evaluate).collect::<Result<Vec<_>>>()?;
                 match list {
                     List::Tuple => Value::Tuple(values),
-                    List::Set => Value::from_elements(values),
+                    List::Set => self.set_of(values),
                     List::Union if values.contains(&Value::Universe) => Value::Universe,
                     List::Union => Value::from_elements(values.iter().flat_map(Value::elements)),
                     List::Sequence => Value::relation(
@@ -244,7 +244,7 @@ impl<'a> Interpreter<'a> {
             (Binary::Add, Value::Tuple(ends), set @ Value::Relation(_)) => Value::relation(
                 &self.pairs(&set) | &product(&self.events(&ends[0]), &self.events(&ends[ends.len() - 1])),
             ),
-            (Binary::Add, element, set) => Value::from_elements(set.elements().into_iter().chain([element])),
+            (Binary::Add, element, set) => self.set_of(set.elements().into_iter().chain([element]).collect()),
             (Binary::Intersection, Value::Universe, other)
             | (Binary::Intersection, other, Value::Universe)
             | (Binary::Difference, other, Value::Empty) => other,
@@ -263,6 +263,16 @@ impl<'a> Interpreter<'a> {
                 )
             }
         }
+    }
+
+    /// The complement of an empty set has no type of its own, so it takes that of the other elements.
+    fn set_of(&self, elements: Vec<Value<'a>>) -> Value<'a> {
+        let of_relations = elements.iter().any(|element| matches!(element, Value::Relation(_)));
+        Value::from_elements(elements.into_iter().map(|element| match element {
+            Value::Universe if of_relations => Value::relation(self.pairs(&element)),
+            Value::Universe => Value::set(self.events(&element)),
+            _ => element,
+        }))
     }
 
     /// All tags of the `enum` that these are from.
