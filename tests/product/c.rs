@@ -40,6 +40,8 @@ fn statements_and_expressions() {
         ("int r; if (*x) r = 1; else if (*y == 0) r = 2; else r = 3;", 2),
         ("int r = 0; while (r < 2) r = r + 1;", 2),
         ("int r = 0; for (int i = 0; i < 5; i++) r += i;", 10),
+        ("int r = 0; for (int i = 4; i; i--) r += i;", 10),
+        ("int r = 1[a];", 6),
         ("int r = 5; do { r--; } while (0);", 4),
         ("int r = 0; for (int i = 0; i < 9; ++i) { if (i == 1) continue; if (i == 4) break; r += i; }", 5),
         ("int i = 1; int r = i++; r = 10 * r + ++i; r <<= 1;", 26),
@@ -100,6 +102,7 @@ fn events_and_dependencies() {
         ("int r = GET(*x); PUT(*y, r + 1);", "data", true),
         ("int r = GET(*x); PUT(a[r], 1);", "addr", true),
         ("int r = GET(*x); if (r == 0) PUT(*y, 1);", "ctrl", true),
+        ("for (int i = 0; i < 2; i++) if ((i ? 1 : GET(*x)) == 1) PUT(*y, 1);", "ctrl", false),
         ("int r = GET(*x); if (r == 0) { } PUT(*y, 1);", "ctrl", false),
     ];
     for (body, relation, found) in cases {
@@ -148,6 +151,7 @@ fn the_rest_of_c_is_refused_by_name() {
         ("int r = missing;", "does not declare or assign `missing`"),
         ("atomic_store(x);", "takes 2 arguments"),
         ("atomic_thread_fence(memory_order_relase);", "did you mean `memory_order_release`?"),
+        ("atomic_int *q = x; (*q)++;", "not supported on an atomic object"),
         ("a[3] = 1;", "not a variable"),
         ("WRITE_ONCE(*x, 1);", "--conf"),
     ];

@@ -88,6 +88,7 @@ fn a_labelled_fence_orders_only_its_labels() {
 fn the_bound_on_unrolling_is_told() {
     let test = litmus("", &["L: mov r1 (add r1 1); b[] (lt r1 4) L"], "exists (0:r1=4)");
     on(&test, "run").assert(0, "cut at its bound of 2");
+    assert_eq!(log(&test.replacen('\n', "\nUnroll=3 (* enough *)\n", 1), "").observation(), "Always 1 0");
     assert_eq!(log(&test, "--unroll 3").observation(), "Always 1 0");
 }
 

@@ -27,7 +27,7 @@ fn a_lost_wake_up_needs_a_weak_model() {
         &format!("w[] asleep 1; r[] r2 work; b[] r2 End; {WAIT}; End:"),
     ];
     liveness(&processes, "-m sc.cat").assert(0, "always ends");
-    liveness(&processes, "-m tso.cat").assert(1, "P1 can go round for ever");
+    liveness(&processes, "-m tso.cat").assert(1, "P1 (at line 8) can go round for ever");
 }
 
 #[test]
@@ -119,4 +119,49 @@ fn a_claim_of_complete_states_survives_more_rounds() {
         }
     }
     assert!(claims > 10, "only {claims} claims");
+}
+
+#[test]
+fn a_condition_with_arms_is_still_a_spin_loop() {
+    let test = |body: &str| {
+        format!("C t\n{{ }}\nP0(atomic_int *x) {{ {body} }}\nP1(atomic_int *x) {{ {body} }}\nexists (x=0)")
+    };
+    let take = "int e; do { e = 0; } while (!atomic_compare_exchange_strong(x, &e, 1));";
+    on(&test(take), "liveness").assert(1, "can hang");
+    on(&test(&format!("{take} atomic_store(x, 0);")), "liveness").assert(0, "always ends");
+    on(&test("atomic_store(x, 1); while (!atomic_load(x) && !atomic_load(x));"), "liveness")
+        .assert(0, "always ends");
+}
+
+#[test]
+fn what_has_no_meaning_does_not_always_end() {
+    liveness(&["r[] r1 p; r[] r2 r1; L: b[] L"], "").assert(3, "no address");
+    liveness(&["r[] r1 x; mov r1 (div 1 r1)"], "").assert(2, "divides by zero");
+    on("C t\n{ }\nP0(int *x) { *x = 1; }\nP1(int *x) { *x = 2; }\nexists (x=0)", "liveness")
+        .assert(3, "undefined behaviour");
+}
+
+#[test]
+fn a_bound_that_no_allowed_execution_reaches_may_still_hide_one() {
+    let is_complete = |test: &str, model: &str| {
+        let folder =
+            Folder::with(&[("t.litmus", test), ("unread.cat", "\"m\"\nempty (W \\ IW) \\ domain(rf)")]);
+        folder.lisa(&format!("run --format json -m {model} t.litmus")).out.contains(r#""complete":true"#)
+    };
+    // P0 counts up to a value that comes from its own write after the loop.
+    let buffering = litmus(
+        "",
+        &[
+            "r[] r1 x; L: mov r2 (add r2 1); b[] (lt r2 r1) L; w[] y 1",
+            "r[] r1 y; mov r2 (mult r1 6); w[] x r2",
+        ],
+        "exists (0:r2=6)",
+    );
+    assert!(log(&buffering, "-m coherence.cat --unroll 6").observation().starts_with("Sometimes"));
+    assert!(!is_complete(&buffering, "coherence.cat"));
+    assert!(is_complete(&buffering, "sc.cat") && is_complete(&buffering, "tso.cat"));
+    assert!(!is_complete(
+        &litmus("", &["w[] x 1; L: mov r2 (add r2 1); b[] (lt r2 5) L; r[] r1 x"], ""),
+        "unread.cat"
+    ));
 }

@@ -73,7 +73,8 @@ fn each_kind_of_corruption_is_named() {
         litmus("", &["r[] r1 x; mov r2 (add r1 1); b[] (eq r1 5) End; f[]; w[] y r2; End:", "w[] x 1"], "");
     let (test, _) = support::load(&source, "\"m\"", &[]);
     type Corruption = fn(&mut Trace);
-    let corruptions: [(&str, Corruption); 14] = [
+    let corruptions: [(&str, Corruption); 15] = [
+        ("test", |trace| trace.path_conditions.push("1".into())),
         ("start", |trace| drop(trace.processes[0].remove(0))),
         ("uniqueness", |trace| trace.processes[0][2].event.stamp = trace.processes[0][1].event.stamp),
         ("initialisation", |trace| trace.prelude[1].event.value = Some("9".into())),

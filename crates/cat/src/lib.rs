@@ -14,7 +14,9 @@ pub mod syntax;
 pub use bell::Bell;
 pub use circuit::{Check, Choices, Circuit, Fixpoint, Form, Gate, Node, Property, Unknown, UnknownKind};
 pub use compile::{Program, Site};
-pub use eval::{Base, Chosen, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm};
+pub use eval::{
+    Base, Chosen, Dropped, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm,
+};
 pub use library::{BUNDLED, Bundled};
 pub use model::{Files, Model, NoFiles};
 

@@ -31,13 +31,16 @@ impl Execution {
         Structure::new(problem, &self.paths)
     }
 
-    /// Where the bound on unrolling cut it.
+    /// Where the bound on unrolling cut each process that it did.
+    pub fn cuts(&self, problem: &Problem) -> Vec<At> {
+        let paths = problem.paths.iter().zip(&self.paths).enumerate();
+        paths
+            .filter_map(|(process, (paths, &path))| Some(At { process, step: paths[path as usize].cut? }))
+            .collect()
+    }
+
     pub fn cut(&self, problem: &Problem) -> Option<At> {
-        self.structure(problem)
-            .paths
-            .iter()
-            .enumerate()
-            .find_map(|(process, path)| Some(At { process, step: path.cut? }))
+        self.cuts(problem).first().copied()
     }
 
     /// An access through something that is no address.

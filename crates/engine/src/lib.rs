@@ -4,6 +4,7 @@
 //! model is evaluated on each structure, and the search decides the circuit's unknowns.
 
 mod annotate;
+mod audit;
 mod control;
 mod execution;
 pub mod explain;

@@ -84,7 +84,7 @@ impl Stats {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bound {
     NotReached,
-    /// It cut an execution at this jump, so states may be missing.
+    /// It may have cut an execution at this jump, so states may be missing.
     Reached(At),
     /// It cut only failed rounds of spin loops, so no state is missing.
     Harmless(At),
@@ -146,12 +146,8 @@ impl Problem<'_> {
             bound = cut.and_then(|cut| cut.cut(self)).map_or(bound, Bound::Reached);
         } else {
             // A cut execution has no final state, so the filter has no say.
-            if let Some(at) = witness(Query { scope: Scope::Cut, unfiltered: true, ..Query::default() })?
-                .and_then(|cut| cut.cut(self))
-            {
-                bound =
-                    if self.bound_is_harmless(control)? { Bound::Harmless(at) } else { Bound::Reached(at) };
-            }
+            let cut = witness(Query { scope: Scope::Cut, unfiltered: true, ..Query::default() })?;
+            bound = self.bound(cut.and_then(|cut| cut.cut(self)), control)?;
             stray = witness(Query { scope: Scope::Stray, ..Query::default() })?
                 .and_then(|execution| execution.stray(self));
         }

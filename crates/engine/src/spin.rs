@@ -6,6 +6,7 @@ use lisa_litmus::{Expr, Kind, Op, Place, Process, Reg, Test};
 use lisa_relation::EventSet;
 
 use crate::paths::Path;
+use crate::{At, Execution, Problem, Query, Scope};
 
 /// Why a round is no spin round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +43,7 @@ fn assigned(op: &Op) -> Option<Reg> {
 }
 
 /// By step, the registers whose values may still be used before it.
-pub(crate) fn live_registers(test: &Test, number: usize) -> Vec<EventSet> {
+fn live_registers(test: &Test, number: usize) -> Vec<EventSet> {
     let steps = &test.processes[number].steps;
     let mut live = vec![EventSet::new(); steps.len() + 1];
     live[steps.len()] = (test.observed.iter())
@@ -79,7 +80,15 @@ pub(crate) fn live_registers(test: &Test, number: usize) -> Vec<EventSet> {
                 _ => ([None, None], &[][..]),
             };
             operands.into_iter().flatten().for_each(|operand| add_uses(operand, &mut uses));
-            links.iter().for_each(|(_, register)| uses.insert(register.0 as usize));
+            // A condition links to the scratch registers of both arms inside it, and clears them after.
+            let carries = |register: &Reg| {
+                !matches!(step.op, Op::Assign { .. })
+                    || test.processes[number].registers[register.0 as usize].name.is_some()
+            };
+            links
+                .iter()
+                .filter(|(_, register)| carries(register))
+                .for_each(|(_, register)| uses.insert(register.0 as usize));
             changed |= uses.len() != live[index].len();
             live[index] = uses;
         }
@@ -90,7 +99,7 @@ pub(crate) fn live_registers(test: &Test, number: usize) -> Vec<EventSet> {
 }
 
 /// `None` if the path is not cut.
-pub(crate) fn last_round(process: &Process, path: &Path, live: &[EventSet]) -> Option<Round> {
+fn last_round(process: &Process, path: &Path, live: &[EventSet]) -> Option<Round> {
     let cut = path.cut?;
     // Each step that the path runs, with the number of events before it.
     let (mut run, mut jumps, mut next, mut event) = (Vec::new(), path.jumps.iter(), 0, 0);
@@ -142,4 +151,70 @@ pub(crate) fn last_round(process: &Process, path: &Path, live: &[EventSet]) -> O
         matches!(op, Op::Choose { .. }) && !rest.any(|step| matches!(step.op, Op::Assume(_)))
     });
     Some(Round { steps, events, lasting, is_spurious })
+}
+
+/// By process and path.
+pub(crate) struct Rounds(pub Vec<Vec<Option<Round>>>);
+
+impl Rounds {
+    pub fn new(problem: &Problem) -> Self {
+        let of_process = |(number, process)| {
+            let live = live_registers(problem.test, number);
+            problem.paths[number].iter().map(|path| last_round(process, path, &live)).collect()
+        };
+        Self(problem.test.processes.iter().enumerate().map(of_process).collect())
+    }
+
+    /// The executions in which each cut path is `admitted`, and one is `wanted`.
+    pub fn query(
+        &self,
+        problem: &Problem,
+        admitted: impl Fn(&Round) -> bool,
+        wanted: impl Fn(&Round) -> bool,
+        pinned: bool,
+    ) -> Query {
+        let paths = |(process, rounds): (usize, &Vec<Option<Round>>)| {
+            let kept = (0..).zip(rounds).filter(|(index, round)| {
+                problem.paths[process][*index as usize].stray.is_none()
+                    && round.as_ref().is_none_or(&admitted)
+            });
+            kept.map(|(index, round)| (index, round.as_ref().is_some_and(&wanted))).collect()
+        };
+        let events = |rounds: &Vec<Option<Round>>| {
+            rounds.iter().map(|round| round.as_ref().map_or(0..0, |round| round.events.clone())).collect()
+        };
+        Query {
+            scope: Scope::Paths(self.0.iter().enumerate().map(paths).collect()),
+            pinned: if pinned { self.0.iter().map(events).collect() } else { Vec::new() },
+            unfiltered: true,
+            first: true,
+            ..Query::default()
+        }
+    }
+
+    pub fn of<'r>(&'r self, execution: &'r Execution) -> impl Iterator<Item = Option<&'r Round>> {
+        self.0.iter().zip(&execution.paths).map(|(rounds, &path)| rounds[path as usize].as_ref())
+    }
+
+    /// The first process of an execution whose round is `wanted`.
+    pub fn blame<'r>(
+        &'r self,
+        problem: &Problem,
+        execution: &'r Execution,
+        wanted: impl Fn(&Round) -> bool,
+    ) -> Option<(At, &'r Round)> {
+        self.of(execution).enumerate().find_map(|(process, round)| {
+            let step = problem.paths[process][execution.paths[process] as usize].cut?;
+            Some((At { process, step }, round.filter(|round| wanted(round))?))
+        })
+    }
+
+    /// The first cut path whose round is `wanted`.
+    pub fn first(&self, problem: &Problem, wanted: impl Fn(&Round) -> bool) -> Option<(At, &Round)> {
+        self.0.iter().zip(&problem.paths).enumerate().find_map(|(process, (rounds, paths))| {
+            rounds.iter().zip(paths).find_map(|(round, path)| {
+                Some((At { process, step: path.cut? }, round.as_ref().filter(|round| wanted(round))?))
+            })
+        })
+    }
 }

@@ -26,7 +26,8 @@ struct Checker<'a> {
     events: BTreeMap<Stamp, &'a Event>,
 }
 
-/// Checks that `trace` is an anarchic execution of `test`. Its candidate and judgement are derived, and not checked.
+/// Checks that `trace` is an anarchic execution of `test`. Its candidate, its judgement, `matches` and
+/// `thin_air` are derived, and not checked.
 pub fn check(test: &Test, trace: &Trace, solver: Solver) -> Checked {
     require(trace.processes.len() == test.processes.len(), "start", || {
         format!("the program has {} processes", test.processes.len())
@@ -171,6 +172,17 @@ impl<'a> Checker<'a> {
             .iter()
             .filter_map(|&read| Some((read, written.get(&self.source(read.stamp)?)?.clone())))
             .collect();
+        let conditions =
+            system.conditions.iter().filter(|condition| self.trace.symbolic && condition.size() > 1);
+        require(
+            conditions.map(|condition| condition.show(self.test)).eq(self
+                .trace
+                .path_conditions
+                .iter()
+                .cloned()),
+            "test",
+            || "the path conditions are not those of the tests".to_owned(),
+        )?;
         let satisfiable = || !matches!(system.solve(solver), None | Some((Answer::None, _)));
         require(!self.trace.symbolic || satisfiable(), "test", || {
             "no values satisfy the communications and the path conditions".to_owned()

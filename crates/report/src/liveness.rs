@@ -48,9 +48,10 @@ impl Termination {
             }
             Liveness::Unknown(doubt) => (Answer::Unknown, doubt_text(problem, *doubt), Vec::new()),
             Liveness::Hangs(execution, rounds) => {
-                let stuck: Vec<_> = (0..rounds.len())
-                    .filter(|&process| rounds[process].is_some())
-                    .map(|process| format!("P{process}"))
+                let stuck: Vec<_> = execution
+                    .cuts(problem)
+                    .into_iter()
+                    .map(|at| format!("P{} (at line {})", at.process, spot(problem, at).line))
                     .collect();
                 let reason = format!(
                     "In this execution every write is visible, and {} can go round for ever.",
@@ -102,11 +103,13 @@ fn doubt_text(problem: &Problem, doubt: Doubt) -> String {
         Doubt::Lasting(at, lasting) => {
             let effect = if lasting == Lasting::Writes { "writes to memory" } else { "sets a register that is used later" };
             let (at, bound) = (spot(problem, at), problem.unroll);
-            format!("The loop at {at} is no spin loop: a failed round {effect}. It reaches its bound of {bound}; if it ends later, raise --unroll.")
+            format!("The loop at {at} is no spin loop: a failed round {effect}. It may reach its bound of {bound}; if it ends later, raise --unroll.")
         }
         Doubt::Spurious(at) => format!("The loop at {} goes on for as long as an operation in it fails without cause, and nothing says how long that is.", spot(problem, at)),
         Doubt::Model => "No hang was found within the bound, but the model may depend on a loop's failed rounds, so longer executions may differ.".to_owned(),
         Doubt::Blocking(at) => format!("No loop hangs within the bound, but the operation at {} may wait in a way that only the model describes.", spot(problem, at)),
+        Doubt::Stray(at) => format!("The access at {} can go through a value that is no address, and nothing says what follows.", spot(problem, at)),
+        Doubt::Undefined => "No loop hangs, but an allowed execution has undefined behaviour.".to_owned(),
         Doubt::Undecided => "The solver gave up on a candidate with cyclic values. Raise --solver-budget.".to_owned(),
         Doubt::Stopped(why) => format!("Incomplete: {} stopped the search.", Limit::from(why).cause()),
     }

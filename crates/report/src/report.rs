@@ -219,14 +219,21 @@ impl Report {
             format!("Incomplete: {} stopped the search. This is what it had found.", limit.cause())
         }));
         if self.undecided > 0 {
-            let count = self.undecided;
-            warnings.push(format!("Incomplete: the solver gave up on {count} candidates with cyclic values. Raise --solver-budget."));
+            let count = crate::text::plural(self.undecided, "candidate");
+            warnings.push(format!(
+                "Incomplete: the solver gave up on {count} with cyclic values. Raise --solver-budget."
+            ));
         }
         if let Some(Unrolling { bound, at, states_complete: false }) = self.unrolling {
             warnings.push(format!("Incomplete: the loop at {at} was cut at its bound of {bound}, so states may be missing. Raise it with --unroll."));
         }
         if self.positive + self.negative == 0 && !self.verdict_only && !self.is_stopped() {
-            warnings.push("No execution is allowed at all: the model, the filter or a deadlock rules out every candidate.".to_owned());
+            let cause = if self.is_bounded() {
+                "within the bound on unrolling"
+            } else {
+                "at all: the model, the filter or a deadlock rules out every candidate"
+            };
+            warnings.push(format!("No execution is allowed {cause}."));
         }
         warnings.extend(self.overflow.map(|at| {
             format!("The operation at {at} overflows 64 bits in an allowed execution, and wraps.")

@@ -59,7 +59,7 @@ pub fn sentence(report: &Report) -> String {
             )
         }
     };
-    format!("{verdict}: {reason}.")
+    format!("{verdict}{}: {reason}.", if report.is_bounded() { " within the bound on unrolling" } else { "" })
 }
 
 pub fn full(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
@@ -103,7 +103,13 @@ fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result
     };
     writeln!(out, "{}", line(&heading))?;
     for state in &states {
-        let mut remarks: Vec<_> = state.meets.then(|| "matches".to_owned()).into_iter().collect();
+        // Under `forall`, a state's witness is a solution that fails, if it has one.
+        let may_fail = state.is_thin_air() && report.mixed > 0 && report.quantifier == Quantifier::Forall;
+        let mut remarks: Vec<_> = state
+            .meets
+            .then(|| if may_fail { "matches for some values" } else { "matches" }.to_owned())
+            .into_iter()
+            .collect();
         if state.is_thin_air() {
             let constraints = state.constraints().collect::<Vec<_>>().join(" and ");
             let witness = state

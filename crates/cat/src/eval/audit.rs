@@ -1,4 +1,4 @@
-//! Whether a model still allows an execution once some events, none of them a write, are dropped from it.
+//! Whether a model still allows an execution once some events are dropped from it.
 //!
 //! It does if every check is on a relation that can only lose pairs, and none is negated. The audit
 //! reasons on how terms are made, not on what they hold, so its answer is good for any number of such events.
@@ -7,9 +7,17 @@ use lisa_relation::{EventSet, Matrix, Operator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{End, Evaluator, Flow, Term, TermForm};
-use crate::Node;
 use crate::compile::CodeId;
 use crate::syntax::Role;
+use crate::{Node, Property};
+
+/// The events that may be dropped.
+pub enum Dropped {
+    /// No write is among them. The model must not look inside a value that holds one.
+    Rounds(EventSet),
+    /// The ends of processes. The model has to look at their writes to order them, and is trusted to do no more.
+    Ends(EventSet),
+}
 
 #[derive(Default)]
 pub(super) struct Audit {
@@ -81,23 +89,29 @@ impl Facts {
 }
 
 impl Evaluator<'_, '_> {
-    /// Runs the model, with [`super::Settings::explain`], and tells whether `dropped` can be dropped.
-    pub fn audit(&mut self, dropped: EventSet) -> bool {
+    /// Runs the model, with [`super::Settings::explain`]. If it lets the events be dropped, gives the
+    /// relations that it requires to be acyclic.
+    pub fn audit(&mut self, dropped: Dropped) -> Option<Vec<Node>> {
+        let are_ends = matches!(dropped, Dropped::Ends(_));
+        let (Dropped::Rounds(dropped) | Dropped::Ends(dropped)) = dropped;
         self.audit = Some(Box::new(Audit { dropped, ..Audit::default() }));
         let evaluation = self.run();
-        let Some(mut audit) = self.audit.take() else { return false };
+        let mut audit = self.audit.take()?;
         let (inspected, bases) = (std::mem::take(&mut audit.inspected), std::mem::take(&mut audit.bases));
+        let checks = || evaluation.judged.iter().filter(|check| check.role == Role::Check);
         let mut facts = |term: Term| self.facts(&mut audit, term, 0);
-        matches!(evaluation.end, End::Complete)
-            && evaluation
-                .judged
-                .iter()
-                .all(|check| check.role != Role::Check || !check.negated && facts(check.subject).never_gains)
+        let is_unchanged =
+            |facts: Facts| facts.never_gains && facts.never_loses && (are_ends || !facts.from && !facts.to);
+        let is_sound = matches!(evaluation.end, End::Complete)
+            && checks().all(|check| !check.negated && facts(check.subject).never_gains)
             && bases.into_iter().all(|base| facts(base).never_gains)
-            && inspected
-                .into_iter()
-                .map(facts)
-                .all(|facts| facts.never_gains && facts.never_loses && !facts.from && !facts.to)
+            && inspected.into_iter().map(facts).all(is_unchanged);
+        let acyclic = checks().filter_map(|check| {
+            let node = self.force(check.subject).ok()?;
+            let check = self.circuit.check(check.kind, false, node, check.site);
+            (check.property == Property::Acyclic).then_some(check.node)
+        });
+        is_sound.then(|| acyclic.collect())
     }
 
     fn facts(&mut self, audit: &mut Audit, term: Term, depth: usize) -> Facts {

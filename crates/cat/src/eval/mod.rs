@@ -15,6 +15,7 @@ mod steps;
 mod terms;
 mod values;
 
+pub use audit::Dropped;
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Diagnostic;
 pub(crate) use primitives::Primitive;

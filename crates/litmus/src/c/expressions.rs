@@ -126,6 +126,14 @@ impl<'o> Lowering<'_, 'o> {
         let (mut value, mut old) = (self.value(&sides[1], scope)?, None);
         if let Some(operator) = operator {
             if let Place::Memory(address) = place {
+                if address.c_type.is_atomic && address.c_type.pointers == 1 {
+                    let error = self.error(
+                        sides[0].span,
+                        scope,
+                        "`++`, `+=` and their kin are not supported on an atomic object",
+                    );
+                    return Err(error.with_help("write `atomic_fetch_add` or the like"));
+                }
                 place = Place::Memory(self.keep(address));
             }
             let before = self.fetch(&place, scope.place(sides[0].span));
@@ -180,6 +188,8 @@ impl<'o> Lowering<'_, 'o> {
             Kind::Binary("[", sides) => {
                 let base = self.shared(&sides[0], scope).map_or_else(|| self.value(&sides[0], scope), Ok)?;
                 let index = self.value(&sides[1], scope)?;
+                let is_swapped = base.c_type.pointers == 0 && index.c_type.pointers > 0;
+                let (base, index) = if is_swapped { (index, base) } else { (base, index) };
                 Place::Memory(offset(BinOp::Add, base, index))
             }
             _ => {

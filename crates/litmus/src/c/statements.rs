@@ -76,9 +76,17 @@ impl Lowering<'_, '_> {
         let outer = self.tested.replace(Vec::new());
         let value = self.value(condition, scope)?.value;
         let tested = std::mem::replace(&mut self.tested, outer).unwrap_or_default();
-        let links = tested.into_iter().map(|register| (Link::Data, self.used(register))).collect();
+        let links = tested.iter().map(|&register| (Link::Data, self.used(register))).collect();
         let register = self.code.scratch();
         self.code.push(Op::Assign { register, value, links });
+        // In a later round, an arm that does not run must not lend its old read to the condition.
+        if self.tested.is_none() && !self.loops.is_empty() {
+            for read in tested {
+                if self.code.process.registers[read.0 as usize].name.is_none() {
+                    self.code.assign(read, Expr::int(0));
+                }
+            }
+        }
         Ok((
             register,
             self.code.branch(
@@ -162,6 +170,7 @@ fn steps_towards(step: &Expression, condition: &Expression) -> bool {
         (Kind::Assign { sides: assigned, .. }, Kind::Binary("<" | "<=" | ">" | ">=" | "!=", compared)) => {
             compared.iter().any(|side| matches!((&assigned[0].kind, &side.kind), (Kind::Name(changed), Kind::Name(name)) if changed == name))
         }
+        (Kind::Assign { sides: assigned, .. }, Kind::Name(name)) => matches!(&assigned[0].kind, Kind::Name(changed) if changed == name),
         _ => false,
     }
 }

@@ -9,6 +9,8 @@ pub(super) struct CType {
     pub base: Type,
     pub pointers: u8,
     pub is_bool: bool,
+    /// Whether the base is one of C11's atomic types.
+    pub is_atomic: bool,
 }
 
 const QUALIFIERS: [&str; 5] = ["volatile", "const", "_Atomic", "register", "__rcu"];
@@ -34,7 +36,7 @@ impl CType {
     pub const INT: Self = Self::of(Type::INT);
 
     pub const fn of(base: Type) -> Self {
-        Self { base, pointers: 0, is_bool: false }
+        Self { base, pointers: 0, is_bool: false, is_atomic: false }
     }
 
     /// How a value of this type is held.
@@ -74,7 +76,7 @@ impl CType {
             return Err(scanner.expected("a type"));
         }
         let (mut found, mut signed) = (Self::INT, None);
-        let mut is_named = false;
+        let (mut is_named, mut is_atomic) = (false, false);
         while Self::starts(scanner) {
             let word = scanner.peek_word(b"");
             match word {
@@ -94,6 +96,8 @@ impl CType {
                     }
                 }
             }
+            is_atomic |= word == "_Atomic"
+                || word.starts_with("atomic_") && !matches!(word, "atomic_t" | "atomic_long_t");
             is_named |= !QUALIFIERS.contains(&word);
             scanner.take(word.len());
             if word == "struct" {
@@ -106,7 +110,7 @@ impl CType {
             }
         }
         found.base.signed = signed.unwrap_or(found.base.signed);
-        Ok(found)
+        Ok(Self { is_atomic, ..found })
     }
 
     pub fn stars(mut self, scanner: &mut Scanner) -> Self {

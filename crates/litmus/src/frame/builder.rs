@@ -37,6 +37,7 @@ impl<'a> Builder<'a> {
         let mut all_variants = options.variants.clone();
         let mut unroll = None;
         for (key, value, span) in &header.info {
+            let value = value.split("(*").next().unwrap_or("").trim();
             if key.eq_ignore_ascii_case("variant") {
                 for variant in value.split([',', ' ']).filter(|variant| !variant.is_empty()) {
                     all_variants.push(variants::canonical(variant).map_err(|why| source.error(*span, why))?);
