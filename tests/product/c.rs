@@ -67,6 +67,7 @@ fn the_kernels_primitives() {
     let cases = [
         ("PUT(*x, 3); FENCE(); int r = GET(*x);", 3, 3),
         ("int r = SWAP(x, 4);", 6, 4),
+        ("int r = SWAP(y, SWAP(x, 4) + 1);", 0, 4),
         ("int r = CAS(x, 6, 1);", 6, 1),
         ("int r = CAS(x, 5, 1);", 6, 6),
         ("BUMP(x); int r = TAKE(x, 2);", 5, 5),
@@ -116,6 +117,25 @@ fn events_and_dependencies() {
         "--variant lkmmv2",
     );
     assert_eq!(second.observation(), "Always 1 0");
+}
+
+#[test]
+fn an_exchange_in_an_operand_comes_first() {
+    let test = c("x=6;", &["int r = __xchg{once}(x, __xchg{once}(x, 4));"], "locations [x]");
+    assert_eq!(configured(&test, "", "").states(), ["[x]=6;"]);
+}
+
+#[test]
+fn a_lock_on_compare_and_swap_only_spins() {
+    let body = "while (CAS(x, 0, 1) != 0) { } PUT(*x, 0);";
+    let output = configured(&c("", &[body, body], "exists (x=1)"), "", "--skip-check sc");
+    assert!(output.status == 0 && !output.out.contains("Loop"), "{}{}", output.out, output.err);
+}
+
+#[test]
+fn herd_keeps_a_cycle_of_copies_that_adds_nothing() {
+    let test = c("", &["int r = *x; *y = r + 0;", "int r = *y; *x = r;"], "locations [0:r]");
+    assert_eq!(on(&test, "herd -model anarchic.cat").states(), ["0:r=0;", "0:r=S0;"]);
 }
 
 fn message_passing(store: &str, load: &str) -> String {

@@ -76,3 +76,12 @@ fn the_binary_answers_to_the_name_herd7() {
         .unwrap();
     assert!(String::from_utf8_lossy(&output.stdout).contains("Observation test Never 0 3"));
 }
+
+#[test]
+fn an_rmw_has_herd7s_dependencies() {
+    for (operand, has_address) in [("1", true), ("r2", false)] {
+        let test = litmus("", &[format!("rmw[] r1 (add r1 {operand}) x")], "exists (x=1)");
+        let folder = Folder::with(&[("t.litmus", &test), ("m.cat", "\"m\"\nflag ~empty addr as address")]);
+        assert_eq!(folder.lisa("herd -model m.cat t.litmus").out.contains("Flag address"), has_address);
+    }
+}

@@ -23,6 +23,8 @@ pub struct Dialect {
     pub po_inside_instructions: bool,
     /// Whether integers stand for the paper's unbounded ones, so that an overflow deserves a warning.
     pub unbounded_integers: bool,
+    /// Whether herd7 has no operation where a value changes its width, and so sees a copy.
+    pub casts_are_copies: bool,
     /// The one name of a register that has several, and its rank in a printed state.
     pub(crate) register: fn(&str) -> Option<(String, u32)>,
     /// The registers that symbolic ones may stand for, by number.

@@ -55,7 +55,7 @@ pub fn sentence(report: &Report) -> String {
             format!(
                 "{meeting} of {}{so_far} {}{mixed}",
                 plural(all, "allowed execution"),
-                if meeting == 1 { "matches" } else { "match" }
+                if meeting == 1 || all == 1 { "matches" } else { "match" }
             )
         }
     };

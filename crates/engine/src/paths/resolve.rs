@@ -90,6 +90,20 @@ impl Possible {
     }
 }
 
+/// Whether the guards accept the values that some of them demand of reads, as a compare-and-swap's does.
+fn agrees(terms: &Terms, guards: &[Guard]) -> bool {
+    let demands = |guard: &&Guard| guard.equal && matches!(terms.get(guard.term), Term::Read { .. });
+    guards.iter().filter(demands).all(|demand| {
+        guards.iter().filter(|guard| terms.reads(guard.term) == Some(&[demand.term])).all(|guard| {
+            let mut holds = true;
+            terms.each_value(guard.term, &[&[Some(demand.value)]], |_, value| {
+                holds = value.is_none_or(|value| guard.accepts(value))
+            });
+            holds
+        })
+    })
+}
+
 fn same_object(left: Value, right: Value) -> bool {
     matches!((left, right), (Value::Address { object, .. }, Value::Address { object: other, .. }) if object == other)
 }
@@ -179,7 +193,10 @@ pub(crate) fn resolve(test: &Test, terms: &Terms, paths: &mut [Vec<Path>]) -> Re
     loop {
         let before: usize = paths.iter().map(Vec::len).sum();
         for paths in paths.iter_mut() {
-            paths.retain(|path| path.guards.iter().all(|guard| possible.may_hold(terms, path, guard)));
+            paths.retain(|path| {
+                path.guards.iter().all(|guard| possible.may_hold(terms, path, guard))
+                    && agrees(terms, &path.guards)
+            });
         }
         if before == paths.iter().map(Vec::len).sum() {
             return Ok(possible);

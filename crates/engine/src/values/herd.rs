@@ -8,26 +8,49 @@ use super::{FIRST_SYMBOL, Known, Valuation};
 use crate::Structure;
 use crate::paths::{Term, TermId};
 
+/// The operand of a change of width that herd7 does not see.
+fn cast_of(structure: &Structure, term: TermId) -> Option<TermId> {
+    match structure.problem.terms.get(term) {
+        Term::Binary(BinOp::SignExtend | BinOp::ZeroExtend, inner, _)
+            if structure.problem.test.dialect.casts_are_copies =>
+        {
+            Some(inner)
+        }
+        _ => None,
+    }
+}
+
 impl Valuation {
     /// The term that `term` is a copy of. In a cycle of copies, the same one for all.
     pub(super) fn original(&self, structure: &Structure, mut term: TermId) -> TermId {
         let mut chain = Vec::new();
-        while let Term::Read { process, event } = structure.problem.terms.get(term)
-            && let Some(written) = self.written(structure, structure.reader(process, event))
-        {
+        loop {
+            while let Some(inner) = cast_of(structure, term) {
+                term = inner;
+            }
+            let Term::Read { process, event } = structure.problem.terms.get(term) else { return term };
+            let Some(written) = self.written(structure, structure.reader(process, event)) else {
+                return term;
+            };
             if let Some(start) = chain.iter().position(|&seen| seen == term) {
                 return chain[start..].iter().copied().min().unwrap_or(term);
             }
             chain.push(term);
             term = written;
         }
-        term
     }
 
     /// Gives every read a value or a symbol, and tells whether herd7 keeps the candidate.
     pub fn settle_as_herd(&mut self, structure: &Structure) -> bool {
         let terms = &structure.problem.terms;
-        let operations = || structure.paths.iter().flat_map(|path| &path.operations).map(|&(term, _)| term);
+        let operations = || {
+            structure
+                .paths
+                .iter()
+                .flat_map(|path| &path.operations)
+                .map(|&(term, _)| term)
+                .filter(|&term| cast_of(structure, term).is_none())
+        };
         let mut guessed = Vec::new();
         for term in operations() {
             if let Term::Binary(op @ (BinOp::Xor | BinOp::Eq | BinOp::Neq), left, right) = terms.get(term)

@@ -27,6 +27,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     empty_relations: &[],
     po_inside_instructions: false,
     unbounded_integers: false,
+    casts_are_copies: false,
     register: whole_register,
     spare_register: |index| (index < 30).then(|| format!("X{index}")),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, instruction),

@@ -48,6 +48,13 @@ struct Ordering {
 impl Lowering<'_, '_> {
     /// `None` if the name is no primitive.
     pub fn kernel(&mut self, call: Call) -> Result<Option<Typed>> {
+        let sibling = self.inner_write.take();
+        let result = self.primitive(call);
+        self.inner_write = self.inner_write.or(sibling);
+        result
+    }
+
+    fn primitive(&mut self, call: Call) -> Result<Option<Typed>> {
         Ok(Some(match call.name {
             "__load" => self.tagged_load(call)?,
             "__store" => {
@@ -156,12 +163,16 @@ impl Lowering<'_, '_> {
         let old = self.emit(tagged(read, &ordering.read));
         let new = new(self, old)?;
         let write = Action {
-            links: vec![(Link::Control, old)],
+            links: [(Link::Control, old)]
+                .into_iter()
+                .chain(self.inner_write.map(|inner| (Link::Order, inner)))
+                .collect(),
             sets: vec!["RMW"],
             pairing: Pairing::Closes,
             ..self.write(target, new)
         };
         let write = self.emit(tagged(write, &ordering.write));
+        self.inner_write = Some(write);
         if ordering.fenced {
             self.fence("mb", Some(write));
         }

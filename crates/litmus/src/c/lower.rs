@@ -51,6 +51,8 @@ pub(super) struct Lowering<'b, 'o> {
     pub blocks: usize,
     /// Inside a condition: every register and load that it has used. All of them control what follows.
     pub tested: Option<Vec<Reg>>,
+    /// The write of a read-modify-write in an operand of the kernel's primitive that is being lowered.
+    pub inner_write: Option<Reg>,
     pub loops: Vec<Exits>,
     /// How many `break`s and `continue`s there have been.
     pub escapes: usize,
@@ -74,6 +76,7 @@ pub(super) fn process(builder: &mut Builder, parameters: &[Declaration], body: &
         declared,
         blocks: 0,
         tested: None,
+        inner_write: None,
         loops,
         escapes: 0,
         unset,

@@ -28,6 +28,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     empty_relations: &[],
     po_inside_instructions: true,
     unbounded_integers: false,
+    casts_are_copies: true,
     register: |name| Some((name.to_owned(), 0)),
     spare_register: |_| None,
     body,

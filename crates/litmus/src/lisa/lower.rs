@@ -152,8 +152,8 @@ impl<'a> Lowering<'_, '_, 'a> {
         let mut result = Vec::new();
         let mut links = others.clone();
         match (modifies, others.is_empty()) {
-            (true, true) => links.push((Link::Data, old)),
-            (true, false) => (result, links) = (others, [links, vec![(Link::Address, old)]].concat()),
+            (true, true) => links.extend([(Link::Data, old), (Link::Address, old)]),
+            (true, false) => (result, links) = (others, [links, vec![(Link::Control, old)]].concat()),
             (false, _) => links.extend([(Link::Address, address), (Link::Control, old)]),
         }
         self.inside_rmw = true;

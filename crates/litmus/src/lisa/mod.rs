@@ -19,6 +19,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     empty_relations: &[],
     po_inside_instructions: false,
     unbounded_integers: true,
+    casts_are_copies: true,
     register: |name| register_number(name).map(|number| (format!("r{number}"), number)),
     spare_register: |number| Some(format!("r{number}")),
     body,

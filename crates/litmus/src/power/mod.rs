@@ -17,6 +17,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     empty_relations: &[],
     po_inside_instructions: false,
     unbounded_integers: false,
+    casts_are_copies: true,
     register: |name| {
         numbered(name, "r", 32).or(numbered(name, "gpr", 32)).map(|number| (format!("r{number}"), number))
     },

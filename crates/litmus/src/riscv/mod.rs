@@ -17,6 +17,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     empty_relations: &[],
     po_inside_instructions: false,
     unbounded_integers: false,
+    casts_are_copies: true,
     register: |name| register_number(name).map(|number| (format!("x{number}"), number)),
     spare_register: |index| (index < 27).then(|| format!("x{}", index + 5)),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),

@@ -21,6 +21,7 @@ pub(crate) static INTEL: Dialect = Dialect {
     empty_relations: &[],
     po_inside_instructions: false,
     unbounded_integers: false,
+    casts_are_copies: true,
     register: |name| Syntax::Intel.whole_register(name),
     spare_register: |index| (index < 6).then(|| Syntax::Intel.register_name(index as usize)),
     body: |scanner, builder| {
