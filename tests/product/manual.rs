@@ -1,4 +1,4 @@
-//! The sessions in the README and the tutorial are real. A block marked `console` holds commands
+//! The commands in the README and the tutorial are real. A block marked `console` holds commands
 //! after `$`, each with its output; a line `...` stands for any lines. A block marked `cat NAME` is a file.
 
 use crate::*;
@@ -12,7 +12,7 @@ fn matches(expected: &[&str], found: &[&str]) -> bool {
 }
 
 #[test]
-fn the_sessions_print_what_they_show() {
+fn the_commands_print_what_they_show() {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = Folder::with(&[]);
     for entry in std::fs::read_dir(root.join("examples"))
@@ -29,8 +29,8 @@ fn the_sessions_print_what_they_show() {
         let (text, mut commands) = (std::fs::read_to_string(root.join(page)).unwrap(), 0);
         for (kind, body) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
             kind.strip_prefix("cat ").into_iter().for_each(|name| folder.write(name, body));
-            for session in body.split("$ lisa ").skip(1).filter(|_| kind == "console") {
-                let lines: Vec<_> = session.trim_end().lines().collect();
+            for example in body.split("$ lisa ").skip(1).filter(|_| kind == "console") {
+                let lines: Vec<_> = example.trim_end().lines().collect();
                 let output = folder.lisa(lines[0]);
                 assert!(
                     matches(&lines[1..], &output.out.trim_end().lines().collect::<Vec<_>>()),

@@ -12,6 +12,8 @@ use crate::Structure;
 
 /// A check is run backwards once it has failed this often: a small search never pays for it.
 const FAILURES_BEFORE_BACKWARD: u64 = 6;
+/// Values and orders end branches before any check sees them, so many such ends start every check.
+const VALUE_FAILURES_BEFORE_BACKWARD: u64 = 64;
 
 /// Backs off from work that keeps finding nothing at one depth. It waits for a number of nodes, so
 /// at the top of a large subtree, where a miss would cost most, the work is always done.
@@ -62,6 +64,7 @@ impl Worker<'_, '_> {
             let base = stage.tape.run(&mut stage.circuit.store, routine);
             if stage.extend_order(*unknown, base) == Narrowed::Everything {
                 self.stats.cut_by_values += 1;
+                stage.value_failures += 1;
                 return false;
             }
         }
@@ -143,7 +146,8 @@ impl Worker<'_, '_> {
         for index in 0..stage.checks.len() {
             let watch = &stage.checks[index];
             if all != Narrowed::Everything
-                && watch.failures >= FAILURES_BEFORE_BACKWARD
+                && (watch.failures >= FAILURES_BEFORE_BACKWARD
+                    || stage.value_failures >= VALUE_FAILURES_BEFORE_BACKWARD)
                 && !watch.check.negated
                 && watch.throttles[position][1].is_due(nodes)
             {

@@ -88,7 +88,7 @@ pub(super) struct Stage<'s> {
     pub may_fault: bool,
     /// How many reads the plan decides.
     pub open_reads: usize,
-    /// For running guards backwards: how often values have failed, and the reads that they look at.
+    /// For running guards backwards: how often values or orders have failed, and the reads that they look at.
     pub value_failures: u64,
     pub guarded: Option<Vec<Guarded>>,
     /// By position in the plan: running guards backwards, and propagating once more.
