@@ -32,6 +32,12 @@ pub fn read_source(path: &Path) -> Result<Arc<Source>> {
     Source::decode(&path.to_string_lossy(), &bytes)
 }
 
+/// Reads JSON that lisa wrote, which may be larger than any test.
+pub fn read_saved(path: &Path) -> Result<Arc<Source>> {
+    let bytes = std::fs::read(path).map_err(|error| cannot("read", path, &error))?;
+    Source::decode_any_size(&path.to_string_lossy(), &bytes)
+}
+
 pub struct Loaded {
     pub name: String,
     pub model: Model,

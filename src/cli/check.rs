@@ -12,7 +12,7 @@ use super::console::{self, Failed, Status, complain};
 use super::cycles;
 use super::inputs::expand;
 use super::setup::{ModelArguments, Setup};
-use crate::files::{cannot, read_source};
+use crate::files::{read_saved, read_source};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -68,9 +68,7 @@ fn check(setup: &Setup, arguments: &ModelArguments, path: &Path) -> Result<()> {
 
 fn check_executions(setup: &Setup, path: &Path) -> Result<()> {
     let fault = |cause: String| Diagnostic::new(format!("{}: {cause}", path.display()));
-    let bytes = std::fs::read(path).map_err(|error| cannot("read", path, &error))?;
-    let saved =
-        Executions::read(Source::decode_any_size(&path.to_string_lossy(), &bytes)?.text()).map_err(fault)?;
+    let saved = Executions::read(read_saved(path)?.text()).map_err(fault)?;
     let test = lisa_litmus::parse(
         &Source::new(&format!("the test in {}", path.display()), &saved.source),
         &setup.reading,

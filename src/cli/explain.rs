@@ -8,7 +8,7 @@ use lisa_report::explanation::{Detail, Explained, state_condition};
 use lisa_source::{Diagnostic, Result};
 
 use super::batch::single_control;
-use super::console::{self, Failed, Status, complain};
+use super::console::{self, Failed, Status, TextOrJson, complain};
 use super::setup::{LimitArguments, ModelArguments, Setup};
 
 /// What `explain` and `draw` both ask.
@@ -32,12 +32,6 @@ pub struct Question {
     limits: LimitArguments,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
-
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -50,7 +44,7 @@ pub struct Arguments {
     full: bool,
     /// How to print the explanation
     #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    format: TextOrJson,
 }
 
 impl Question {
@@ -89,8 +83,10 @@ pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
     let (mut explained, status) = arguments.question.answer()?;
     explained.explanation.fold(arguments.depth);
     console::print(|out| match arguments.format {
-        Format::Text => explained.text(out, Detail { full: arguments.full, shown: &arguments.question.show }),
-        Format::Json => explained.json(out),
+        TextOrJson::Text => {
+            explained.text(out, Detail { full: arguments.full, shown: &arguments.question.show })
+        }
+        TextOrJson::Json => explained.json(out),
     })?;
     Ok(status)
 }

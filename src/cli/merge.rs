@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use lisa_report::{Entry, json};
-use lisa_source::{Diagnostic, Source};
+use lisa_source::Diagnostic;
 
 use super::console::{Failed, Status};
 use super::printer::{Finished, OutputArguments, Printer};
-use crate::files::cannot;
+use crate::files::read_saved;
 
 #[derive(clap::Args)]
 #[command(mut_arg("format", |format| format.default_value("json")))]
@@ -22,9 +22,8 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
     let mut documents = Vec::new();
     for path in &arguments.shards {
-        let (name, bytes) =
-            (path.to_string_lossy(), std::fs::read(path).map_err(|error| cannot("read", path, &error))?);
-        let document = json::read(Source::decode_any_size(&name, &bytes)?.text())
+        let name = path.to_string_lossy();
+        let document = json::read(read_saved(path)?.text())
             .map_err(|cause| Diagnostic::new(format!("{name}: {cause}")))?;
         documents.push((name.into_owned(), document));
     }

@@ -103,13 +103,8 @@ impl Problem<'_> {
         let [sources, finals] = [(sources, Choices::READS), (finals, Choices::FINALS)]
             .map(|(may, choice)| circuit.unknown(UnknownKind::Input, None, choice, Store::EMPTY, may));
         let view = View { structure, sources, finals, values: None, different: Cell::new(None) };
-        let settings = Settings {
-            skipped: &self.options.skipped,
-            through: self.options.through,
-            explain: true,
-            memory: self.options.memory,
-            interrupted: &|| control.stopped().is_some(),
-        };
+        let interrupted = || control.stopped().is_some();
+        let settings = Settings { explain: true, ..self.settings(&interrupted) };
         let acyclic = Evaluator::new(&self.program, &view, circuit, settings, &[]).audit(dropped)?;
         Some((circuit.apply(Inverse, sources, sources), acyclic))
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use lisa_cat::{Model, Program};
+use lisa_cat::{Model, Program, Settings};
 use lisa_litmus::{Action, Dialect, Op, Test, Value};
 use lisa_relation::MAX_EVENTS;
 use lisa_source::{Diagnostic, Result, Span};
@@ -112,6 +112,12 @@ impl<'a> Problem<'a> {
         };
         problem.mark_overlaps();
         problem.check_accesses().map(|()| problem)
+    }
+
+    /// How the options ask for the model to be evaluated.
+    pub(crate) fn settings<'s>(&'s self, interrupted: &'s dyn Fn() -> bool) -> Settings<'s> {
+        let Options { ref skipped, through, memory, .. } = self.options;
+        Settings { skipped, through, explain: false, memory, interrupted }
     }
 
     pub fn span(&self, process: usize, step: usize) -> Span {

@@ -76,13 +76,8 @@ fn explore<T>(
         values: Some(&values),
         different: Cell::new(None),
     };
-    let settings = Settings {
-        skipped: &problem.options.skipped,
-        through: problem.options.through,
-        explain: true,
-        memory: problem.options.memory,
-        interrupted: &|| control.stopped().is_some(),
-    };
+    let interrupted = || control.stopped().is_some();
+    let settings = Settings { explain: true, ..problem.settings(&interrupted) };
     let mut evaluator = Evaluator::new(&problem.program, &view, &mut circuit, settings, chosen).stepwise();
     let evaluation = evaluator.run();
     let mut run = Run { structure, execution, evaluator, evaluation, control };

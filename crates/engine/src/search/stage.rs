@@ -2,9 +2,7 @@
 
 use std::cell::Cell;
 
-use lisa_cat::{
-    Base, Check, Choices, Circuit, End, Evaluation, Evaluator, Form, Node, Settings, UnknownKind,
-};
+use lisa_cat::{Base, Check, Choices, Circuit, End, Evaluation, Evaluator, Form, Node, UnknownKind};
 use lisa_relation::{EventSet, Matrix, Store};
 
 use super::counters::no_cycle;
@@ -108,13 +106,9 @@ impl<'s> Stage<'s> {
             [Choices::READS, Choices::FINALS].map(|choice| input(worker, structure, circuit, choice));
         let values = worker.decided.meets(Choices::READS).then(|| worker.event_values(structure));
         let view = View { structure, sources, finals, values: values.as_deref(), different: Cell::new(None) };
-        let settings = Settings {
-            skipped: &problem.options.skipped,
-            through: problem.options.through || job.query.through,
-            explain: false,
-            memory: problem.options.memory,
-            interrupted: &|| job.control.stopped().is_some(),
-        };
+        let interrupted = || job.control.stopped().is_some();
+        let mut settings = problem.settings(&interrupted);
+        settings.through |= job.query.through;
         let mut evaluation = match job.query.anarchic {
             true => Evaluation::default(),
             false => Evaluator::new(&problem.program, &view, circuit, settings, &worker.chosen).run(),
