@@ -3,9 +3,12 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod assembly;
 mod c;
 mod cat;
 mod commands;
+mod draw;
+mod explain;
 mod files;
 mod herd;
 mod limits;

@@ -1,9 +1,7 @@
 //! `lisa explain`, as a user runs it.
 
-mod support;
-
+use crate::support::{Folder, Output, lisa, litmus};
 use serde_json::Value;
-use support::{Folder, Output, lisa, litmus};
 
 const SB: [&str; 2] = ["w[] x 1; r[] r1 y", "w[] y 1; r[] r1 x"];
 const BOTH_ZERO: &str = r"exists (0:r1=0 /\ 1:r1=0)";
@@ -25,7 +23,7 @@ fn json(output: &Output) -> Value {
 
 #[test]
 fn the_manual_shows_what_the_tool_prints() {
-    let blocks: Vec<_> = include_str!("../docs/explain.md").split("```console\n$ lisa ").skip(1).collect();
+    let blocks: Vec<_> = include_str!("../../docs/explain.md").split("```console\n$ lisa ").skip(1).collect();
     assert!(blocks.len() >= 3);
     for block in blocks {
         let (command, printed) = block.split("```").next().unwrap().split_once('\n').unwrap();

@@ -1,13 +1,11 @@
 //! Explanations against the reference, on seeded random programs and models.
-//! `LISA_SEEDS=20000 cargo test --release --test explain_reference` runs many more.
 //!
 //! Each step names its relation in cat. The reference evaluates those names after the part of the model
 //! that comes before the check, so nothing that the engine computed is taken on trust.
 
-mod support;
-
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::support::random;
 use fastrand::Rng;
 use lisa_cat::{Bundled, Model, NoFiles};
 use lisa_engine::explain::{
@@ -19,7 +17,6 @@ use lisa_litmus::{Quantifier, Test};
 use lisa_reference::cat::{Allowed, Interpreter};
 use lisa_reference::{Execution, Finals, Semantics};
 use lisa_source::Source;
-use support::random;
 
 type Pairs = BTreeSet<(usize, usize)>;
 /// How often each thing was checked, to show that the test has teeth.
@@ -230,7 +227,10 @@ fn audit_answer(test: &Test, model: &str, explanation: &Explanation) {
         Answer::Unknown => panic!("no limit was set"),
     }
     if let Some(sample) = explanation.sample {
-        assert_eq!(sample.candidates, explanation.reasons.iter().map(|reason| reason.candidates).sum());
+        assert_eq!(
+            sample.candidates,
+            explanation.reasons.iter().map(|reason| reason.candidates).sum::<u64>()
+        );
         assert!(sample.coverage != Coverage::All || sample.candidates >= candidates);
     }
     assert_eq!(flags, explanation.flags.iter().map(|raised| raised.check.name.clone()).collect());

@@ -1,10 +1,8 @@
 //! The engine against the reference, on seeded random programs and models.
-//! `LISA_SEEDS=20000 cargo test --release --test reference` runs many more.
-
-mod support;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::support::{load, random, seeds};
 use fastrand::Rng;
 use lisa_cat::Model;
 use lisa_engine::{Control, Crew, Extent, Options, Problem, Shard, Tally};
@@ -12,7 +10,6 @@ use lisa_litmus::{Quantifier, Test};
 use lisa_reference::cat::Interpreter;
 use lisa_reference::{Answer, Finals, Semantics};
 use lisa_report::Report;
-use support::{load, random, seeds};
 
 #[derive(Debug, Default, PartialEq)]
 struct Summary {
@@ -99,7 +96,8 @@ fn the_engine_allows_what_the_reference_allows() {
 
 #[test]
 fn the_complement_of_nothing_is_an_element_like_any_other() {
-    let (test, model) = load(&support::litmus("", &["r[a] r0 x"], ""), "\"m\"\nwith s from {M, ~FW}", &[]);
+    let (test, model) =
+        load(&crate::support::litmus("", &["r[a] r0 x"], ""), "\"m\"\nwith s from {M, ~FW}", &[]);
     assert_eq!(by_reference(&Test { unroll: Some(1), ..test }, &model).meeting, 1);
 }
 

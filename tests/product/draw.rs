@@ -1,18 +1,16 @@
 //! Pictures: `lisa draw`, `lisa herd -o` and `lisa run --format html`.
-//! `LISA_REFRESH=1 cargo test --test draw` redraws the pictures of the docs.
-
-mod support;
+//! `LISA_REFRESH=1 cargo test --test product draw` redraws the pictures of the docs.
 
 use std::path::Path;
 
+use crate::support::{Folder, lisa, litmus};
 use lisa_cat::{BUNDLED, Bundled, Model, NoFiles};
 use lisa_engine::explain::{Request, explain};
 use lisa_report::explanation::{Explained, Subject};
 use lisa_report::picture::{Picture, Rectangle, Style};
 use lisa_source::Source;
-use support::{Folder, lisa, litmus};
 
-const SB: &str = include_str!("../examples/sb.litmus");
+const SB: &str = include_str!("../../examples/sb.litmus");
 
 /// `None` if the model's bell refuses the test's tags.
 fn explained(test: &str, model: &Bundled) -> Option<Explained> {
@@ -216,7 +214,7 @@ fn herd_draws_the_executions_that_show_selects() {
 fn herd_draws_the_relations_and_events_that_are_asked_for() {
     let model = "\"m\"\ninclude \"cos.cat\"\nlet back = po^-1\nshow [W] ; po ; [R] as wr\nunshow rf";
     let folder =
-        Folder::with(&[("t.litmus", include_str!("../examples/sb-fences.litmus")), ("m.cat", model)]);
+        Folder::with(&[("t.litmus", include_str!("../../examples/sb-fences.litmus")), ("m.cat", model)]);
     let dot =
         |options: &str| folder.lisa(&format!("herd -model m.cat -o - -show prop {options} t.litmus")).out;
     let has = |options: &str| {

@@ -1,0 +1,8 @@
+//! Seeded properties on random programs and models, most of them against the reference.
+//! `LISA_SEEDS=20000 cargo test --release --test reference` runs many more seeds.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod engine;
+mod explain;
