@@ -4,7 +4,6 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lisa_engine::{Control, Problem};
-use lisa_report::Severity;
 use lisa_report::trace::Executions;
 use lisa_source::{Diagnostic, Result, Source};
 
@@ -34,7 +33,7 @@ pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
             Ok(path) => writeln!(out, "ok  {}", path.display())?,
             Err(error) => {
                 out.flush()?;
-                complain(&error, Severity::Error);
+                complain(&error);
                 status = Status::BadInput;
             }
         }

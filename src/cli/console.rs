@@ -2,7 +2,6 @@
 
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
-use lisa_report::Severity;
 use lisa_source::Diagnostic;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,10 +53,8 @@ impl Failed {
         match self {
             // The reader has seen enough.
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Done,
-            Self::Output(error) => {
-                complain(&Diagnostic::new(format!("cannot write the output: {error}")), Severity::Error)
-            }
-            Self::Input(error) => complain(&error, Severity::Error),
+            Self::Output(error) => complain(&Diagnostic::new(format!("cannot write the output: {error}"))),
+            Self::Input(error) => complain(&error),
         }
         Status::BadInput
     }
@@ -81,8 +78,8 @@ pub fn tell(line: &str) {
     _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-pub fn complain(diagnostic: &Diagnostic, severity: Severity) {
+pub fn complain(diagnostic: &Diagnostic) {
     let colour =
         io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    tell(&lisa_report::render(diagnostic, severity, colour));
+    tell(&lisa_report::render(diagnostic, colour));
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use lisa_engine::explain::{Coverage, Request, Wanted, explain};
-use lisa_report::Severity;
+use lisa_report::Client;
 use lisa_report::explanation::{Detail, Explained, state_condition};
 use lisa_source::{Diagnostic, Result};
 
@@ -57,7 +57,7 @@ impl Question {
         }
         setup.reading.condition = self.state.as_deref().map(state_condition);
         let test = setup.read_test(&self.test)?;
-        test.warnings.iter().for_each(|warning| complain(warning, Severity::Warning));
+        test.warnings.iter().for_each(|warning| complain(&warning.clone().warning()));
         let loaded = setup.only_model(&test)?;
         let request = Request {
             wanted: Wanted { names: self.show.clone(), everything: false },
@@ -67,11 +67,12 @@ impl Question {
             flags: true,
         };
         let control = single_control(self.limits.threads, self.limits.timeout);
-        let explained = Explained::new(
+        let mut explained = Explained::new(
             &test,
             &loaded.name,
             explain(&test, &loaded.model, &setup.engine, &request, &control)?,
         );
+        explained.client = Client::CommandLine;
         let is_unfinished =
             explained.explanation.sample.is_some_and(|sample| sample.coverage == Coverage::Unfinished);
         let status = if explained.is_stopped() || is_unfinished { Status::Limited } else { Status::Done };

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use lisa_engine::Stats;
 use lisa_report::text::{self, plural};
-use lisa_report::{Entry, Severity, herd, html, json};
+use lisa_report::{Entry, herd, html, json};
 use lisa_source::Diagnostic;
 
 use super::console::{self, Failed, Out, Status, complain, tell};
@@ -137,7 +137,7 @@ impl Printer {
         match (&entry, stats) {
             // A bad test is the same error under every model.
             (Entry::Failure(failure), _) if error.is_none() || error != self.last_error => {
-                complain(&error.clone().unwrap_or_else(|| Diagnostic::new(&failure.error)), Severity::Error);
+                complain(&error.clone().unwrap_or_else(|| Diagnostic::new(&failure.error)));
             }
             (Entry::Report(report), Some(stats)) => {
                 _ = text::stats(

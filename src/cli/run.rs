@@ -131,7 +131,8 @@ impl Run<'_> {
         let extent = if self.arguments.verdict { Extent::FirstDecisive } else { Extent::Everything };
         let outcome = problem.outcome(extent, None, self.part, control)?;
         let stats = self.arguments.stats.then(|| outcome.stats.clone());
-        let (report, time) = (Report::new(&problem, &loaded.name, outcome), started.elapsed());
+        let (mut report, time) = (Report::new(&problem, &loaded.name, outcome), started.elapsed());
+        report.client = lisa_report::Client::CommandLine;
         let is_wanted = self.arguments.output.format == Format::Html && report.stopped.is_none();
         let why = is_wanted.then(|| {
             // A page of many tests can spend less on each than `lisa explain` does.

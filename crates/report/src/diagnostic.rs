@@ -1,16 +1,17 @@
-//! Errors and warnings with the source marked.
+//! Errors, warnings and notes: with the source marked, and as JSON holds them.
+
+use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use lisa_source::Diagnostic;
+use lisa_source::{Diagnostic, Severity};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Severity {
-    Error,
-    Warning,
-}
-
-pub fn render(diagnostic: &Diagnostic, severity: Severity, colour: bool) -> String {
-    let level = if severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+pub fn render(diagnostic: &Diagnostic, colour: bool) -> String {
+    let level = match diagnostic.severity() {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
     let mut group = Group::with_title(level.primary_title(diagnostic.message()));
     if let Some((source, span)) = diagnostic.place() {
         let text = source.text();
@@ -26,4 +27,50 @@ pub fn render(diagnostic: &Diagnostic, severity: Severity, colour: bool) -> Stri
         group = group.element(Level::HELP.message(help));
     }
     if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+}
+
+/// A warning about the input of a result, without the text that it points into.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Remark {
+    pub severity: String,
+    pub message: String,
+    pub help: Option<String>,
+    pub place: Option<Position>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Position {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Remark {
+    pub fn new(diagnostic: &Diagnostic) -> Self {
+        Self {
+            severity: diagnostic.severity().word().to_owned(),
+            message: diagnostic.message().to_owned(),
+            help: diagnostic.help().map(str::to_owned),
+            place: diagnostic.place().map(|(source, span)| {
+                let (line, column) = source.position(span);
+                Position { file: source.name().to_owned(), line, column }
+            }),
+        }
+    }
+
+    /// The warnings among `remarks`, a line each.
+    pub fn warnings(remarks: &[Self]) -> impl Iterator<Item = String> {
+        remarks.iter().filter(|remark| remark.severity == Severity::Warning.word()).map(Self::to_string)
+    }
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: ", self.severity)?;
+        if let Some(Position { file, line, column }) = &self.place {
+            write!(out, "{file}:{line}:{column}: ")?;
+        }
+        out.write_str(&self.message)?;
+        self.help.as_ref().map_or(Ok(()), |help| write!(out, " ({help})"))
+    }
 }

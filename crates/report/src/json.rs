@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Entry, Failure, Observation, Report, Verdict};
+use crate::{Entry, Failure, Observation, Remark, Report, Verdict};
 
 const FORMAT: &str = "lisa-results";
 const VERSION: u32 = 1;
@@ -44,7 +44,7 @@ impl Serialize for Entry {
                 observation: report.observation(),
                 complete: !report.is_stopped() && !report.is_bounded(),
                 as_expected: report.against_expectation().map(|judged| judged.is_ok()),
-                warnings: report.warnings(),
+                warnings: Remark::warnings(&report.diagnostics).chain(report.warnings()).collect(),
                 report,
             }
             .serialize(serializer),

@@ -1,5 +1,6 @@
 //! Results and explanations as text, herd7's log, JSON, pictures and HTML. Internal to `lisa`: no stable API.
 
+mod client;
 mod condition;
 mod diagnostic;
 mod expectation;
@@ -16,7 +17,8 @@ mod states;
 pub mod text;
 pub mod trace;
 
+pub use client::Client;
 pub use condition::proposition_text;
-pub use diagnostic::{Severity, render};
+pub use diagnostic::{Remark, render};
 pub use merge::merge;
 pub use report::{Column, Entry, Failure, Limit, Observation, Quantifier, Report, Spot, Unrolling, Verdict};

@@ -3,10 +3,10 @@
 
 use lisa_engine::{At, Bound, Extent, Outcome, Problem, States, Stopped};
 use lisa_litmus::{Part, Type};
-use lisa_source::Diagnostic;
+use lisa_source::{Cause, Diagnostic};
 use serde::{Deserialize, Serialize};
 
-use crate::proposition_text;
+use crate::{Client, Remark, proposition_text};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
@@ -34,9 +34,20 @@ pub struct Report {
     pub stray_read: Option<Spot>,
     /// The test's `Result:` comment.
     pub expected: Option<String>,
+    /// What is suspect in the test, the model or the settings.
+    #[serde(default)]
+    pub diagnostics: Vec<Remark>,
+    /// Whose controls its advice names.
+    #[serde(skip, default = "stored_for")]
+    pub client: Client,
     pub columns: Vec<Column>,
     #[serde(with = "crate::states")]
     pub states: States,
+}
+
+/// Only `lisa merge` reads results back.
+fn stored_for() -> Client {
+    Client::CommandLine
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,6 +100,9 @@ pub struct Failure {
     pub model: Option<String>,
     /// With its file, line and column.
     pub error: String,
+    /// The limit, if one is at fault and not the input.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<Limit>,
 }
 
 #[derive(Clone, Debug)]
@@ -167,6 +181,8 @@ impl Report {
             overflow: tally.overflow.map(spot),
             stray_read: outcome.stray.map(spot),
             expected: test.expectation().map(str::to_owned),
+            diagnostics: Vec::new(),
+            client: Client::default(),
             columns: columns.collect(),
             states: tally.states,
         }
@@ -221,11 +237,12 @@ impl Report {
         if self.undecided > 0 {
             let count = crate::text::plural(self.undecided, "candidate");
             warnings.push(format!(
-                "Incomplete: the solver gave up on {count} with cyclic values. Raise --solver-budget."
+                "Incomplete: the solver gave up on {count} with cyclic values. {}",
+                self.client.solver_budget()
             ));
         }
         if let Some(Unrolling { bound, at, states_complete: false }) = self.unrolling {
-            warnings.push(format!("Incomplete: the loop at {at} was cut at its bound of {bound}, so states may be missing. Raise it with --unroll."));
+            warnings.push(format!("Incomplete: the loop at {at} was cut at its bound of {bound}, so states may be missing. Raise it {}.", self.client.unroll()));
         }
         if self.positive + self.negative == 0 && !self.verdict_only && !self.is_stopped() {
             let cause = if self.is_bounded() {
@@ -249,7 +266,8 @@ impl Report {
 
 impl Failure {
     pub fn new(file: &str, model: Option<&str>, error: &Diagnostic) -> Self {
-        Self { file: file.to_owned(), model: model.map(str::to_owned), error: error.to_string() }
+        let stopped = (error.cause() == Some(Cause::OutOfMemory)).then_some(Limit::Memory);
+        Self { file: file.to_owned(), model: model.map(str::to_owned), error: error.to_string(), stopped }
     }
 }
 

@@ -16,11 +16,61 @@ struct Parts {
     message: String,
     place: Option<(Arc<Source>, Span)>,
     help: Option<String>,
+    severity: Severity,
+    cause: Option<Cause>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// There is no result.
+    Error,
+    /// There is a result, but the input is probably not what its author meant.
+    Warning,
+    /// A choice that was made for the user.
+    Note,
+}
+
+impl Severity {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
+/// A cause that callers act on, so that none has to search the message for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The input may be sound, but there is not enough memory for it.
+    OutOfMemory,
+    /// A C test calls a function that no macro defines.
+    UnknownMacro,
+    /// The same, where the name is like one of the Linux kernel's.
+    KernelMacro,
 }
 
 impl Diagnostic {
+    /// An error.
     pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Parts { message: message.into(), place: None, help: None }))
+        let message = message.into();
+        Self(Box::new(Parts { message, place: None, help: None, severity: Severity::Error, cause: None }))
+    }
+
+    pub fn warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
+    }
+
+    pub fn note(mut self) -> Self {
+        self.0.severity = Severity::Note;
+        self
+    }
+
+    pub fn because(mut self, cause: Cause) -> Self {
+        self.0.cause = Some(cause);
+        self
     }
 
     /// Places the message, unless it has a place already.
@@ -40,6 +90,14 @@ impl Diagnostic {
             Some(name) => self.with_help(format!("did you mean `{name}`?")),
             None => self,
         }
+    }
+
+    pub fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    pub fn cause(&self) -> Option<Cause> {
+        self.0.cause
     }
 
     pub fn message(&self) -> &str {

@@ -4,6 +4,6 @@ mod diagnostic;
 mod scanner;
 mod text;
 
-pub use diagnostic::{Diagnostic, Result, nearest};
+pub use diagnostic::{Cause, Diagnostic, Result, Severity, nearest};
 pub use scanner::{Comments, MAX_NESTING, Scanner};
 pub use text::{MAX_FILE_BYTES, Source, Span};

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use lisa_engine::{Control, Problem};
 use lisa_litmus::{Reading, Test};
-use lisa_report::{Report, Severity, herd, proposition_text};
+use lisa_report::{Report, herd, proposition_text};
 use lisa_source::{Diagnostic, Result};
 use options::{HONOURED, HerdOptions};
 use pictures::{Drawn, Pictures};
@@ -132,9 +132,7 @@ impl Herd {
                 flushed = Instant::now();
             }
             match outcome {
-                Err(Failed::Input(error)) if !self.options.exit_on_failure => {
-                    complain(&error, Severity::Error)
-                }
+                Err(Failed::Input(error)) if !self.options.exit_on_failure => complain(&error),
                 Err(failure) => {
                     failed = matches!(failure, Failed::Input(_));
                     return Err(failure);
@@ -209,7 +207,7 @@ impl Herd {
             }
             None => {}
         }
-        warnings.iter().for_each(|warning| complain(warning, Severity::Warning));
+        warnings.iter().for_each(|warning| complain(&warning.clone().warning()));
         let (report, drawn) = report?;
         // As in herd7, a test that runs out of time has no log.
         if let Some(limit) = report.stopped {

@@ -6,7 +6,7 @@ use lisa_cat::{Bundled, Model};
 use lisa_engine::explain::Place;
 use lisa_engine::{Control, Extent, Problem};
 use lisa_litmus::{Macros, Test};
-use lisa_report::Report;
+use lisa_report::{Client, Report};
 use lisa_source::{Diagnostic, Result, Source, Span};
 use serde::{Deserialize, Serialize};
 
@@ -136,7 +136,8 @@ impl Job {
         }
         let problem = Problem::new(&test, &model, &options, control)?;
         let outcome = problem.outcome(Extent::Everything, None, None, control)?;
-        Ok(Answer::Summary(Summary::new(&test, &Report::new(&problem, self.label(), outcome))))
+        let report = Report { client: Client::Playground, ..Report::new(&problem, self.label(), outcome) };
+        Ok(Answer::Summary(Summary::new(&test, &report)))
     }
 }
 

@@ -11,13 +11,6 @@ const LISTED: usize = 200;
 /// Undefined behaviour, among the flags.
 pub const UNDEFINED: &str = "undefined";
 
-/// A warning, with the page's controls in place of the command line's.
-pub fn for_the_page(warning: &str) -> String {
-    warning
-        .replace("with --unroll", "under Options")
-        .replace("Raise --solver-budget", "`lisa run --solver-budget` can go further")
-}
-
 #[derive(Serialize)]
 pub struct Summary {
     test: String,
@@ -59,7 +52,7 @@ impl Summary {
             condition: format!("{} ({})", report.quantifier.word(), report.proposition),
             sentence: text::sentence(report),
             complete: !report.is_stopped() && !report.is_bounded(),
-            warnings: warnings.map(|warning| for_the_page(&warning)).collect(),
+            warnings: warnings.collect(),
             flags: report
                 .undefined
                 .then(|| UNDEFINED.to_owned())

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::job::Job;
 use super::mark::Mark;
-use super::summary::{UNDEFINED, for_the_page};
+use super::summary::UNDEFINED;
 
 /// For finding reasons. Someone who is typing would rather have a smaller sample soon.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -82,6 +82,7 @@ impl Question {
             ..Request::default()
         };
         let mut whole = Explained::new(test, job.label(), explain(test, model, options, &request, control)?);
+        whole.client = lisa_report::Client::Playground;
         whole.explanation.fold(self.depth);
         let reason = if self.reason < whole.explanation.reasons.len() { self.reason } else { 0 };
         let subject = self.subject(&whole, reason)?;
@@ -108,7 +109,7 @@ impl Question {
         Ok(Why {
             headline,
             gist,
-            warnings: whole.warnings().iter().map(|warning| for_the_page(warning)).collect(),
+            warnings: whole.warnings(),
             text: text(&whole, subject),
             unfolds: check.is_some(),
             reasons,
@@ -163,10 +164,8 @@ fn text(whole: &Explained, subject: Subject) -> String {
     }
     let mut text = Vec::new();
     // Writing to memory cannot fail.
-    _ = part.text(&mut text, Detail { full: true, shown: &[] });
-    let text = String::from_utf8_lossy(&text);
-    let body = text.split_once(&part.summary().join("\n")).map_or(&text[..], |(_, body)| body).trim_end();
-    body.strip_suffix(&part.warnings().join("\n")).unwrap_or(body).trim_matches('\n').to_owned()
+    _ = part.body(&mut text, Detail { full: true, shown: &[] });
+    String::from_utf8_lossy(&text).trim_end().trim_start_matches('\n').to_owned()
 }
 
 /// The candidate that is drawn, and the check that is about it.

@@ -1,6 +1,6 @@
 //! Expressions. The events of one statement are ordered only where one feeds another.
 
-use lisa_source::{Result, Span};
+use lisa_source::{Cause, Result, Span};
 
 use super::lower::{Lowering, Typed, wrap};
 use super::macros::{Body, Macro, Scope};
@@ -319,8 +319,8 @@ impl<'o> Lowering<'_, 'o> {
         let error = self.error(span, scope, format!("Unknown macro {name}"));
         let defined = || self.macros.iter().flat_map(|macros| macros.definitions.keys()).map(String::as_str);
         Err(match defined().any(|known| known == "READ_ONCE") || !super::kernel::looks_like_kernel(name) {
-            true => error.suggest(name, defined().chain(super::c11::NAMES)),
-            false => error.with_help(
+            true => error.suggest(name, defined().chain(super::c11::NAMES)).because(Cause::UnknownMacro),
+            false => error.because(Cause::KernelMacro).with_help(
                 "a Linux-kernel test needs the kernel's model: give its linux-kernel.cfg with --conf",
             ),
         })

@@ -16,7 +16,7 @@ pub use text::Detail;
 
 use crate::picture::{Picture, Style};
 use crate::text::plural;
-use crate::{Limit, proposition_text};
+use crate::{Client, Limit, Remark, proposition_text};
 
 const FORMAT: &str = "lisa-explanation";
 const VERSION: u32 = 1;
@@ -30,6 +30,10 @@ pub struct Explained {
     pub proposition: String,
     pub filter: Option<String>,
     pub explanation: Explanation,
+    /// What is suspect in the test, the model or the settings.
+    pub diagnostics: Vec<Remark>,
+    /// Whose controls its advice names.
+    pub client: Client,
     is_trivial: bool,
 }
 
@@ -85,6 +89,8 @@ impl Explained {
             model: model.to_owned(),
             proposition: proposition_text(test, &test.condition.proposition, false),
             filter: test.filter.as_ref().map(|filter| proposition_text(test, filter, false)),
+            diagnostics: Vec::new(),
+            client: Client::default(),
             is_trivial: explanation.negated && test.condition.proposition == Proposition::TRUE,
             explanation,
         }
@@ -191,11 +197,12 @@ impl Explained {
         if explanation.undecided > 0 {
             let count = plural(explanation.undecided, "candidate");
             warnings.push(format!(
-                "Incomplete: the solver gave up on {count} with cyclic values. Raise --solver-budget."
+                "Incomplete: the solver gave up on {count} with cyclic values. {}",
+                self.client.solver_budget()
             ));
         }
         warnings.extend(explanation.cut.map(|cut| {
-            format!("Incomplete: the loop at {} was cut at its bound, so a longer execution may end so. Raise it with --unroll.", at(cut))
+            format!("Incomplete: the loop at {} was cut at its bound, so a longer execution may end so. Raise it {}.", at(cut), self.client.unroll())
         }));
         warnings.extend(explanation.stray_read.map(|read| {
             format!(
@@ -275,6 +282,7 @@ impl Serialize for Explained {
             headline: String,
             summary: Vec<String>,
             warnings: Vec<String>,
+            diagnostics: &'a [Remark],
             complete: bool,
             stopped: Option<Limit>,
             #[serde(flatten)]
@@ -290,7 +298,8 @@ impl Serialize for Explained {
             filter: self.filter.as_deref(),
             headline: self.headline(),
             summary: self.summary(),
-            warnings: self.warnings(),
+            warnings: Remark::warnings(&self.diagnostics).chain(self.warnings()).collect(),
+            diagnostics: &self.diagnostics,
             complete: !self.is_stopped() && self.explanation.cut.is_none(),
             stopped: self.explanation.stopped.map(Limit::from),
             explanation: &self.explanation,

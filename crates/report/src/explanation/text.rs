@@ -25,7 +25,6 @@ pub struct Detail<'a> {
 impl Explained {
     /// Prints every step that the explanation holds, so fold it first.
     pub fn text(&self, out: &mut impl Write, detail: Detail) -> io::Result<()> {
-        let explanation = &self.explanation;
         writeln!(
             out,
             "{} under {}: {}\n{}",
@@ -34,6 +33,14 @@ impl Explained {
             self.headline(),
             self.summary().join("\n")
         )?;
+        self.body(out, detail)?;
+        let warnings = self.warnings();
+        if warnings.is_empty() { Ok(()) } else { writeln!(out, "\n{}", warnings.join("\n")) }
+    }
+
+    /// What stands between the summary and the warnings.
+    pub fn body(&self, out: &mut impl Write, detail: Detail) -> io::Result<()> {
+        let explanation = &self.explanation;
         if let Some(witness) = &explanation.witness {
             writeln!(out)?;
             whole(out, witness, detail)?;
@@ -74,8 +81,7 @@ impl Explained {
                 whole(out, &raised.execution, detail)?;
             }
         }
-        let warnings = self.warnings();
-        if warnings.is_empty() { Ok(()) } else { writeln!(out, "\n{}", warnings.join("\n")) }
+        Ok(())
     }
 
     fn reason(&self, out: &mut impl Write, index: usize, reason: &Reason, detail: Detail) -> io::Result<()> {

@@ -1,0 +1,57 @@
+//! Who shows a message. Advice names the controls that the reader has.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Client {
+    /// A program in Rust or Python.
+    #[default]
+    Library,
+    CommandLine,
+    /// `lisa herd`.
+    Herd,
+    Playground,
+}
+
+impl Client {
+    /// How to raise the bound on unrolling, after "Raise it".
+    pub fn unroll(self) -> &'static str {
+        match self {
+            Self::Library => "with the option `unroll`",
+            Self::CommandLine => "with --unroll",
+            Self::Herd => "with -unroll",
+            Self::Playground => "under Options",
+        }
+    }
+
+    /// A sentence on how to give the solver more time.
+    pub fn solver_budget(self) -> &'static str {
+        match self {
+            Self::Library => "Raise the option `solver_budget`.",
+            Self::CommandLine => "Raise --solver-budget.",
+            Self::Herd | Self::Playground => "`lisa run --solver-budget` can go further.",
+        }
+    }
+
+    /// How to give a configuration, after "give it".
+    pub fn configuration(self) -> &'static str {
+        match self {
+            Self::Library => "as the setting `conf`",
+            Self::CommandLine => "with --conf",
+            Self::Herd => "with -conf",
+            Self::Playground => "by choosing its model",
+        }
+    }
+
+    /// How to run a test of the Linux kernel.
+    pub fn kernel_model(self) -> String {
+        match self {
+            Self::Playground => {
+                "for a Linux kernel test, start `lisa serve -I tools/memory-model` and choose linux-kernel.cat"
+                    .to_owned()
+            }
+            _ => format!(
+                "a Linux-kernel test needs the kernel's model: give its linux-kernel.cfg {}",
+                self.configuration()
+            ),
+        }
+    }
+}
