@@ -13,7 +13,7 @@ pub mod syntax;
 
 pub use bell::Bell;
 pub use circuit::{Check, Choices, Circuit, Fixpoint, Form, Gate, Node, Property, Unknown, UnknownKind};
-pub use compile::{Program, Site};
+pub use compile::{Program, Site, Uses};
 pub use eval::{
     Base, Chosen, Dropped, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm,
 };

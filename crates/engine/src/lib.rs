@@ -10,6 +10,7 @@ mod execution;
 pub mod explain;
 mod liveness;
 mod outcome;
+mod overlooked;
 mod paths;
 mod problem;
 mod search;

@@ -73,11 +73,19 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// If `control` stops this, the paths are incomplete, and so is every search, which it stops too.
     pub fn new(test: &'a Test, model: &Model, options: &Options, control: &Control) -> Result<Self> {
-        let started = Instant::now();
         if options.check_architecture {
             check_architecture(test, model)?;
         }
-        let program = model.program(&test.variants)?;
+        Self::compiled(test, model.program(&test.variants)?, options, control)
+    }
+
+    pub(crate) fn compiled(
+        test: &'a Test,
+        program: Arc<Program>,
+        options: &Options,
+        control: &Control,
+    ) -> Result<Self> {
+        let started = Instant::now();
         let annotations = Annotations::new(test, program.bell.as_ref())?;
         let unroll = test.unroll.unwrap_or(options.unroll);
         let mut terms = Terms::default();

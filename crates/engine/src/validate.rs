@@ -2,40 +2,108 @@
 
 use std::cell::Cell;
 
-use lisa_cat::{Bell, Circuit, End, Evaluator, Node, Program, Settings};
+use lisa_cat::{Base, Bell, Circuit, End, Evaluation, Evaluator, Events, Node, Program, Settings};
 use lisa_litmus::Dialect;
+use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Result;
 
 use crate::view::{RELATIONS, SETS, View};
 use crate::{Problem, Structure};
 
-/// Checks that some dialect, or the bell file, supplies each name that the model needs.
+/// Checks that some dialect, or the bell file, supplies each name that the model needs, and that the
+/// model takes each for what it is: a set or a relation.
 pub fn check_names(program: &Program) -> Result<()> {
-    let dialects = Dialect::ALL.iter().flat_map(|dialect| dialect.sets.iter().chain(dialect.empty_relations));
-    let mut known: Vec<String> = SETS
-        .iter()
-        .chain(&RELATIONS)
-        .chain(dialects)
-        .chain(&["trivial", "next-level"])
-        .map(|&name| name.to_owned())
-        .collect();
-    if let Some(bell) = &program.bell {
-        known
-            .extend(bell.tags().chain(bell.regions.iter().flatten().map(String::as_str)).map(Bell::set_name));
-        known.extend(bell.scopes.iter().chain(&bell.levels).flatten().cloned());
+    let supplied = Supplied::to(program);
+    supplied.check_free_names(program)?;
+    let mut circuit = Circuit::default();
+    circuit.reset(0);
+    let settings = Settings { explain: true, ..Settings::default() };
+    match Evaluator::new(program, &supplied, &mut circuit, settings, &[]).run().end {
+        // Any other error may come of there being no events.
+        End::Failed(error) if error.message().starts_with("expected ") => Err(error),
+        _ => Ok(()),
     }
-    match program.free_names().into_iter().find(|(name, _)| known.iter().all(|known| known != name)) {
-        Some((_, site)) => Err(program.unbound(site, &known)),
-        None => Ok(()),
+}
+
+/// Every name that some test could supply to a model, with no event in it.
+struct Supplied {
+    sets: Vec<String>,
+    relations: Vec<String>,
+}
+
+impl Supplied {
+    fn to(program: &Program) -> Self {
+        let sets = SETS.iter().chain(Dialect::ALL.iter().flat_map(|dialect| dialect.sets));
+        let relations =
+            RELATIONS.iter().chain(Dialect::ALL.iter().flat_map(|dialect| dialect.empty_relations));
+        let mut sets: Vec<String> = sets.map(|&name| name.to_owned()).collect();
+        let mut relations: Vec<String> =
+            relations.chain(&["trivial", "next-level"]).map(|&name| name.to_owned()).collect();
+        if let Some(bell) = &program.bell {
+            sets.extend(
+                bell.tags().chain(bell.regions.iter().flatten().map(String::as_str)).map(Bell::set_name),
+            );
+            relations.extend(bell.scopes.iter().chain(&bell.levels).flatten().cloned());
+        }
+        Self { sets, relations }
+    }
+
+    fn check_free_names(&self, program: &Program) -> Result<()> {
+        let known = self.names();
+        match program.free_names().into_iter().find(|(name, _)| known.iter().all(|known| known != name)) {
+            Some((_, site)) => Err(program.unbound(site, &known)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Events for Supplied {
+    fn base(&self, name: &str, _: &mut Circuit) -> Option<Base> {
+        let among = |names: &[String]| names.iter().any(|known| known == name);
+        let set = among(&self.sets).then_some(Base::Set(Node::EMPTY));
+        set.or(among(&self.relations).then_some(Base::Relation(Node::EMPTY)))
+    }
+
+    fn names(&self) -> Vec<String> {
+        [&self.sets[..], &self.relations].concat()
+    }
+
+    fn fenced(&self, _: &EventSet, store: &mut Store) -> Matrix {
+        store.empty()
+    }
+
+    fn on_variable(&self, _: &str) -> EventSet {
+        EventSet::new()
+    }
+
+    fn different_values(&self, _: &mut Circuit) -> Node {
+        Node::EMPTY
     }
 }
 
 impl Problem<'_> {
     /// Evaluates the model on the first event structure, with no read decided, for its errors.
     pub fn check_model(&self) -> Result<()> {
-        check_names(&self.program)?;
+        Supplied::to(&self.program).check_free_names(&self.program)?;
+        match self.evaluate_first(|_, evaluation| evaluation.end) {
+            Some(End::Failed(error)) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the relation of that name is surely empty on the first event structure.
+    pub(crate) fn is_empty_at_first(&self, name: &str) -> bool {
+        let is_empty = |evaluator: &mut Evaluator| {
+            let (term, _) = evaluator.named(name)?;
+            evaluator.pairs_of(term).map(|pairs| evaluator.circuit.store.is_empty(pairs))
+        };
+        self.evaluate_first(|evaluator, _| is_empty(evaluator)).flatten() == Some(true)
+    }
+
+    /// `None` if there is no event structure.
+    fn evaluate_first<T>(&self, inspect: impl FnOnce(&mut Evaluator, Evaluation) -> T) -> Option<T> {
         if self.paths.iter().any(Vec::is_empty) {
-            return Ok(());
+            return None;
         }
         let (structure, mut circuit) = (Structure::new(self, &vec![0; self.paths.len()]), Circuit::default());
         circuit.reset(structure.events.len());
@@ -47,9 +115,8 @@ impl Problem<'_> {
             different: Cell::new(None),
         };
         let settings = Settings { explain: true, ..Settings::default() };
-        match Evaluator::new(&self.program, &view, &mut circuit, settings, &[]).run().end {
-            End::Failed(error) => Err(error),
-            _ => Ok(()),
-        }
+        let mut evaluator = Evaluator::new(&self.program, &view, &mut circuit, settings, &[]);
+        let evaluation = evaluator.run();
+        Some(inspect(&mut evaluator, evaluation))
     }
 }

@@ -3,17 +3,17 @@
 use std::cell::Cell;
 
 use lisa_cat::{Base, Bell, Choices, Circuit, Events, Node, UnknownKind};
-use lisa_litmus::{Kind, Value};
+use lisa_litmus::{Branch, Dialect, Kind, Op, Trail, Value};
 use lisa_relation::{EventSet, Matrix, Operator, Store};
 
 use crate::paths::Edge;
 use crate::{Event, Structure};
 
-pub(crate) const SETS: [&str; 19] = [
+pub(crate) const SETS: [&str; 24] = [
     "M", "R", "W", "IW", "FW", "F", "B", "BCC", "PRED", "Rreg", "Wreg", "DATA", "NDATA", "Exp", "EXEC",
-    "NExp", "SPEC", "SPURIOUS", "AMO",
+    "NExp", "SPEC", "SPURIOUS", "AMO", "X", "EX", "ADDR", "PTE", "CutOff",
 ];
-pub(crate) const RELATIONS: [&str; 24] = [
+pub(crate) const RELATIONS: [&str; 28] = [
     "po",
     "rf",
     "loc",
@@ -38,6 +38,10 @@ pub(crate) const RELATIONS: [&str; 24] = [
     "tst",
     "success",
     "aligned",
+    "same-static",
+    "depend",
+    "control",
+    "partial_po",
 ];
 
 pub(crate) struct View<'s> {
@@ -64,6 +68,46 @@ pub(crate) fn insert_different(store: &mut Store, matrix: Matrix, values: &[Opti
 
 impl View<'_> {
     fn set(&self, name: &str) -> Option<EventSet> {
+        let problem = self.structure.problem;
+        match name {
+            // C's name for the set is `RMW`.
+            "X" if !problem.test.dialect.sets.contains(&name) => {
+                self.own_set("RMW").or(Some(EventSet::new()))
+            }
+            "X" if problem.program.uses.knows_exclusives => {
+                Some(self.own_set(name)?.difference(&self.exclusives()))
+            }
+            _ => self.own_set(name),
+        }
+    }
+
+    /// The accesses of reserved loads and store-conditionals.
+    fn exclusives(&self) -> EventSet {
+        let processes = &self.structure.problem.test.processes;
+        self.structure.events_where(|event| {
+            event.kind.is_memory()
+                && event.process.is_some_and(|process| processes[process].is_exclusive(event.step))
+        })
+    }
+
+    /// The reads of the registers that an access makes its address of.
+    fn address_reads(&self) -> EventSet {
+        let (events, mut reads) = (&self.structure.events, EventSet::new());
+        self.structure.edges(
+            |edge| edge == Edge::InsideData,
+            |from, to| {
+                if events[from].kind == Kind::RegisterRead
+                    && !events[from].is_data
+                    && events[to].location.is_some()
+                {
+                    reads.insert(from);
+                }
+            },
+        );
+        reads
+    }
+
+    fn own_set(&self, name: &str) -> Option<EventSet> {
         let structure = self.structure;
         let (problem, test) = (structure.problem, structure.problem.test);
         let of_kind = |kind: Kind| structure.events_where(|event| event.kind == kind);
@@ -91,6 +135,9 @@ impl View<'_> {
             "Rreg" => of_kind(Kind::RegisterRead),
             "Wreg" => of_kind(Kind::RegisterWrite),
             "DATA" => structure.events_where(|event| event.is_data),
+            "ADDR" => self.address_reads(),
+            "EX" => self.exclusives(),
+            "CutOff" => of_kind(Kind::Cut),
             "NDATA" => structure.events_where(|event| !event.is_data),
             _ if SETS.contains(&name) || test.dialect.sets.contains(&name) => EventSet::new(),
             _ => {
@@ -153,6 +200,32 @@ impl View<'_> {
         }
     }
 
+    /// From each read to the register events that its value passes through.
+    fn register_flow(&self, store: &mut Store, matrix: Matrix) {
+        let events = &self.structure.events;
+        let mut steps = Vec::new();
+        self.structure.edges(
+            |edge| matches!(edge, Edge::InsideData | Edge::Register),
+            |from, to| steps.push((to, from)),
+        );
+        steps.sort_unstable();
+        let mut reads = vec![EventSet::new(); events.len()];
+        for (to, from) in steps.into_iter().filter(|&(to, _)| events[to].kind.is_register()) {
+            let sources =
+                if events[from].kind.reads() { EventSet::single(from) } else { reads[from].clone() };
+            sources.iter().for_each(|read| store.insert(matrix, read, to));
+            reads[to].add_all(&sources);
+        }
+    }
+
+    /// Whether the event is in the condition of a statement that has code under it.
+    fn is_in_condition(&self, event: &Event) -> bool {
+        event.process.is_some_and(|process| {
+            let mut steps = self.structure.problem.test.processes[process].steps_beside(event.step);
+            steps.any(|op| matches!(op, Op::Branch(Branch { trail: Trail::Control, .. })))
+        })
+    }
+
     /// Fills in a relation that no choice changes. Gives `false` if there is none of that name.
     fn relation(&self, name: &str, store: &mut Store, matrix: Matrix) -> bool {
         let structure = self.structure;
@@ -208,16 +281,33 @@ impl View<'_> {
                 .for_each(|event| store.insert(matrix, event, event)),
             "same-instance" => self.classes(store, matrix, |event| Some((event.process?, event.instance))),
             "same-instr" => self.classes(store, matrix, |event| {
-                let span = problem.span(event.process?, event.step);
-                Some(problem.test.source.slice(span))
+                let process = event.process?;
+                Some((process, problem.test.processes[process].steps[event.step].instruction))
             }),
+            "same-static" => self.classes(store, matrix, |event| {
+                Some((
+                    event.process?,
+                    event.step,
+                    event.kind as u8,
+                    event.register.map(|register| register.0),
+                ))
+            }),
+            "depend" => self.register_flow(store, matrix),
+            "control" => structure.edges(
+                |edge| edge == Edge::Control,
+                |from, to| {
+                    if self.is_in_condition(&events[from]) && events[from].instance != events[to].instance {
+                        store.insert(matrix, from, to);
+                    }
+                },
+            ),
             "same-low-order-bits" => {
                 self.classes(store, matrix, |event| match problem.address(event.location?) {
                     Value::Address { offset, .. } => Some(offset),
                     Value::Int(_) => None,
                 })
             }
-            "tst" | "success" | "aligned" => {}
+            "tst" | "success" | "aligned" | "partial_po" => {}
             _ => {
                 let Some(groups) = problem.annotations.relations.get(name) else {
                     return problem.test.dialect.empty_relations.contains(&name);
@@ -283,6 +373,17 @@ impl Events for View<'_> {
         built_in
             .chain(problem.annotations.sets.keys().chain(problem.annotations.relations.keys()).cloned())
             .collect()
+    }
+
+    fn why_missing(&self, name: &str) -> Option<String> {
+        let test = self.structure.problem.test;
+        let owner = Dialect::ALL.iter().find(|dialect| dialect.sets.contains(&name))?;
+        Some(format!(
+            "this model is for another architecture: `{name}` is a set of {} tests, and the test `{}` is in {}",
+            owner.name(),
+            test.name,
+            test.dialect.name()
+        ))
     }
 
     fn fenced(&self, fences: &EventSet, store: &mut Store) -> Matrix {

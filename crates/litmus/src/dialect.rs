@@ -15,6 +15,10 @@ pub struct Dialect {
     pub herd_model: Option<&'static str>,
     /// The sets that a model may name even where no event is in them.
     pub sets: &'static [&'static str],
+    /// The sets of accesses that ask for more order than plain ones have.
+    pub orders: &'static [&'static str],
+    /// The sets of fences that order no ordinary accesses, so that a model may well leave them out.
+    pub idle_fences: &'static [&'static str],
     /// Sets that hold every event outside another set.
     pub complements: &'static [(&'static str, &'static str)],
     /// Relations that a model may name, for features that lisa lacks. They are empty.

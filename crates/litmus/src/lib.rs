@@ -11,6 +11,7 @@ mod lisa;
 mod power;
 mod program;
 mod riscv;
+mod sample;
 mod test;
 mod value;
 mod x86;

@@ -19,6 +19,27 @@ pub struct Process {
     pub sets: Vec<String>,
 }
 
+impl Process {
+    /// The steps of the instruction that `step` belongs to.
+    pub fn steps_beside(&self, step: usize) -> impl Iterator<Item = &Op> {
+        let instruction = self.steps[step].instruction;
+        let steps = self.steps[self.instructions[instruction].entry..].iter();
+        steps.take_while(move |step| step.instruction == instruction).map(|step| &step.op)
+    }
+
+    /// The bytes that a step accesses, or 0.
+    pub fn width(&self, step: usize) -> u8 {
+        if let Op::Act(action) = &self.steps[step].op { action.width } else { 0 }
+    }
+
+    /// Whether the step is one half of a read-modify-write whose other half is another instruction.
+    pub fn is_exclusive(&self, step: usize) -> bool {
+        let pairing = |op: &Op| if let Op::Act(action) = op { action.pairing } else { Pairing::None };
+        let own = pairing(&self.steps[step].op);
+        own != Pairing::None && self.steps_beside(step).all(|op| [own, Pairing::None].contains(&pairing(op)))
+    }
+}
+
 /// An index into [`Process::registers`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Reg(pub u32);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lisa_source::{Diagnostic, Source, Span};
 
-use crate::{Condition, Dialect, Observed, Process, Proposition, Reading, Type, Value};
+use crate::{BinOp, Condition, Dialect, Observed, Process, Proposition, Reading, Type, Value};
 
 pub const MAX_PROCESSES: usize = 1024;
 
@@ -87,6 +87,31 @@ impl Test {
             };
             object.cells.iter().zip(0..).map(move |(&initial, cell)| (address(cell), initial))
         })
+    }
+
+    /// Whether the address lies in a variable or a cell, past its first byte.
+    pub fn is_inside_variable(&self, address: Value) -> bool {
+        let Value::Address { object, offset } = address else { return false };
+        let object = &self.objects[object as usize];
+        let size = i32::from(object.cell_type.bytes);
+        (0..object.cells.len() as i32 * size).contains(&offset) && offset % size != 0
+    }
+
+    /// The later places in the variable at `start` where an aligned access of `width` bytes fits.
+    pub fn parts_of(&self, start: Value, width: u8) -> Vec<Value> {
+        let later = (1..).map_while(|part| BinOp::Add.apply(start, Value::Int(part * i64::from(width))));
+        later.take_while(|&address| width != 0 && self.is_inside_variable(address)).collect()
+    }
+
+    /// Why an access to this address, which is no variable's, has no meaning.
+    pub fn why_no_variable(&self, address: Value) -> &'static str {
+        match address {
+            Value::Int(_) => "an access needs a pointer to a variable, and this one is given a number",
+            _ if self.is_inside_variable(address) => {
+                "it lies inside one: mixed-size accesses are not supported"
+            }
+            _ => "this address lies past the variable's ends",
+        }
     }
 
     /// A value as a program would write it.

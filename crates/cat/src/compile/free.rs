@@ -10,8 +10,16 @@ impl Program {
     /// Each use of a name that the model does not define, and of a tag that it does not declare,
     /// that a check may reach outside a `try`. A tag keeps its quote.
     pub fn free_names(&self) -> Vec<(&str, Site)> {
+        let is_free = |&code: &CodeId| matches!(self.code[code as usize], Code::Base(_) | Code::UndefinedTag);
+        let sites = self.reached(false).into_iter().filter(is_free).map(|code| self.sites[code as usize]);
+        sites.map(|site| (self.text(site), site)).collect()
+    }
+
+    /// The code that a check may reach, in order. `tried` takes in what a `try` tries.
+    pub(super) fn reached(&self, tried: bool) -> Vec<CodeId> {
         let mut walk = Walk {
             program: self,
+            tried,
             pending: Vec::new(),
             definitions: vec![Vec::new(); self.global_slots as usize],
         };
@@ -20,14 +28,12 @@ impl Program {
         let (mut seen, mut found) = (vec![false; self.code.len()], Vec::new());
         while let Some(code) = walk.pending.pop() {
             if !std::mem::replace(&mut seen[code as usize], true) {
-                found.extend(
-                    matches!(self.code[code as usize], Code::Base(_) | Code::UndefinedTag).then_some(code),
-                );
+                found.push(code);
                 walk.code(code);
             }
         }
         found.sort_unstable();
-        found.into_iter().map(|code| self.sites[code as usize]).map(|site| (self.text(site), site)).collect()
+        found
     }
 
     /// The error for a name or a tag that means nothing. `supplied` are the names from outside the model.
@@ -57,6 +63,7 @@ impl Program {
 
 struct Walk<'a> {
     program: &'a Program,
+    tried: bool,
     pending: Vec<CodeId>,
     /// By top-level slot. They count once something uses the slot.
     definitions: Vec<Vec<CodeId>>,
@@ -101,10 +108,10 @@ impl Walk<'_> {
     fn code(&mut self, code: CodeId) {
         match &self.program.code[code as usize] {
             Code::Global(slot) => self.pending.append(&mut self.definitions[*slot as usize]),
-            Code::Unary(_, only)
-            | Code::Part(only, _)
-            | Code::Fun { body: only, .. }
-            | Code::Binary(Binary::Try, _, only) => self.pending.push(*only),
+            Code::Unary(_, only) | Code::Part(only, _) | Code::Fun { body: only, .. } => {
+                self.pending.push(*only)
+            }
+            Code::Binary(Binary::Try, _, fallback) if !self.tried => self.pending.push(*fallback),
             Code::Binary(_, left, right) => self.pending.extend([left, right]),
             Code::List(_, parts) => self.pending.extend(parts),
             Code::Let(definitions, body) => {

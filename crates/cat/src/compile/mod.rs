@@ -7,11 +7,13 @@ mod expressions;
 mod free;
 mod scope;
 mod statements;
+mod uses;
 
 use std::sync::Arc;
 
 use lisa_source::{Diagnostic, Result, Source, Span};
 
+pub use self::uses::Uses;
 use crate::eval::Primitive;
 use crate::syntax::{Binary, Comparison, List, Role, TestKind, Unary};
 use crate::{Bell, Model};
@@ -82,6 +84,7 @@ pub(crate) struct Test {
     pub negated: bool,
     pub subject: CodeId,
     pub name: Option<Symbol>,
+    pub other_names: Vec<Symbol>,
     pub site: Site,
 }
 
@@ -131,6 +134,7 @@ pub struct Program {
     pub bell: Option<Bell>,
     /// Whether the model sees register events.
     pub catdep: bool,
+    pub uses: Uses,
 }
 
 impl Program {
@@ -145,7 +149,8 @@ impl Program {
             }
         }
         compiler.publish();
-        Ok(Self { steps, bell, catdep: model.main().catdep, ..compiler.program })
+        let program = Self { steps, bell, catdep: model.main().catdep, ..compiler.program };
+        Ok(Self { uses: Uses::of(&program), ..program })
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {

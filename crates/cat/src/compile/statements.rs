@@ -137,6 +137,7 @@ impl<'m> Compiler<'m> {
             negated: test.negated,
             subject: self.expression(&test.subject),
             name,
+            other_names: test.other_names.iter().map(|&name| self.symbol(name)).collect(),
             site: self.site(span),
         }
     }

@@ -38,6 +38,10 @@ pub trait Events {
     fn base(&self, name: &str, circuit: &mut Circuit) -> Option<Base>;
     /// Every name that [`Events::base`] knows.
     fn names(&self) -> Vec<String>;
+    /// Why there is nothing of that name, if there is more to say than that it is unbound.
+    fn why_missing(&self, _name: &str) -> Option<String> {
+        None
+    }
     /// The pairs that these fences stand between, as far as their labels allow.
     fn fenced(&self, fences: &EventSet, store: &mut Store) -> Matrix;
     /// The events on the variable of that name.
@@ -220,7 +224,11 @@ impl<'a, 'c> Evaluator<'a, 'c> {
     pub(crate) fn diagnostic(&mut self, stop: Stop) -> Diagnostic {
         match stop {
             Stop::Unbound(code) => {
-                self.program.unbound(self.program.sites[code as usize], &self.events.names())
+                let site = self.program.sites[code as usize];
+                match self.events.why_missing(self.program.text(site)) {
+                    Some(cause) => self.program.error(site, cause),
+                    None => self.program.unbound(site, &self.events.names()),
+                }
             }
             _ => self.fault.take().unwrap_or_else(|| Diagnostic::new("the evaluation was stopped")),
         }

@@ -76,7 +76,8 @@ impl Evaluator<'_, '_> {
             Primitive::Classes => return self.components(argument, code),
             Primitive::ClassesLoc => return self.by_location(argument, code),
             Primitive::TagToEvents => return self.tagged(argument, code),
-            Primitive::NoEvents => return Ok(Value::Set(Term::EMPTY)),
+            // A set in some versions of herd7, and a relation in others.
+            Primitive::NoEvents => return Ok(Value::Empty),
             Primitive::Fail => return self.error(code, "the model calls `fail`"),
             Primitive::LocToEvents => {
                 let events = self.events.on_variable(self.tag_name(argument, code)?);

@@ -113,7 +113,7 @@ impl Evaluator<'_, '_> {
 
     /// With `at_once`, pauses until the check can be decided.
     pub(super) fn test(&mut self, test: &Test, frame: Frame, at_once: bool) -> Flow<()> {
-        if self.is_skipped(test.name) {
+        if self.is_skipped(test.name) || test.other_names.iter().any(|&name| self.is_skipped(Some(name))) {
             return Ok(());
         }
         let (subject, is_set) = match self.evaluate(test.subject, frame)? {

@@ -78,6 +78,8 @@ pub struct Test {
     pub negated: bool,
     pub subject: Expr,
     pub name: Option<Name>,
+    /// The names after the first in `as a, b`. Each skips the check too.
+    pub other_names: Vec<Name>,
 }
 
 /// One name binds the whole value; any other number, a tuple's parts. `None` is `_`.

@@ -144,6 +144,10 @@ impl Parser<'_> {
             _ => return Err(self.scanner.expected("`acyclic`, `irreflexive` or `empty`")),
         };
         self.keyword(self.word());
-        Ok(Test { kind, negated, subject: self.expression()?, name: self.alias()? })
+        let (subject, name, mut other_names) = (self.expression()?, self.alias()?, Vec::new());
+        while name.is_some() && self.scanner.eat(",") {
+            other_names.push(self.name()?);
+        }
+        Ok(Test { kind, negated, subject, name, other_names })
     }
 }

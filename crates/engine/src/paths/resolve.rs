@@ -48,7 +48,9 @@ impl Possible {
     ) -> bool {
         let Some(reads) = terms.reads(term) else { return false };
         let held = |&read: &TermId| {
-            path.events[terms.event(read)].location.map_or(&[None][..], |location| &self.values[location])
+            let held = path.events[terms.event(read)].location.map(|location| &self.values[location][..]);
+            // Where nothing is written the read is stray, and its path must live to be reported.
+            held.filter(|held| !held.is_empty()).unwrap_or(&[None])
         };
         let choices: SmallVec<[_; 4]> = reads.iter().map(held).collect();
         terms.each_value(term, &choices, |_, value| visit(value))
@@ -178,7 +180,10 @@ pub(crate) fn resolve(test: &Test, terms: &Terms, paths: &mut [Vec<Path>]) -> Re
                     test.source.name()
                 ))
             };
-            *paths = fork(&mut possible, terms, std::mem::take(paths), &escaped).ok_or_else(too_many)?;
+            let parts =
+                |step: usize, address: Value| test.parts_of(address, test.processes[number].width(step));
+            *paths =
+                fork(&mut possible, terms, std::mem::take(paths), &escaped, &parts).ok_or_else(too_many)?;
         }
     }
     possible.collect(test, terms, paths, None);
@@ -205,7 +210,14 @@ pub(crate) fn resolve(test: &Test, terms: &Terms, paths: &mut [Vec<Path>]) -> Re
     }
 }
 
-fn fork(possible: &mut Possible, terms: &Terms, paths: Vec<Path>, escaped: &[Value]) -> Option<Vec<Path>> {
+/// `parts` gives the places inside a variable at which a step's access may start.
+fn fork(
+    possible: &mut Possible,
+    terms: &Terms,
+    paths: Vec<Path>,
+    escaped: &[Value],
+    parts: &dyn Fn(usize, Value) -> Vec<Value>,
+) -> Option<Vec<Path>> {
     let mut pending: Vec<_> = paths.into_iter().rev().map(|path| (path, 0)).collect();
     let mut done = Vec::new();
     while let Some((mut path, from)) = pending.pop() {
@@ -227,7 +239,8 @@ fn fork(possible: &mut Possible, terms: &Terms, paths: Vec<Path>, escaped: &[Val
         if !possible.each_value(terms, &path, address, |value| values.push(value)) || values.contains(&None) {
             let reached = reachable(terms, address, escaped);
             values.extend(possible.locations.iter().copied().filter(|&location| reached(location)).map(Some));
-            values.push(None);
+            let inside = values.iter().flatten().flat_map(|&start| parts(path.events[index].step, start));
+            values.extend(inside.map(Some).chain([None]).collect::<Vec<_>>());
         }
         values.sort_unstable();
         values.dedup();

@@ -89,8 +89,15 @@ impl<'a> Job<'a> {
         // A read through a computed non-address has no write to take a value from. Any other such access is an error.
         let reads_nothing = |path: &Path| {
             path.stray.map(|event| &path.events[event]).is_some_and(|event| {
+                let is_inside = |guard: &Guard| {
+                    Some(guard.term) == event.address
+                        && guard.equal
+                        && problem.test.processes[process].width(event.step) != 0
+                        && problem.test.is_inside_variable(guard.value)
+                };
                 event.kind.reads()
                     && event.address.is_some_and(|address| problem.terms.as_constant(address).is_none())
+                    && !path.guards.iter().any(is_inside)
             })
         };
         let in_scope = |(index, path): (u32, &Path)| match self.query.scope {

@@ -175,7 +175,9 @@ impl Worker<'_, '_> {
                     "in an allowed execution, this accesses `{}`, which is not a variable",
                     problem.test.show(address)
                 );
-                return Err(problem.error(process, event.step, message));
+                return Err(problem
+                    .error(process, event.step, message)
+                    .with_help(problem.test.why_no_variable(address)));
             }
             if let Some(step) = overflow.filter(|_| note_overflow) {
                 self.tally.overflow = self.tally.overflow.into_iter().chain([At { process, step }]).min();

@@ -23,8 +23,10 @@ pub(crate) static DIALECT: Dialect = Dialect {
     model: "aarch64.cat",
     herd_model: Some("aarch64.cat"),
     sets: SETS,
+    orders: &["A", "Q", "L"],
+    idle_fences: &["ISB", "DMB.NSH", "DMB.NSHLD", "DMB.NSHST", "DSB.NSH", "DSB.NSHLD", "DSB.NSHST"],
     complements: &[],
-    empty_relations: &[],
+    empty_relations: &["PTEtoPA"],
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: false,
@@ -43,7 +45,7 @@ const SETS: &[&str] = &[
     // These stay empty: lisa refuses what would fill them.
     "S", "T", "AF", "DB", "TLBI", "TLBIIS", "TLBInXS", "E0", "E1", "E2", "E3",
     "FAULT", "FAULT-RD", "FAULT-WR", "EXC-ENTRY", "EXC-RET", "MMU", "Translation", "AccessFlag",
-    "Permission", "TagCheck", "UndefinedInstruction", "SupervisorCall",
+    "Permission", "TagCheck", "UndefinedInstruction", "SupervisorCall", "SVC", "GCS", "D-MMU", "I-MMU",
     "DC.CVAU", "DC.CVAC", "DC.CIVAC", "DC.IVAC", "DC.ZVA", "IC.IVAU", "IC.IALLU", "IC.IALLUIS",
 ];
 

@@ -24,6 +24,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
         "RMW", "LK", "LKR", "LKW", "LS", "LF", "UL", "RL", "RU", "A", "NA", "annot", "RLX", "CON", "ACQ",
         "REL", "ACQ_REL", "SC",
     ],
+    orders: &["CON", "ACQ", "REL", "ACQ_REL", "SC"],
+    idle_fences: &["RLX"],
     complements: &[("NA", "A")],
     empty_relations: &[],
     po_inside_instructions: true,

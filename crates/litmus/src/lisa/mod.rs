@@ -15,6 +15,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     model: "sc.cat",
     herd_model: None,
     sets: &["X", "RMW", "Ftotal"],
+    orders: &[],
+    idle_fences: &[],
     complements: &[],
     empty_relations: &[],
     po_inside_instructions: false,

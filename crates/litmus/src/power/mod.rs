@@ -13,6 +13,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     model: "ppc.cat",
     herd_model: Some("ppc.cat"),
     sets: &["X", "SYNC", "LWSYNC", "ISYNC", "EIEIO"],
+    orders: &[],
+    idle_fences: &[],
     complements: &[],
     empty_relations: &[],
     po_inside_instructions: false,

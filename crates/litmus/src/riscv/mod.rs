@@ -13,6 +13,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     model: "riscv.cat",
     herd_model: Some("riscv.cat"),
     sets: SETS,
+    orders: &["Acq", "Rel", "AcqRel"],
+    idle_fences: &["Fence.i"],
     complements: &[],
     empty_relations: &[],
     po_inside_instructions: false,

@@ -17,6 +17,8 @@ pub(crate) static INTEL: Dialect = Dialect {
     model: "x86tso.cat",
     herd_model: Some("x86tso.cat"),
     sets: SETS,
+    orders: &[],
+    idle_fences: &["LFENCE", "SFENCE", "ClFlush", "ClFlushOpt"],
     complements: &[],
     empty_relations: &[],
     po_inside_instructions: false,

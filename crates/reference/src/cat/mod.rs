@@ -136,7 +136,7 @@ impl<'a> Interpreter<'a> {
                 let Some(env) = self.recursion(source, env, bindings, when)? else { return Ok(Vec::new()) };
                 world.env = env;
             }
-            StatementKind::Check(_, test) if test.name.as_ref().is_some_and(is_skipped) => {}
+            StatementKind::Check(_, test) if test.name.iter().chain(&test.other_names).any(is_skipped) => {}
             StatementKind::Check(role, test) => match (role, self.holds(source, env, test)?) {
                 (Role::Check, false) if !self.through => return Ok(Vec::new()),
                 (Role::Assert, false) => return Err(source.error(statement.span, "this assertion fails")),
