@@ -9,7 +9,7 @@ use lisa_engine::{Control, Crew, Extent, Problem};
 use lisa_report::{Entry, Report};
 use lisa_source::{Diagnostic, Source};
 
-use crate::files::{Loaded, SearchPath, read_source};
+use crate::load::files::{Loaded, SearchPath, read_source};
 
 /// Bad input, with its file, line and cause.
 #[derive(Clone, Debug)]

@@ -24,8 +24,9 @@
 #![warn(missing_docs)]
 
 mod api;
+mod ask;
 mod cli;
-mod files;
+mod load;
 
 pub use api::{Error, Model, Observation, Options, Outcome, State, Test, Verdict, run};
 

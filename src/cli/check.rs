@@ -8,10 +8,10 @@ use lisa_report::trace::Executions;
 use lisa_source::{Diagnostic, Result, Source};
 
 use super::console::{self, Failed, Status, complain};
-use super::cycles;
-use super::inputs::expand;
 use super::setup::{ModelArguments, Setup};
-use crate::files::{read_saved, read_source};
+use crate::ask::cycles;
+use crate::load::files::{read_saved, read_source};
+use crate::load::inputs::expand;
 
 #[derive(clap::Args)]
 pub struct Arguments {

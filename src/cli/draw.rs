@@ -11,7 +11,7 @@ use lisa_source::{Diagnostic, Result};
 
 use super::console::{self, Failed, Status, tell};
 use super::explain::Question;
-use crate::files::cannot;
+use crate::load::files::cannot;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {

@@ -7,7 +7,7 @@ use lisa_source::Diagnostic;
 
 use super::console::{Failed, Status};
 use super::printer::{Finished, OutputArguments, Printer};
-use crate::files::read_saved;
+use crate::load::files::read_saved;
 
 #[derive(clap::Args)]
 #[command(mut_arg("format", |format| format.default_value("json")))]

@@ -3,11 +3,9 @@
 mod batch;
 mod check;
 mod console;
-mod cycles;
 mod draw;
 mod explain;
 mod herd;
-mod inputs;
 mod liveness;
 mod merge;
 mod models;

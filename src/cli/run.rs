@@ -13,10 +13,10 @@ use lisa_source::{Diagnostic, Result, Source};
 
 use super::batch::{Batch, default_threads};
 use super::console::{Failed, Status, tell};
-use super::inputs::{Input, expand};
 use super::printer::{Finished, Format, OutputArguments, Printer};
 use super::setup::{LimitArguments, ModelArguments, Setup};
-use crate::files::read_source;
+use crate::load::files::read_source;
+use crate::load::inputs::{Input, expand};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -9,7 +9,7 @@ use lisa_litmus::{Reading, Test};
 use lisa_source::{Diagnostic, Result};
 
 use super::herd::options::HerdOptions;
-use crate::files::{Loaded, SearchPath, read_source};
+use crate::load::files::{Loaded, SearchPath, read_source};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct ModelArguments {

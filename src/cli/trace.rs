@@ -12,9 +12,9 @@ use lisa_source::{Diagnostic, Result};
 
 use super::batch::single_control;
 use super::console::{self, Failed, Status, TextOrJson};
-use super::cycles;
 use super::setup::{ModelArguments, Setup, seconds};
-use crate::files::Loaded;
+use crate::ask::cycles;
+use crate::load::files::Loaded;
 
 #[derive(clap::Args)]
 #[command(mut_arg("model", |model| model.help("Judge each execution by this cat file or bundled model [default: none]")))]

@@ -21,9 +21,9 @@ use selection::Selection;
 
 use super::batch::{Batch, default_threads};
 use super::console::{self, Failed, Out, Status, complain, tell};
-use super::inputs::expand;
 use super::setup::Setup;
-use crate::files::{SearchPath, read_source};
+use crate::load::files::{SearchPath, read_source};
+use crate::load::inputs::expand;
 
 /// The release of herd7 whose results this command gives.
 const PEER: &str = "7.58";

@@ -9,7 +9,7 @@ use lisa_engine::Extent;
 use lisa_source::{Diagnostic, Result, Span};
 
 use crate::cli::setup::{seconds, threads};
-use crate::files::SearchPath;
+use crate::load::files::SearchPath;
 
 /// Each with its argument and its meaning, for `-help`.
 pub const HONOURED: &[(&str, &str, &str)] = &[

@@ -12,7 +12,7 @@ use lisa_source::{Diagnostic, Result};
 
 use super::options::HerdOptions;
 use crate::cli::console::{Out, tell};
-use crate::files::cannot;
+use crate::load::files::cannot;
 
 /// The most DOT for one test, which is held in memory until its turn to be printed.
 const MAX_BYTES: usize = 256 << 20;

@@ -8,7 +8,7 @@ use lisa_source::{Result, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cli::console::tell;
-use crate::files::read_source;
+use crate::load::files::read_source;
 
 #[derive(Default)]
 pub struct Selection {

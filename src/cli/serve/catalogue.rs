@@ -8,7 +8,7 @@ use lisa_litmus::Dialect;
 use serde::Serialize;
 
 use super::folders::Folders;
-use crate::files::read_source;
+use crate::load::files::read_source;
 
 /// Each file of `examples/`, by name.
 const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lisa_cat::{BUNDLED, Bundled, Files};
 use lisa_source::{Diagnostic, Result, Source};
 
-use crate::files::{cannot, read_source};
+use crate::load::files::{cannot, read_source};
 
 /// Canonical paths, in the order in which they are searched.
 pub struct Folders(Vec<PathBuf>);

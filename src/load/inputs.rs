@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lisa_source::{Diagnostic, Result};
 use walkdir::WalkDir;
 
-use crate::files::read_source;
+use crate::load::files::read_source;
 
 /// A file, or why a path gave none. One bad path does not stop a batch.
 pub type Input = std::result::Result<PathBuf, (PathBuf, Diagnostic)>;

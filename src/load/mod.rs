@@ -1,0 +1,4 @@
+//! From settings and files to tests and models.
+
+pub mod files;
+pub mod inputs;
