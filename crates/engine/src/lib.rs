@@ -4,31 +4,26 @@
 //! model is evaluated on each structure, and the search decides the circuit's unknowns.
 
 mod annotate;
-mod audit;
 mod control;
-mod execution;
+mod events;
 pub mod explain;
-mod liveness;
+mod loops;
 mod outcome;
 mod overlooked;
 mod paths;
 mod problem;
 mod search;
-mod spin;
 mod states;
-mod structure;
 mod validate;
 mod values;
 mod view;
 
 pub use control::{Control, Crew, Stopped};
-pub use execution::Execution;
-pub use liveness::{Doubt, Liveness};
+pub use events::{Event, Execution, Structure};
+pub use loops::{Doubt, Lasting, Liveness};
 pub use outcome::{At, Bound, Extent, Outcome, Stats, Tally};
 pub use problem::{Options, Problem, Shard};
 pub use search::{Found, Query, Scope};
-pub use spin::Lasting;
 pub use states::{Final, State, States};
-pub use structure::{Event, Structure};
 pub use validate::check_names;
 pub use values::{Bits, Word};

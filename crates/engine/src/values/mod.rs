@@ -10,8 +10,8 @@ use lisa_litmus::Value;
 pub(crate) use solve::{Question, ThinAir, Undecided};
 
 use crate::Structure;
+use crate::events::{Pin, Probe};
 use crate::paths::{Guard, Term, TermId, Terms};
-use crate::structure::{Pin, Probe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Known {

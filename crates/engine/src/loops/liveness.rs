@@ -7,7 +7,7 @@
 use lisa_litmus::Kind;
 use lisa_source::Result;
 
-use crate::spin::{Lasting, Round, Rounds};
+use super::spin::{Lasting, Round, Rounds};
 use crate::{At, Bound, Control, Execution, Problem, Query, Scope, Stopped};
 
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use lisa_relation::Operator::{Closure, Intersection, Inverse, Union};
 use lisa_relation::{EventSet, Matrix, Store};
 use rustc_hash::FxHashMap;
 
-use crate::spin::Rounds;
+use super::spin::Rounds;
 use crate::view::View;
 use crate::{Control, Problem, Structure};
 
@@ -18,7 +18,7 @@ const MAX_GATES: usize = 1 << 10;
 
 impl Problem<'_> {
     pub(crate) fn rounds_can_be_dropped(&self, rounds: &Rounds, control: &Control) -> bool {
-        let spin_steps = |rounds: &Vec<Option<crate::spin::Round>>| {
+        let spin_steps = |rounds: &Vec<Option<super::spin::Round>>| {
             rounds
                 .iter()
                 .flatten()
