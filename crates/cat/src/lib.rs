@@ -12,7 +12,9 @@ mod model;
 pub mod syntax;
 
 pub use bell::Bell;
-pub use circuit::{Check, Choices, Circuit, Fixpoint, Form, Gate, Node, Property, Unknown, UnknownKind};
+pub use circuit::{
+    Check, Choices, Circuit, Fixpoint, Form, Gate, Node, Property, Unknown, UnknownId, UnknownKind,
+};
 pub use compile::{Program, Site, Uses};
 pub use eval::{
     Base, Chosen, Dropped, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm,

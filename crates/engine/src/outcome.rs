@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use lisa_litmus::{Quantifier, Reading};
+use lisa_litmus::Quantifier;
 use lisa_source::Result;
 
-use crate::{Control, Execution, Problem, Query, Scope, Shard, States, Stopped};
+use crate::policy::Omissions;
+use crate::{Amount, Control, Execution, Filter, Flag, Judge, Problem, Query, Scope, Shard, States, Stopped};
 
 /// A step of a process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -115,10 +116,11 @@ pub struct Outcome {
 
 impl Problem<'_> {
     /// The query for the executions of an extent.
-    pub fn query(&self, extent: Extent) -> Query {
+    pub fn query(&self, extent: Extent) -> Query<'static> {
         let assumed =
             (extent != Extent::Everything).then_some(self.test.condition.quantifier != Quantifier::Forall);
-        Query { assumed, first: extent == Extent::FirstDecisive, ..Query::default() }
+        let amount = if extent == Extent::FirstDecisive { Amount::First } else { Amount::All };
+        Query { assumed, amount, ..Query::default() }
     }
 
     /// `flag` keeps only the executions that raise it.
@@ -131,25 +133,24 @@ impl Problem<'_> {
     ) -> Result<Outcome> {
         let query = self.query(extent);
         let mut found =
-            self.search(&Query { shard, flag: flag.map(str::to_owned), ..query.clone() }, control)?;
+            self.search(&Query { shard, flag: flag.map(Flag::Named), ..query.clone() }, control)?;
         let mut stats = Stats { paths_time: self.preparation, ..found.stats };
         let mut witness = |query: Query| -> Result<Option<Execution>> {
-            let side = self.search(&Query { first: true, ..query }, control)?;
+            let side = self.search(&Query { amount: Amount::First, ..query }, control)?;
             found.stopped = found.stopped.or(side.stopped);
             stats.merge(side.stats);
             Ok(side.first)
         };
         let (mut bound, mut stray) = (Bound::NotReached, None);
-        if self.test.reading == Reading::Herd {
-            // herd7 reports a cut candidate whatever the model thinks of it.
-            let cut = witness(Query { scope: Scope::Cut, anarchic: true, ..query })?;
-            bound = cut.and_then(|cut| cut.cut(self)).map_or(bound, Bound::Reached);
+        if self.policies.omissions == Omissions::AnyCut {
+            let cut = witness(Query { scope: Scope::Cut, judge: Judge::Anarchy, ..query })?;
+            bound = cut.and_then(|cut| cut.cut()).map_or(bound, Bound::Reached);
         } else {
             // A cut execution has no final state, so the filter has no say.
-            let cut = witness(Query { scope: Scope::Cut, unfiltered: true, ..Query::default() })?;
-            bound = self.bound(cut.and_then(|cut| cut.cut(self)), control)?;
+            let cut = witness(Query { scope: Scope::Cut, filter: Filter::Ignored, ..Query::default() })?;
+            bound = self.bound(cut.and_then(|cut| cut.cut()), control)?;
             stray = witness(Query { scope: Scope::Stray, ..Query::default() })?
-                .and_then(|execution| execution.stray(self));
+                .and_then(|execution| execution.stray());
         }
         Ok(Outcome {
             tally: found.tally,

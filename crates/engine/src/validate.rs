@@ -102,10 +102,11 @@ impl Problem<'_> {
 
     /// `None` if there is no event structure.
     fn evaluate_first<T>(&self, inspect: impl FnOnce(&mut Evaluator, Evaluation) -> T) -> Option<T> {
-        if self.paths.iter().any(Vec::is_empty) {
+        if self.listing.paths.iter().any(Vec::is_empty) {
             return None;
         }
-        let (structure, mut circuit) = (Structure::new(self, &vec![0; self.paths.len()]), Circuit::default());
+        let (structure, mut circuit) =
+            (Structure::new(self, &self.listing, &vec![0; self.listing.paths.len()]), Circuit::default());
         circuit.reset(structure.events.len());
         let view = View {
             structure: &structure,

@@ -127,7 +127,7 @@ impl View<'_> {
             "M" | "Exp" | "EXEC" => structure.events_where(|event| event.kind.is_memory()),
             "R" => structure.events_where(|event| event.kind.reads()),
             "W" => structure.events_where(|event| event.kind.writes()),
-            "IW" => EventSet::range(0, problem.initial.len()),
+            "IW" => EventSet::range(0, structure.listing.initial.len()),
             "F" => of_kind(Kind::Fence),
             "B" => structure.events_where(|event| matches!(event.kind, Kind::Branch | Kind::Predicate)),
             "BCC" => of_kind(Kind::Branch),
@@ -191,7 +191,7 @@ impl View<'_> {
             }
         }
         if structure.problem.to_the_letter {
-            let first = structure.problem.initial.len();
+            let first = structure.listing.initial.len();
             store.insert_product(
                 matrix,
                 &EventSet::range(0, first),
@@ -302,7 +302,7 @@ impl View<'_> {
                 },
             ),
             "same-low-order-bits" => {
-                self.classes(store, matrix, |event| match problem.address(event.location?) {
+                self.classes(store, matrix, |event| match structure.address(event.location?) {
                     Value::Address { offset, .. } => Some(offset),
                     Value::Int(_) => None,
                 })
@@ -417,8 +417,9 @@ impl Events for View<'_> {
     fn on_variable(&self, name: &str) -> EventSet {
         let problem = self.structure.problem;
         let named = |address| matches!(address, Value::Address { object, offset: 0 } if problem.test.objects[object as usize].name == name);
-        self.structure
-            .events_where(|event| event.location.is_some_and(|location| named(problem.address(location))))
+        self.structure.events_where(|event| {
+            event.location.is_some_and(|location| named(self.structure.address(location)))
+        })
     }
 
     fn different_values(&self, circuit: &mut Circuit) -> Node {

@@ -49,7 +49,7 @@ impl Termination {
             Liveness::Unknown(doubt) => (Answer::Unknown, doubt_text(problem, *doubt), Vec::new()),
             Liveness::Hangs(execution, rounds) => {
                 let stuck: Vec<_> = execution
-                    .cuts(problem)
+                    .cuts()
                     .into_iter()
                     .map(|at| format!("P{} (at line {})", at.process, spot(problem, at).line))
                     .collect();
@@ -124,8 +124,10 @@ fn accesses(
     let show = |value: Option<_>| value.map_or("?".to_owned(), |value| test.show(value));
     let effect = |index: usize| {
         let event = &structure.events[index];
-        let variable =
-            event.location.map(|location| test.variable_name(problem.address(location))).unwrap_or_default();
+        let variable = event
+            .location
+            .map(|location| test.variable_name(structure.address(location)))
+            .unwrap_or_default();
         let read = execution.sources[index].map(|write| {
             let write = &structure.events[write];
             let writer = write.process.map_or("the initial state".to_owned(), |process| {

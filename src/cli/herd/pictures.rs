@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lisa_engine::explain::Wanted;
-use lisa_engine::{Control, Problem, Query};
+use lisa_engine::{Amount, Control, Flag, Problem, Query};
 use lisa_litmus::Quantifier;
 use lisa_report::Limit;
 use lisa_report::picture::{Events, Picture, Style};
@@ -136,13 +136,14 @@ impl Pictures {
             Show::Flag(flag) => (None, Some(flag)),
         };
         // Only executions that the log counts are drawn.
-        let mut left = self.most.unwrap_or(u64::MAX).min(if logged.first { 1 } else { u64::MAX });
+        let mut left =
+            self.most.unwrap_or(u64::MAX).min(if logged.amount == Amount::First { 1 } else { u64::MAX });
         if left == 0 || assumed.zip(logged.assumed).is_some_and(|(one, other)| one != other) {
             return Ok(drawn);
         }
         let query = Query {
             assumed: assumed.or(logged.assumed),
-            flag: options.through_flag.as_ref().or(flag).cloned(),
+            flag: options.through_flag.as_ref().or(flag).map(|name| Flag::Named(name)),
             ..Query::default()
         };
         let wanted = Wanted { names: self.style.shown.clone(), everything: false };

@@ -27,6 +27,22 @@ impl Node {
     }
 }
 
+/// One of a circuit's unknowns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnknownId(u32);
+
+impl UnknownId {
+    #[inline]
+    pub fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A set of the things that a search decides: reads-from, final writes, and each `with`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Choices(u64);
@@ -36,15 +52,16 @@ impl Choices {
     pub const READS: Self = Self(1);
     pub const FINALS: Self = Self(2);
     pub const ALL: Self = Self(u64::MAX);
+    const MEMORY: u64 = Self::READS.0 | Self::FINALS.0;
 
     /// The `ordinal`th `with` to run. Late ones share a bit, and are then decided together.
     pub fn with(ordinal: usize) -> Self {
-        Self(1 << (ordinal + 2).min(63))
+        Self(1 << (Self::MEMORY.count_ones() as usize + ordinal).min(u64::BITS as usize - 1))
     }
 
     pub fn without(self, other: Self) -> Self {
         // A decided `with` leaves no unknown behind, and its bit may be shared with later ones.
-        Self(self.0 & !(other.0 & 3))
+        Self(self.0 & !(other.0 & Self::MEMORY))
     }
 
     pub fn meets(self, other: Self) -> bool {
@@ -62,8 +79,7 @@ impl std::ops::BitOr for Choices {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Constant,
-    /// An index into [`Circuit::unknowns`].
-    Unknown(usize),
+    Unknown(UnknownId),
     Apply(Operator, Node, Node),
     /// A name of a `let rec`, inside its bodies.
     Variable,
@@ -109,6 +125,14 @@ pub struct Circuit {
     shared: FxHashMap<(Operator, Node, Node), Node>,
 }
 
+impl std::ops::Index<UnknownId> for Circuit {
+    type Output = Unknown;
+    #[inline]
+    fn index(&self, id: UnknownId) -> &Unknown {
+        &self.unknowns[id.index()]
+    }
+}
+
 impl Default for Circuit {
     fn default() -> Self {
         Self {
@@ -146,6 +170,14 @@ impl Circuit {
     #[inline]
     pub fn gate(&self, node: Node) -> &Gate {
         &self.gates[node.index()]
+    }
+
+    pub fn each_unknown(&self) -> impl Iterator<Item = (UnknownId, &Unknown)> {
+        (0..).map(UnknownId).zip(&self.unknowns)
+    }
+
+    pub fn as_unknown(&self, node: Node) -> Option<UnknownId> {
+        if let Form::Unknown(id) = self.gate(node).form { Some(id) } else { None }
     }
 
     pub fn gate_count(&self) -> usize {
@@ -213,7 +245,7 @@ impl Circuit {
         must: Matrix,
         may: Matrix,
     ) -> Node {
-        let form = Form::Unknown(self.unknowns.len());
+        let form = Form::Unknown(UnknownId::new(self.unknowns.len()));
         let node =
             self.push(Gate { form, must: self.canonical(must), may: self.canonical(may), needs, open: 0 });
         self.unknowns.push(Unknown { kind, node, ordinal });

@@ -1,14 +1,19 @@
 //! One execution, taken out of the search.
 
+use std::sync::Arc;
+
 use lisa_cat::Chosen;
 use lisa_litmus::Value;
 
-use crate::{At, Problem, States, Structure};
+use super::structure::Structure;
+use crate::paths::{Listing, Path};
+use crate::{At, Problem, States};
 
 #[derive(Clone, Debug)]
 pub struct Execution {
-    /// The path of each process.
-    pub(crate) paths: Vec<u32>,
+    pub(crate) listing: Arc<Listing>,
+    /// Which of the listing's paths each process takes.
+    pub(crate) choice: Vec<u32>,
     /// By event, the write that a read takes its value from.
     pub sources: Vec<Option<usize>>,
     /// The writes that final reads take their values from.
@@ -27,27 +32,27 @@ pub struct Execution {
 }
 
 impl Execution {
-    pub fn structure<'a>(&self, problem: &'a Problem<'a>) -> Structure<'a> {
-        Structure::new(problem, &self.paths)
+    pub fn structure<'a>(&'a self, problem: &'a Problem<'a>) -> Structure<'a> {
+        Structure::new(problem, &self.listing, &self.choice)
+    }
+
+    /// The path of each process.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.listing.paths.iter().zip(&self.choice).map(|(paths, &index)| &paths[index as usize])
     }
 
     /// Where the bound on unrolling cut each process that it did.
-    pub fn cuts(&self, problem: &Problem) -> Vec<At> {
-        let paths = problem.paths.iter().zip(&self.paths).enumerate();
-        paths
-            .filter_map(|(process, (paths, &path))| Some(At { process, step: paths[path as usize].cut? }))
-            .collect()
+    pub fn cuts(&self) -> Vec<At> {
+        self.paths().enumerate().filter_map(|(process, path)| Some(At { process, step: path.cut? })).collect()
     }
 
-    pub fn cut(&self, problem: &Problem) -> Option<At> {
-        self.cuts(problem).first().copied()
+    pub fn cut(&self) -> Option<At> {
+        self.cuts().first().copied()
     }
 
     /// An access through something that is no address.
-    pub fn stray(&self, problem: &Problem) -> Option<At> {
-        self.structure(problem)
-            .paths
-            .iter()
+    pub fn stray(&self) -> Option<At> {
+        self.paths()
             .enumerate()
             .find_map(|(process, path)| Some(At { process, step: path.events[path.stray?].step }))
     }

@@ -1,12 +1,15 @@
 //! An event structure: one path for each process. The initial writes come first, then each
 //! process's events in program order.
 
-use lisa_litmus::{Kind, Observed, Place, Reg};
+use std::sync::Arc;
+
+use lisa_litmus::{Kind, Observed, Place, Reg, Value};
 use lisa_relation::EventSet;
 use smallvec::SmallVec;
 
 use crate::Problem;
-use crate::paths::{Edge, Guard, Path, Term, TermId};
+use crate::ids::{EventId, FinalId};
+use crate::paths::{Edge, Guard, Listing, Path, Term, TermId, Terms};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
@@ -24,39 +27,61 @@ pub struct Event {
     pub(crate) read: Option<TermId>,
 }
 
-/// A read, or the final read of a variable, with the writes that it may take its value from.
+/// A read, with the writes that it may take its value from.
 #[derive(Clone, Debug)]
 pub(crate) struct Reader {
-    /// The event, or for a final read the location.
-    pub index: usize,
+    pub event: EventId,
     pub writes: EventSet,
+}
+
+/// The read of a location after all processes have ended, with the writes that may be the last.
+#[derive(Clone, Debug)]
+pub(crate) struct FinalRead {
+    pub location: usize,
+    pub writes: EventSet,
+}
+
+impl Reader {
+    pub fn options(&self) -> impl Iterator<Item = EventId> {
+        self.writes.iter().map(EventId::new)
+    }
+}
+
+impl FinalRead {
+    pub fn options(&self) -> impl Iterator<Item = EventId> {
+        self.writes.iter().map(EventId::new)
+    }
 }
 
 /// Where a value of the final state comes from.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Probe {
     Term(TermId),
-    /// An index into [`Structure::finals`].
-    Final(usize),
+    Final(FinalId),
 }
 
-/// Ties an event to a final write, by an index into [`Structure::finals`].
+/// Ties an event to a final write.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pin {
     /// The read takes its value from that write.
-    Source(usize, usize),
+    Source(EventId, FinalId),
     /// The term has that write's value.
-    Value(TermId, usize),
+    Value(TermId, FinalId),
 }
 
 pub struct Structure<'a> {
     pub problem: &'a Problem<'a>,
+    pub(crate) listing: &'a Arc<Listing>,
+    /// The listing's.
+    pub(crate) terms: &'a Terms,
+    /// Which of the listing's paths each process takes.
+    pub(crate) choice: SmallVec<[u32; 8]>,
     pub events: Vec<Event>,
     /// Each process's first event, and then the number of events.
     pub starts: Vec<usize>,
     pub(crate) paths: Vec<&'a Path>,
     pub(crate) reads: Vec<Reader>,
-    pub(crate) finals: Vec<Reader>,
+    pub(crate) finals: Vec<FinalRead>,
     /// One for each observed value.
     pub(crate) probes: Vec<Probe>,
     /// The paths' guards, then what the query assumes of registers.
@@ -67,13 +92,13 @@ pub struct Structure<'a> {
 }
 
 impl<'a> Structure<'a> {
-    pub fn new(problem: &'a Problem<'a>, choice: &[u32]) -> Self {
+    pub(crate) fn new(problem: &'a Problem<'a>, listing: &'a Arc<Listing>, choice: &[u32]) -> Self {
         let paths: Vec<&Path> =
-            problem.paths.iter().zip(choice).map(|(paths, &index)| &paths[index as usize]).collect();
+            listing.paths.iter().zip(choice).map(|(paths, &index)| &paths[index as usize]).collect();
         let mut events = Vec::with_capacity(
-            problem.initial.len() + paths.iter().map(|path| path.events.len()).sum::<usize>(),
+            listing.initial.len() + paths.iter().map(|path| path.events.len()).sum::<usize>(),
         );
-        events.extend(problem.initial.iter().enumerate().map(|(location, &value)| Event {
+        events.extend(listing.initial.iter().enumerate().map(|(location, &value)| Event {
             kind: Kind::Write,
             process: None,
             step: 0,
@@ -102,8 +127,21 @@ impl<'a> Structure<'a> {
         starts.push(events.len());
         let guards = paths.iter().flat_map(|path| &path.guards).copied().collect();
         let (reads, finals, probes, pins, inside) = Default::default();
-        let mut structure =
-            Self { problem, events, starts, paths, reads, finals, probes, guards, pins, inside };
+        let mut structure = Self {
+            problem,
+            listing,
+            terms: &listing.terms,
+            choice: choice.into(),
+            events,
+            starts,
+            paths,
+            reads,
+            finals,
+            probes,
+            guards,
+            pins,
+            inside,
+        };
         structure.inside = structure.order_inside();
         structure.add_readers();
         structure
@@ -130,8 +168,8 @@ impl<'a> Structure<'a> {
     }
 
     fn add_readers(&mut self) {
-        let problem = self.problem;
-        let mut writes = vec![EventSet::new(); problem.possible.locations.len()];
+        let (problem, listing) = (self.problem, self.listing);
+        let mut writes = vec![EventSet::new(); listing.possible.locations.len()];
         for (index, event) in self.events.iter().enumerate().filter(|(_, event)| event.kind.writes()) {
             event.location.into_iter().for_each(|location| writes[location].insert(index));
         }
@@ -145,30 +183,31 @@ impl<'a> Structure<'a> {
             (index..index + own.count())
                 .filter(|&later| later == index || self.inside[later].contains(index))
                 .for_each(|later| writes.remove(later));
-            self.reads.push(Reader { index, writes });
+            self.reads.push(Reader { event: EventId::new(index), writes });
         }
         if problem.to_the_letter {
-            (0..problem.initial.len()).for_each(|location| _ = self.final_read(location));
+            (0..listing.initial.len()).for_each(|location| _ = self.final_read(location));
         }
         let probe = |observed: &Observed| match observed.place {
             Place::Register { process, register } => {
                 Probe::Term(self.paths[process].registers[register.0 as usize])
             }
-            Place::Memory(address) => Probe::Final(self.final_read(problem.possible.index[&address])),
+            Place::Memory(address) => Probe::Final(self.final_read(listing.possible.index[&address])),
         };
         self.probes = problem.test.observed.iter().map(probe).collect();
     }
 
-    fn final_read(&mut self, location: usize) -> usize {
-        self.finals.iter().position(|known| known.index == location).unwrap_or_else(|| {
+    fn final_read(&mut self, location: usize) -> FinalId {
+        let index = self.finals.iter().position(|known| known.location == location).unwrap_or_else(|| {
             let mut writes =
                 self.events_where(|event| event.location == Some(location) && event.kind.writes());
             if writes.len() > 1 && !self.problem.to_the_letter {
                 writes.remove(location);
             }
-            self.finals.push(Reader { index: location, writes });
+            self.finals.push(FinalRead { location, writes });
             self.finals.len() - 1
-        })
+        });
+        FinalId::new(index)
     }
 
     /// Makes a round of a process one that can repeat for ever: it reads the final state, and leaves it as it is.
@@ -183,28 +222,52 @@ impl<'a> Structure<'a> {
                 self.pins
                     .extend(event.read.into_iter().chain(event.value).map(|term| Pin::Value(term, last)));
             } else {
-                self.pins.push(Pin::Source(index, last));
+                self.pins.push(Pin::Source(EventId::new(index), last));
             }
         }
     }
 
     /// The event that a term of [`Term::Read`] stands for.
     #[inline]
-    pub(crate) fn reader(&self, process: u16, event: u16) -> usize {
-        self.starts[usize::from(process)] + usize::from(event)
+    pub(crate) fn reader(&self, process: u16, event: u16) -> EventId {
+        EventId::new(self.starts[usize::from(process)] + usize::from(event))
+    }
+
+    #[inline]
+    pub(crate) fn event(&self, id: EventId) -> &Event {
+        &self.events[id.index()]
+    }
+
+    /// The address of a location.
+    pub fn address(&self, location: usize) -> Value {
+        self.listing.address(location)
+    }
+
+    /// Whether any written value is computed from a read.
+    pub(crate) fn computes(&self) -> bool {
+        let is_computed = |value| self.terms.as_constant(value).is_none();
+        self.events.iter().any(|event| event.kind.writes() && event.value.is_some_and(is_computed))
+    }
+
+    /// Leaves a read only those of its writes that are among `writes`.
+    #[allow(dead_code, reason = "listed paths need no restriction")]
+    pub(crate) fn restrict(&mut self, read: EventId, writes: &EventSet) {
+        if let Ok(position) = self.reads.binary_search_by_key(&read, |reader| reader.event) {
+            self.reads[position].writes = self.reads[position].writes.intersection(writes);
+        }
     }
 
     /// Takes from each reader the writes whose constants no guard can accept. `assumed` holds guards
     /// on observed values, by their index. Gives `false` if that leaves a reader with none.
     pub(crate) fn narrow(&mut self, assumed: &[(usize, Guard)]) -> bool {
-        let terms = &self.problem.terms;
+        let terms = self.terms;
         let constant =
             |events: &[Event], write: usize| events[write].value.and_then(|value| terms.as_constant(value));
         for &(observed, guard) in assumed {
             match self.probes[observed] {
                 Probe::Term(term) => self.guards.push(Guard { term, ..guard }),
                 Probe::Final(index) => {
-                    let writes = &mut self.finals[index].writes;
+                    let writes = &mut self.finals[index.index()].writes;
                     *writes = writes
                         .iter()
                         .filter(|&write| {
@@ -217,7 +280,7 @@ impl<'a> Structure<'a> {
         for guard in &self.guards {
             let position = |&read: &TermId| match terms.get(read) {
                 Term::Read { process, event } => {
-                    self.reads.binary_search_by_key(&self.reader(process, event), |reader| reader.index).ok()
+                    self.reads.binary_search_by_key(&self.reader(process, event), |reader| reader.event).ok()
                 }
                 _ => None,
             };
@@ -253,7 +316,8 @@ impl<'a> Structure<'a> {
                     .collect();
             }
         }
-        self.reads.iter().chain(&self.finals).all(|reader| !reader.writes.is_empty())
+        self.reads.iter().all(|reader| !reader.writes.is_empty())
+            && self.finals.iter().all(|last| !last.writes.is_empty())
     }
 
     pub fn events_where(&self, wanted: impl Fn(&Event) -> bool) -> EventSet {

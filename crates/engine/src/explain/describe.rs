@@ -49,7 +49,7 @@ impl Run<'_, '_> {
             test.processes[process].registers[register.0 as usize].name.clone()
         });
         let location =
-            event.location.map(|location| test.variable_name(problem.address(location))).or(register);
+            event.location.map(|location| test.variable_name(self.structure.address(location))).or(register);
         let [read, written] = [&self.execution.read, &self.execution.written]
             .map(|values| values[index].map(|value| show(test, value)));
         let mut marks: Vec<&str> = action.map_or_else(Vec::new, |action| {

@@ -29,7 +29,9 @@ use replay::{Run, each_run};
 use sample::Sampler;
 
 use crate::view::{RELATIONS, SETS};
-use crate::{At, Bound, Control, Execution, Extent, Options, Problem, Query, Stopped};
+use crate::{
+    Amount, At, Bound, Control, Execution, Extent, Filter, Flag, Judge, Options, Problem, Query, Stopped,
+};
 
 /// The sets and relations to list on each candidate, beside the usual ones.
 #[derive(Clone, Debug, Default)]
@@ -69,7 +71,7 @@ pub fn explain(
     problem.check_wanted(&request.wanted)?;
     let query = problem.query(Extent::FirstDecisive);
     let found = problem.search(&query, control)?;
-    let has_loop = problem.paths.iter().flatten().any(|path| path.cut.is_some());
+    let has_loop = problem.listing.paths.iter().flatten().any(|path| path.cut.is_some());
     let mut explanation = Explanation {
         negated: test.condition.quantifier == Quantifier::Forall,
         answer: Answer::Unknown,
@@ -191,14 +193,16 @@ impl Problem<'_> {
         }
         if coverage == Coverage::All && self.test.filter.is_some() && self.options.use_filter {
             let found = self.search(
-                &Query { anarchic: true, through: true, unfiltered: true, ..query.clone() },
+                &Query { judge: Judge::Anarchy, filter: Filter::Ignored, ..query.clone() },
                 &patient(),
             )?;
             if found.first.is_some() || found.stopped.is_some() || found.tally.undecided > 0 {
                 explanation.answer = Answer::Filtered;
             }
         }
-        if let Some(other) = self.search(&Query { first: true, ..Query::default() }, &patient())?.first {
+        if let Some(other) =
+            self.search(&Query { amount: Amount::First, ..Query::default() }, &patient())?.first
+        {
             explanation.other = self.describe(&other, &request.wanted, control)?;
         }
         Ok(())
@@ -235,9 +239,10 @@ impl Problem<'_> {
         let mut names = outcome.tally.flags;
         names.extend(witness.iter().flat_map(|witness| witness.flags.iter().cloned()));
         let undefined = outcome.tally.undefined || witness.is_some_and(|witness| witness.undefined);
-        // As in a query, the empty name stands for undefined behaviour.
-        for name in undefined.then(String::new).into_iter().chain(names) {
-            match self.raised(&name, witness, request, control)? {
+        for flag in
+            undefined.then_some(Flag::Undefined).into_iter().chain(names.iter().map(|name| Flag::Named(name)))
+        {
+            match self.raised(flag, witness, request, control)? {
                 Some(raised) => explanation.flags.push(raised),
                 None => {
                     explanation.stopped = explanation.stopped.or(control.stopped()).or(Some(Stopped::Memory))
@@ -249,30 +254,28 @@ impl Problem<'_> {
 
     fn raised(
         &self,
-        name: &str,
+        flag: Flag,
         witness: Option<&Execution>,
         request: &Request,
         control: &Control,
     ) -> Result<Option<Raised>> {
-        let raises = |witness: &&Execution| {
-            if name.is_empty() { witness.undefined } else { witness.flags.iter().any(|flag| flag == name) }
+        let raises = |witness: &&Execution| match flag {
+            Flag::Undefined => witness.undefined,
+            Flag::Named(name) => witness.flags.iter().any(|own| own == name),
         };
         let (execution, on_witness) = match witness.filter(raises) {
             Some(witness) => (Some(witness.clone()), true),
             None => (
-                self.search(
-                    &Query { flag: Some(name.to_owned()), first: true, ..Query::default() },
-                    control,
-                )?
-                .first,
+                self.search(&Query { flag: Some(flag), amount: Amount::First, ..Query::default() }, control)?
+                    .first,
                 false,
             ),
         };
         let Some(execution) = execution else { return Ok(None) };
         self.on_allowed(&execution, control, |run| {
             let judged = *run.evaluation.judged.iter().find(|judged| match judged.role {
-                Role::UndefinedUnless => name.is_empty() && !judged.holds,
-                role => role == Role::Flag && judged.holds && judged.name == Some(name),
+                Role::UndefinedUnless => flag == Flag::Undefined && !judged.holds,
+                role => role == Role::Flag && judged.holds && judged.name.map(Flag::Named) == Some(flag),
             })?;
             let offence = run.offence(&judged)?;
             Some(Raised {

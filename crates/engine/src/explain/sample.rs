@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::replay::{Run, each_run};
 use super::{Check, Coverage, Offence, Reason, Request, Sample, disagreement};
-use crate::{Control, Execution, Problem, Query};
+use crate::{Amount, Control, Execution, Judge, Problem, Query};
 
 /// A check, and the edges of the outline between steps of the program, whichever round they are in.
 type Key = (Check, Vec<([(Option<usize>, usize); 2], String)>);
@@ -40,7 +40,7 @@ impl<'r> Sampler<'r> {
     /// Takes the candidates that `query` finds with no model, in the order of the search.
     pub fn take(&mut self, problem: &Problem, query: &Query) -> Result<Coverage> {
         let (control, mut halt) = (self.control.clone(), None);
-        let query = Query { anarchic: true, through: true, first: false, ..query.clone() };
+        let query = Query { judge: Judge::Anarchy, amount: Amount::All, ..query.clone() };
         let found = problem.each(&query, &control, &mut |execution| {
             halt = each_run(problem, &execution, &control, &mut |run| match self.candidates
                 < self.request.limit

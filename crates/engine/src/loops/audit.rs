@@ -26,7 +26,7 @@ impl Problem<'_> {
                 .flat_map(|round| round.steps.clone())
                 .collect()
         };
-        let spinning: Vec<EventSet> = rounds.0.iter().map(spin_steps).collect();
+        let spinning: Vec<EventSet> = rounds.listed.iter().map(spin_steps).collect();
         spinning.iter().all(EventSet::is_empty)
             || self.all_samples(control, |structure, circuit| {
                 let dropped = structure.events_where(|event| {
@@ -57,7 +57,7 @@ impl Problem<'_> {
         mut holds: impl FnMut(&Structure, &mut Circuit) -> bool,
     ) -> bool {
         // Paths with the same kinds of event look the same to an audit, so the longest stands for them.
-        let samples = self.paths.iter().map(|paths| {
+        let samples = self.listing.paths.iter().map(|paths| {
             let mut longest = FxHashMap::<Vec<_>, usize>::default();
             for (index, path) in paths.iter().enumerate() {
                 let mut kinds: Vec<_> =
@@ -78,7 +78,8 @@ impl Problem<'_> {
                     let rest = number / paths.len();
                     paths[std::mem::replace(&mut number, rest) % paths.len()]
                 };
-                let structure = Structure::new(self, &samples.iter().map(pick).collect::<Vec<_>>());
+                let structure =
+                    Structure::new(self, &self.listing, &samples.iter().map(pick).collect::<Vec<_>>());
                 control.stopped().is_none() && holds(&structure, &mut circuit)
             })
     }
@@ -99,7 +100,7 @@ impl Problem<'_> {
         structure
             .reads
             .iter()
-            .for_each(|reader| circuit.store.insert_row(sources, reader.index, &reader.writes));
+            .for_each(|reader| circuit.store.insert_row(sources, reader.event.index(), &reader.writes));
         let [sources, finals] = [(sources, Choices::READS), (finals, Choices::FINALS)]
             .map(|(may, choice)| circuit.unknown(UnknownKind::Input, None, choice, Store::EMPTY, may));
         let view = View { structure, sources, finals, values: None, different: Cell::new(None) };
@@ -115,7 +116,7 @@ impl Problem<'_> {
 fn causes(structure: &Structure, store: &mut Store, is_local: bool) -> [Matrix; 2] {
     let (events, order, communications) = (&structure.events, store.empty(), store.empty());
     for reader in &structure.reads {
-        let read = &events[reader.index];
+        let read = &events[reader.event.index()];
         for (index, write) in
             events.iter().enumerate().filter(|(_, write)| write.kind.writes() && write.process.is_some())
         {
@@ -124,10 +125,10 @@ fn causes(structure: &Structure, store: &mut Store, is_local: bool) -> [Matrix; 
                 reader.writes.contains(index),
             );
             if is_later && (is_source || !is_local) {
-                store.insert(order, reader.index, index);
+                store.insert(order, reader.event.index(), index);
             }
             if is_source && if is_local { is_later } else { write.process != read.process } {
-                store.insert(communications, index, reader.index);
+                store.insert(communications, index, reader.event.index());
             }
         }
     }

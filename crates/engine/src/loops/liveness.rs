@@ -8,7 +8,8 @@ use lisa_litmus::Kind;
 use lisa_source::Result;
 
 use super::spin::{Lasting, Round, Rounds};
-use crate::{At, Bound, Control, Execution, Problem, Query, Scope, Stopped};
+use crate::tree::Admitted;
+use crate::{Amount, At, Bound, Control, Execution, Filter, Problem, Query, Scope, Stopped};
 
 #[derive(Clone, Debug)]
 pub enum Liveness {
@@ -40,20 +41,19 @@ impl Problem<'_> {
     pub fn liveness(&self, control: &Control) -> Result<Liveness> {
         let rounds = Rounds::new(self);
         let may_repeat = |round: &Round| round.lasting != Some(Lasting::Registers);
-        let certain = rounds.query(self, |round| may_repeat(round) && !round.is_spurious, |_| true, true);
+        let certain = rounds.query(move |round| may_repeat(round) && !round.is_spurious, |_| true, true);
         let mut doubt = match self.witness(&certain, control)? {
             Ok(Some(execution)) => {
-                let repeated =
-                    rounds.of(&execution).map(|round| round.map(|round| round.events.clone())).collect();
+                let repeated = rounds.of(&execution).map(|round| round.map(|round| round.events)).collect();
                 return Ok(Liveness::Hangs(Box::new(execution), repeated));
             }
             found => found.err(),
         };
         if doubt.is_none() {
             doubt = self
-                .witness(&rounds.query(self, may_repeat, |round| round.is_spurious, true), control)?
+                .witness(&rounds.query(may_repeat, |round| round.is_spurious, true), control)?
                 .map_or_else(Some, |found| {
-                    Some(Doubt::Spurious(rounds.blame(self, &found?, |round| round.is_spurious)?.0))
+                    Some(Doubt::Spurious(rounds.blame(&found?, |round| round.is_spurious)?.0))
                 });
         }
         if doubt.is_none() {
@@ -70,7 +70,7 @@ impl Problem<'_> {
 
     /// What the bound on unrolling hides.
     pub(crate) fn bound(&self, cut: Option<At>, control: &Control) -> Result<Bound> {
-        if self.paths.iter().flatten().all(|path| path.cut.is_none()) {
+        if self.listing.paths.iter().flatten().all(|path| path.cut.is_none()) {
             return Ok(Bound::NotReached);
         }
         let rounds = Rounds::new(self);
@@ -89,31 +89,27 @@ impl Problem<'_> {
     /// Whether an execution that goes past the bound would show as an allowed one that is cut there.
     fn prefixes_stand(&self, control: &Control) -> Result<bool> {
         let exists = |scope| {
-            self.witness(&Query { scope, unfiltered: true, first: true, ..Query::default() }, control)
-                .map(|found| matches!(found, Ok(Some(_))))
+            self.witness(
+                &Query { scope, filter: Filter::Ignored, amount: Amount::First, ..Query::default() },
+                control,
+            )
+            .map(|found| matches!(found, Ok(Some(_))))
         };
         Ok(self.is_causal(control) && (exists(Scope::Complete)? || exists(Scope::Cut)?))
     }
 
     /// Why an execution might go on in a way that the program does not say. An error in one is raised.
     fn misbehaviour(&self, control: &Control) -> Result<Option<Doubt>> {
-        let strays = self
-            .paths
-            .iter()
-            .map(|paths| (0..).zip(paths).map(|(index, path)| (index, path.stray.is_some())).collect());
-        let query = Query { unfiltered: true, ..Query::default() };
+        let strays = Scope::selected(|_, path| Some(Admitted::unpinned(path.stray.is_some())));
+        let query = Query { filter: Filter::Ignored, ..Query::default() };
         let found = self.search(&query, control)?;
-        Ok(
-            match self
-                .witness(&Query { scope: Scope::Paths(strays.collect()), first: true, ..query }, control)?
-            {
-                Ok(Some(execution)) => execution.stray(self).map(Doubt::Stray),
-                Ok(None) => {
-                    found.stopped.map(Doubt::Stopped).or(found.tally.undefined.then_some(Doubt::Undefined))
-                }
-                Err(doubt) => Some(doubt),
-            },
-        )
+        Ok(match self.witness(&Query { scope: strays, amount: Amount::First, ..query }, control)? {
+            Ok(Some(execution)) => execution.stray().map(Doubt::Stray),
+            Ok(None) => {
+                found.stopped.map(Doubt::Stopped).or(found.tally.undefined.then_some(Doubt::Undefined))
+            }
+            Err(doubt) => Some(doubt),
+        })
     }
 
     fn witness(
@@ -130,7 +126,7 @@ impl Problem<'_> {
     }
 
     fn blocking(&self) -> Option<At> {
-        self.paths.iter().enumerate().find_map(|(process, paths)| {
+        self.listing.paths.iter().enumerate().find_map(|(process, paths)| {
             let event =
                 paths.iter().flat_map(|path| &path.events).find(|event| event.kind == Kind::Special)?;
             Some(At { process, step: event.step })
@@ -140,12 +136,12 @@ impl Problem<'_> {
     /// Why the executions within the bound might not stand for all.
     fn doubt(&self, rounds: &Rounds, control: &Control) -> Result<Option<Doubt>> {
         let lasts = |round: &Round| round.lasting.is_some();
-        let doubt = |found: Option<(At, &Round)>| {
+        let doubt = |found: Option<(At, Round)>| {
             found.and_then(|(at, round)| Some(Doubt::Lasting(at, round.lasting?)))
         };
         let possible = doubt(rounds.first(self, lasts));
-        Ok(match self.witness(&rounds.query(self, |_| true, lasts, false), control)? {
-            Ok(Some(execution)) => doubt(rounds.blame(self, &execution, lasts)),
+        Ok(match self.witness(&rounds.query(|_| true, lasts, false), control)? {
+            Ok(Some(execution)) => doubt(rounds.blame(&execution, lasts)),
             Ok(None) if possible.is_some() && !self.prefixes_stand(control)? => {
                 control.stopped().map(Doubt::Stopped).or(possible)
             }

@@ -6,7 +6,8 @@ use lisa_litmus::{Expr, Kind, Op, Place, Process, Reg, Test};
 use lisa_relation::EventSet;
 
 use crate::paths::Path;
-use crate::{At, Execution, Problem, Query, Scope};
+use crate::tree::Admitted;
+use crate::{Amount, At, Execution, Filter, Problem, Query, Scope};
 
 /// Why a round is no spin round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,7 @@ pub enum Lasting {
 }
 
 /// The last round of a path that the bound on unrolling cut.
+#[derive(Clone)]
 pub(crate) struct Round {
     pub steps: Vec<usize>,
     /// Numbered within the path.
@@ -153,67 +155,64 @@ fn last_round(process: &Process, path: &Path, live: &[EventSet]) -> Option<Round
     Some(Round { steps, events, lasting, is_spurious })
 }
 
-/// By process and path.
-pub(crate) struct Rounds(pub Vec<Vec<Option<Round>>>);
+pub(crate) struct Rounds<'a> {
+    test: &'a Test,
+    /// By process and step.
+    live: Vec<Vec<EventSet>>,
+    /// By process and listed path.
+    pub listed: Vec<Vec<Option<Round>>>,
+}
 
-impl Rounds {
-    pub fn new(problem: &Problem) -> Self {
-        let of_process = |(number, process)| {
-            let live = live_registers(problem.test, number);
-            problem.paths[number].iter().map(|path| last_round(process, path, &live)).collect()
+impl<'a> Rounds<'a> {
+    pub fn new(problem: &Problem<'a>) -> Self {
+        let test = problem.test;
+        let live = (0..test.processes.len()).map(|process| live_registers(test, process)).collect();
+        let mut rounds = Self { test, live, listed: Vec::new() };
+        let of_process = |(process, paths): (usize, &Vec<Path>)| {
+            paths.iter().map(|path| rounds.last(process, path)).collect()
         };
-        Self(problem.test.processes.iter().enumerate().map(of_process).collect())
+        rounds.listed = problem.listing.paths.iter().enumerate().map(of_process).collect();
+        rounds
+    }
+
+    fn last(&self, process: usize, path: &Path) -> Option<Round> {
+        last_round(&self.test.processes[process], path, &self.live[process])
     }
 
     /// The executions in which each cut path is `admitted`, and one is `wanted`.
-    pub fn query(
-        &self,
-        problem: &Problem,
-        admitted: impl Fn(&Round) -> bool,
-        wanted: impl Fn(&Round) -> bool,
+    pub fn query<'q>(
+        &'q self,
+        admitted: impl Fn(&Round) -> bool + Send + Sync + 'q,
+        wanted: impl Fn(&Round) -> bool + Send + Sync + 'q,
         pinned: bool,
-    ) -> Query {
-        let paths = |(process, rounds): (usize, &Vec<Option<Round>>)| {
-            let kept = (0..).zip(rounds).filter(|(index, round)| {
-                problem.paths[process][*index as usize].stray.is_none()
-                    && round.as_ref().is_none_or(&admitted)
-            });
-            kept.map(|(index, round)| (index, round.as_ref().is_some_and(&wanted))).collect()
-        };
-        let events = |rounds: &Vec<Option<Round>>| {
-            rounds.iter().map(|round| round.as_ref().map_or(0..0, |round| round.events.clone())).collect()
-        };
-        Query {
-            scope: Scope::Paths(self.0.iter().enumerate().map(paths).collect()),
-            pinned: if pinned { self.0.iter().map(events).collect() } else { Vec::new() },
-            unfiltered: true,
-            first: true,
-            ..Query::default()
-        }
+    ) -> Query<'q> {
+        let scope = Scope::selected(move |process, path| match self.last(process, path) {
+            _ if path.stray.is_some() => None,
+            None => Some(Admitted::unpinned(false)),
+            Some(round) => admitted(&round).then(|| Admitted {
+                marked: wanted(&round),
+                pinned: if pinned { round.events } else { 0..0 },
+            }),
+        });
+        Query { scope, filter: Filter::Ignored, amount: Amount::First, ..Query::default() }
     }
 
-    pub fn of<'r>(&'r self, execution: &'r Execution) -> impl Iterator<Item = Option<&'r Round>> {
-        self.0.iter().zip(&execution.paths).map(|(rounds, &path)| rounds[path as usize].as_ref())
+    pub fn of(&self, execution: &Execution) -> impl Iterator<Item = Option<Round>> {
+        execution.paths().enumerate().map(|(process, path)| self.last(process, path))
     }
 
     /// The first process of an execution whose round is `wanted`.
-    pub fn blame<'r>(
-        &'r self,
-        problem: &Problem,
-        execution: &'r Execution,
-        wanted: impl Fn(&Round) -> bool,
-    ) -> Option<(At, &'r Round)> {
-        self.of(execution).enumerate().find_map(|(process, round)| {
-            let step = problem.paths[process][execution.paths[process] as usize].cut?;
-            Some((At { process, step }, round.filter(|round| wanted(round))?))
+    pub fn blame(&self, execution: &Execution, wanted: impl Fn(&Round) -> bool) -> Option<(At, Round)> {
+        execution.paths().enumerate().find_map(|(process, path)| {
+            Some((At { process, step: path.cut? }, self.last(process, path).filter(&wanted)?))
         })
     }
 
     /// The first cut path whose round is `wanted`.
-    pub fn first(&self, problem: &Problem, wanted: impl Fn(&Round) -> bool) -> Option<(At, &Round)> {
-        self.0.iter().zip(&problem.paths).enumerate().find_map(|(process, (rounds, paths))| {
+    pub fn first(&self, problem: &Problem, wanted: impl Fn(&Round) -> bool) -> Option<(At, Round)> {
+        self.listed.iter().zip(&problem.listing.paths).enumerate().find_map(|(process, (rounds, paths))| {
             rounds.iter().zip(paths).find_map(|(round, path)| {
-                Some((At { process, step: path.cut? }, round.as_ref().filter(|round| wanted(round))?))
+                Some((At { process, step: path.cut? }, round.clone().filter(&wanted)?))
             })
         })
     }

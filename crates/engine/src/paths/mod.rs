@@ -1,84 +1,12 @@
 //! The paths of a process: its runs with each read's value left as the paper's pythia variable.
 
+mod listing;
+mod path;
 mod resolve;
 mod terms;
 mod walk;
 
-use lisa_litmus::{Kind, Reg, Type, Value};
-use lisa_relation::EventSet;
-pub(crate) use resolve::{Possible, resolve};
+pub(crate) use listing::Listing;
+pub(crate) use path::{Edge, Guard, Path, PathEvent};
 pub(crate) use terms::{Term, TermId, Terms};
-pub(crate) use walk::{Limits, walk};
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Path {
-    pub events: Vec<PathEvent>,
-    /// From each event of the set to the one event, all numbered within the path.
-    pub edges: Vec<(Edge, EventSet, usize)>,
-    /// What must hold for the process to take this path.
-    pub guards: Vec<Guard>,
-    /// Each operation that could not be done at once, with its step.
-    pub operations: Vec<(TermId, usize)>,
-    /// The final values.
-    pub registers: Vec<TermId>,
-    /// Whether each branch and choice on the way jumped.
-    pub jumps: Vec<bool>,
-    /// The step at which the bound on unrolling ended it.
-    pub cut: Option<usize>,
-    /// A step whose result over unbounded integers was lost before any read had a say.
-    pub overflow: Option<usize>,
-    /// The first access whose address is no variable.
-    pub stray: Option<usize>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PathEvent {
-    pub kind: Kind,
-    pub step: usize,
-    /// Which run of an instruction it belongs to, counted along the path.
-    pub instance: usize,
-    pub address: Option<TermId>,
-    /// An index into the problem's locations.
-    pub location: Option<usize>,
-    /// What it writes or carries.
-    pub value: Option<TermId>,
-    /// What it reads.
-    pub read: Option<TermId>,
-    pub register: Option<Reg>,
-    /// A register read that feeds a written value.
-    pub is_data: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Edge {
-    Address,
-    Data,
-    Control,
-    /// Only counts if both ends turn out to have one location.
-    Rmw,
-    InsideData,
-    InsideControl,
-    InsideOrder,
-    Register,
-}
-
-/// A term equals a value, or differs from it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Guard {
-    pub term: TermId,
-    pub value: Value,
-    pub equal: bool,
-    /// Both sides are cast to it first.
-    pub value_type: Type,
-}
-
-impl Guard {
-    pub fn new(term: TermId, equal: bool, value: Value) -> Self {
-        Self { term, value, equal, value_type: Type::WORD }
-    }
-
-    #[inline]
-    pub fn accepts(&self, found: Value) -> bool {
-        (self.value_type.cast(found) == self.value_type.cast(self.value)) == self.equal
-    }
-}
+pub(crate) use walk::Limits;

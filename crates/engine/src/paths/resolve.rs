@@ -4,17 +4,18 @@
 //! What a location may hold is over-approximated: its initial value and every constant written to
 //! it, or anything if a computed value is. That keeps executions that justify themselves.
 
-use lisa_litmus::{BinOp, Reading, Test, Value};
+use lisa_litmus::{BinOp, Test, Value};
 use lisa_source::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Guard, Path, Term, TermId, Terms};
+use crate::policy::Arrays;
 
 const MAX_PATHS: usize = 1 << 18;
 
 /// The locations of a test, and the values that each may hold. `None` among them stands for any.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Possible {
     /// The variables, then the addresses beside them that some access reaches.
     pub locations: Vec<Value>,
@@ -146,13 +147,17 @@ fn reachable(terms: &Terms, term: TermId, escaped: &[Value]) -> impl Fn(Value) -
     move |address| objects.iter().any(|&object| same_object(object, address))
 }
 
-pub(crate) fn resolve(test: &Test, terms: &Terms, paths: &mut [Vec<Path>]) -> Result<Possible> {
+pub(crate) fn resolve(
+    test: &Test,
+    policy: Arrays,
+    terms: &Terms,
+    paths: &mut [Vec<Path>],
+) -> Result<Possible> {
     let mut possible = Possible::default();
     for (address, _) in test.variables() {
         possible.locate(address);
     }
-    let arrays =
-        (0..).zip(&test.objects).filter(|(_, object)| object.is_array && test.reading == Reading::Native);
+    let arrays = (0..).zip(&test.objects).filter(|(_, object)| object.is_array && policy == Arrays::Bounded);
     possible.bounded = arrays.map(|(index, _)| index).collect();
     let mut computed = false;
     for path in paths.iter_mut().flatten() {

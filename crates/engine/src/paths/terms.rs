@@ -30,7 +30,7 @@ pub(crate) enum Term {
 const FEW_READS: usize = 4;
 const FEW_OPERATIONS: u32 = 200;
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Terms {
     terms: Vec<Term>,
     /// A small term's reads, and its size as a tree.

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use lisa_cat::{Check, Circuit, Form, Node, Property, UnknownKind};
+use lisa_cat::{Check, Circuit, Form, Node, Property, UnknownId, UnknownKind};
 use lisa_relation::Operator::{self, Closure, Difference, Intersection, Inverse, Sequence, Union};
 
 use super::tape::{Routine, Side, Slot, Tape};
@@ -17,8 +17,14 @@ struct Pass<'a> {
     returns: BTreeMap<Node, Slot>,
 }
 
-/// For an order, the pairs that it must take; for another unknown, those that it must not.
-pub(super) fn consequences(tape: &mut Tape, circuit: &mut Circuit, check: &Check) -> Vec<(usize, Routine)> {
+/// What a check says of one unknown.
+pub(super) struct Consequence {
+    pub unknown: UnknownId,
+    /// For an order, the pairs that it must take; for another unknown, those that it must not.
+    pub pairs: Routine,
+}
+
+pub(super) fn consequences(tape: &mut Tape, circuit: &mut Circuit, check: &Check) -> Vec<Consequence> {
     let mut pass = Pass { tape, circuit, returns: BTreeMap::new() };
     let seed = match check.property {
         Property::Empty => pass.bound(Node::ALL, Side::Must),
@@ -42,9 +48,9 @@ pub(super) fn consequences(tape: &mut Tape, circuit: &mut Circuit, check: &Check
             },
             _ => continue,
         };
-        let is_order = matches!(pass.circuit.unknowns[unknown].kind, UnknownKind::Orders { .. });
+        let is_order = matches!(pass.circuit[unknown].kind, UnknownKind::Orders { .. });
         let slot = if is_order == inverted { pass.apply(Inverse, returns, returns) } else { returns };
-        found.push((unknown, pass.tape.routine(slot)));
+        found.push(Consequence { unknown, pairs: pass.tape.routine(slot) });
     }
     found
 }

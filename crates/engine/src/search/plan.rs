@@ -1,95 +1,204 @@
 //! The order of a stage's decisions. Memory is decided one variable at a time: its final write,
 //! its coherence order, then its reads, so that checks can fail before other variables multiply the tree.
+//!
+//! Invariant: the plan decides all that the stage waits for, and is fixed before any pruning.
 
-use lisa_cat::{Check, Choices, Circuit, Form, Node, UnknownKind};
+use lisa_cat::{Check, Choices, Circuit, Node, UnknownId, UnknownKind};
 use lisa_relation::EventSet;
 
-use super::cursor::weight;
 use crate::Structure;
+use crate::ids::{EventId, FinalId};
+use crate::tree::Weight;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Decision {
-    /// By index into the structure's final reads.
-    Final(usize),
-    Read(usize),
-    /// The next event of one of the stage's blocks.
-    Place {
-        unknown: usize,
-        block: usize,
-        from_last: bool,
-    },
-    /// An option of a list.
-    Pick(usize),
+/// Checks rule out most places in an order, so a step of one weighs no more than so many options.
+const LIKELY_PLACES: usize = 4;
+
+/// The end of an order at which its events are placed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    FromFirst,
+    FromLast,
 }
 
-/// The decisions with their weights, and the blocks of all orders.
-pub(super) fn plan(
-    structure: &Structure,
-    circuit: &Circuit,
-    checks: &[Check],
-    deciding: Choices,
-    counters: &EventSet,
-) -> (Vec<(Decision, u32)>, Vec<EventSet>) {
-    // A variable's turn comes with the earliest access to it in any process.
-    let mut turns = vec![usize::MAX; structure.problem.possible.locations.len()];
-    for (index, event) in structure.events.iter().enumerate() {
-        if let Some((process, location)) = event.process.zip(event.location) {
-            turns[location] = turns[location].min((index - structure.starts[process]) << 16 | index);
-        }
-    }
-    let turn = |event: usize| structure.events[event].location.map_or(usize::MAX, |location| turns[location]);
-    // Anything else has its turn with the first check that looks at it.
-    let first_check = |needs: Choices| {
-        checks.iter().position(|check| circuit.gate(check.node).needs.meets(needs)).unwrap_or(checks.len())
-    };
-    let memory = 2 * first_check(Choices::READS | Choices::FINALS);
-    let (mut keyed, mut all_blocks) = (Vec::new(), Vec::new());
-    if deciding.meets(Choices::FINALS) {
-        for (index, reader) in
-            structure.finals.iter().enumerate().filter(|(_, reader)| reader.writes.len() > 1)
-        {
-            keyed.push(((memory, turns[reader.index], 0), Decision::Final(index), reader.writes.len()));
-        }
-    }
-    if deciding.meets(Choices::READS) {
-        for reader in structure.reads.iter().filter(|reader| reader.writes.len() > 1) {
-            keyed.push(((memory, turn(reader.index), 2), Decision::Read(reader.index), reader.writes.len()));
-        }
-    }
-    for (index, unknown) in circuit.unknowns.iter().enumerate() {
-        let Some(own) = unknown.ordinal.map(Choices::with).filter(|own| own.meets(deciding)) else {
-            continue;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Decision {
+    Final(FinalId),
+    Read(EventId),
+    /// The next event of one of the plan's blocks.
+    Place {
+        order: UnknownId,
+        block: usize,
+        direction: Direction,
+    },
+    /// An option of a list.
+    Pick(UnknownId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub decision: Decision,
+    pub weight: Weight,
+}
+
+pub(super) struct Plan {
+    pub steps: Vec<Step>,
+    /// The blocks of all orders, where something is left to decide.
+    pub blocks: Vec<EventSet>,
+}
+
+/// The least goes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    /// The first of the model's checks that looks at the decision.
+    check: usize,
+    subject: Subject,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Subject {
+    Variable(Turn, Aspect),
+    /// A `with` that is not about one variable.
+    Other,
+}
+
+/// A variable's turn comes with the earliest access to it in any process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Turn {
+    Access { within_process: u32, event: EventId },
+    Last,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Aspect {
+    FinalWrite,
+    Coherence,
+    Reads,
+}
+
+struct Planner<'p> {
+    structure: &'p Structure<'p>,
+    circuit: &'p Circuit,
+    /// By location.
+    turns: Vec<Turn>,
+    /// The first check that looks at reads-from or the final writes.
+    memory_check: usize,
+    steps: Vec<(Priority, Step)>,
+    blocks: Vec<EventSet>,
+}
+
+impl Plan {
+    /// `increments` are the writes that add a constant to what their instruction has read.
+    pub fn new(
+        structure: &Structure,
+        circuit: &Circuit,
+        checks: &[Check],
+        deciding: Choices,
+        increments: &EventSet,
+    ) -> Self {
+        let first_check = |needs: Choices| {
+            checks
+                .iter()
+                .position(|check| circuit.gate(check.node).needs.meets(needs))
+                .unwrap_or(checks.len())
         };
-        let alone = 2 * first_check(own) + 1;
-        match &unknown.kind {
-            UnknownKind::Input => {}
-            UnknownKind::Among(options) => keyed.push(((alone, 0, 0), Decision::Pick(index), options.len())),
-            &UnknownKind::Index(count) => keyed.push(((alone, 0, 0), Decision::Pick(index), count)),
-            UnknownKind::Orders { blocks, base, .. } => {
-                for block in blocks {
-                    let first = block.first().map_or(usize::MAX, turn);
-                    let key = match block.iter().all(|event| turn(event) == first) {
-                        true => (memory, first, 1),
-                        false if is_constant(circuit, *base) => (alone, 0, 0),
-                        false => (alone.max(memory + 1), 0, 0),
-                    };
-                    let must = circuit.gate(unknown.node).must;
-                    let ordered: usize = block.iter().map(|event| circuit.store.row(must, event).len()).sum();
-                    if 2 * ordered < block.len() * (block.len() - 1) {
-                        // The last counter has nothing later to read, which settles its read, and so on backwards.
-                        let from_last = block.meets(counters);
-                        let place = Decision::Place { unknown: index, block: all_blocks.len(), from_last };
-                        keyed.extend((2..=block.len()).rev().map(|left| (key, place, left.min(4))));
-                        all_blocks.push(block.clone());
+        let mut planner = Planner {
+            structure,
+            circuit,
+            turns: turns(structure),
+            memory_check: first_check(Choices::READS | Choices::FINALS),
+            steps: Vec::new(),
+            blocks: Vec::new(),
+        };
+        if deciding.meets(Choices::FINALS) {
+            planner.add_finals();
+        }
+        if deciding.meets(Choices::READS) {
+            planner.add_reads();
+        }
+        for (id, unknown) in circuit.each_unknown() {
+            let Some(own) = unknown.ordinal.map(Choices::with).filter(|own| own.meets(deciding)) else {
+                continue;
+            };
+            let alone = Priority { check: first_check(own), subject: Subject::Other };
+            match &unknown.kind {
+                UnknownKind::Input => {}
+                UnknownKind::Among(options) => planner.add(alone, Decision::Pick(id), options.len()),
+                &UnknownKind::Index(count) => planner.add(alone, Decision::Pick(id), count),
+                UnknownKind::Orders { blocks, base, .. } => {
+                    for block in blocks {
+                        planner.add_block(id, block, planner.block_priority(block, *base, alone), increments);
                     }
                 }
             }
         }
+        planner.steps.sort_by_key(|&(priority, _)| priority);
+        Self { steps: planner.steps.into_iter().map(|(_, step)| step).collect(), blocks: planner.blocks }
     }
-    keyed.sort_by_key(|&(key, ..)| key);
-    (keyed.into_iter().map(|(_, decision, options)| (decision, weight(options))).collect(), all_blocks)
 }
 
-fn is_constant(circuit: &Circuit, node: Node) -> bool {
-    circuit.gate(node).form == Form::Constant
+fn turns(structure: &Structure) -> Vec<Turn> {
+    let mut turns = vec![Turn::Last; structure.listing.possible.locations.len()];
+    for (index, event) in structure.events.iter().enumerate() {
+        if let Some((process, location)) = event.process.zip(event.location) {
+            let within_process = (index - structure.starts[process]) as u32;
+            turns[location] =
+                turns[location].min(Turn::Access { within_process, event: EventId::new(index) });
+        }
+    }
+    turns
+}
+
+impl Planner<'_> {
+    fn add(&mut self, priority: Priority, decision: Decision, options: usize) {
+        self.steps.push((priority, Step { decision, weight: Weight::of(options) }));
+    }
+
+    fn turn(&self, event: usize) -> Turn {
+        self.structure.events[event].location.map_or(Turn::Last, |location| self.turns[location])
+    }
+
+    fn of_variable(&self, turn: Turn, aspect: Aspect) -> Priority {
+        Priority { check: self.memory_check, subject: Subject::Variable(turn, aspect) }
+    }
+
+    fn add_finals(&mut self) {
+        for (index, last) in
+            self.structure.finals.iter().enumerate().filter(|(_, last)| last.writes.len() > 1)
+        {
+            let priority = self.of_variable(self.turns[last.location], Aspect::FinalWrite);
+            self.add(priority, Decision::Final(FinalId::new(index)), last.writes.len());
+        }
+    }
+
+    fn add_reads(&mut self) {
+        for reader in self.structure.reads.iter().filter(|reader| reader.writes.len() > 1) {
+            let priority = self.of_variable(self.turn(reader.event.index()), Aspect::Reads);
+            self.add(priority, Decision::Read(reader.event), reader.writes.len());
+        }
+    }
+
+    /// An order on one variable is taken for its coherence. Another waits for memory if its base may need that.
+    fn block_priority(&self, block: &EventSet, base: Node, alone: Priority) -> Priority {
+        let turn = block.first().map_or(Turn::Last, |event| self.turn(event));
+        if block.iter().all(|event| self.turn(event) == turn) {
+            self.of_variable(turn, Aspect::Coherence)
+        } else if self.circuit.value(base).is_some() {
+            alone
+        } else {
+            Priority { check: alone.check.max(self.memory_check), ..alone }
+        }
+    }
+
+    fn add_block(&mut self, order: UnknownId, block: &EventSet, priority: Priority, increments: &EventSet) {
+        let must = self.circuit.gate(self.circuit[order].node).must;
+        let ordered: usize = block.iter().map(|event| self.circuit.store.row(must, event).len()).sum();
+        if 2 * ordered >= block.len() * (block.len() - 1) {
+            return;
+        }
+        // The last increment has nothing later to read, which settles its read, and so on backwards.
+        let direction = if block.meets(increments) { Direction::FromLast } else { Direction::FromFirst };
+        let decision = Decision::Place { order, block: self.blocks.len(), direction };
+        (2..=block.len()).rev().for_each(|left| self.add(priority, decision, left.min(LIKELY_PLACES)));
+        self.blocks.push(block.clone());
+    }
 }

@@ -1,139 +1,192 @@
-//! What happens between two decisions: values, orders and checks each get to end the branch.
+//! What happens between two decisions: values, orders and checks each get to end the branch, or to
+//! narrow the domains.
 //!
-//! Any of it may be skipped without changing the result, since a leaf checks everything exactly.
+//! Invariant: a propagator takes away only what no execution below has. So any of them may be
+//! skipped without changing the result, since a leaf checks everything exactly.
 
-use lisa_cat::{Choices, UnknownKind};
+use lisa_cat::{Check, Choices, Program, UnknownId, UnknownKind};
 
-use super::backward::consequences;
-use super::stage::Stage;
-use super::state::Narrowed;
-use super::worker::Worker;
-use crate::Structure;
+use super::backward::{Consequence, consequences};
+use super::domains::{Domains, Narrowed};
+use super::guards::GuardedReads;
+use super::plan::{Decision, Step};
+use super::settle;
+use super::tape::{Routine, Side};
+use super::throttle::Throttle;
+use super::watch::{Precision, Watch};
+use crate::Stats;
+use crate::tree::Worker;
+use crate::values::Valuation;
 
 /// A check is run backwards once it has failed this often: a small search never pays for it.
 const FAILURES_BEFORE_BACKWARD: u64 = 6;
 /// Values and orders end branches before any check sees them, so many such ends start every check.
 const VALUE_FAILURES_BEFORE_BACKWARD: u64 = 64;
+/// A check overtakes the one before it once it has failed so many times as often, and so much more.
+const OVERTAKING_FACTOR: u64 = 4;
+const OVERTAKING_LEAD: u64 = 16;
 
-/// Backs off from work that keeps finding nothing at one depth. It waits for a number of nodes, so
-/// at the top of a large subtree, where a miss would cost most, the work is always done.
+/// A check, with its record.
+struct Pruner {
+    watch: Watch,
+    /// The code that runs it backwards, once that is wanted.
+    consequences: Option<Vec<Consequence>>,
+    /// By position in the plan.
+    throttles: Vec<CheckThrottles>,
+    failures: u64,
+    prunings: u64,
+}
+
 #[derive(Clone, Copy, Default)]
-pub(super) struct Throttle {
-    misses: u8,
-    /// The count of nodes when the work was last done.
-    last: u64,
+struct CheckThrottles {
+    forwards: Throttle,
+    backwards: Throttle,
 }
 
-impl Throttle {
-    #[inline]
-    fn is_due(self, nodes: u64) -> bool {
-        // A node's later rounds follow its first.
-        nodes == self.last || nodes >= self.last + (1 << (self.misses / 4)) - 1
-    }
-
-    #[inline]
-    fn record(&mut self, nodes: u64, useful: bool) {
-        self.misses = if useful { 0 } else { (self.misses + 1).min(32) };
-        self.last = nodes;
-    }
+#[derive(Clone, Copy, Default)]
+struct NodeThrottles {
+    /// Running the guards backwards.
+    guards: Throttle,
+    /// Going round all the propagators once more.
+    repeat: Throttle,
 }
 
-impl Worker<'_, '_> {
-    /// Whether the guards, the filter and the assumed condition may still hold.
-    #[inline]
-    pub fn values_may_pass(&mut self, structure: &Structure) -> bool {
-        let (job, valuation) = (self.job, &mut self.valuation);
-        let passes =
-            valuation.may_pass(structure, &structure.guards) && valuation.may_hold_pins(structure) && {
-                let (test, mut known) = (job.problem.test, |observed| valuation.observe(structure, observed));
-                job.assumed.is_empty() && !job.has_residue
-                    || job.filter.is_none_or(|filter| filter.truth(&test.observed, &mut known) != Some(false))
-                        && job.query.assumed.is_none_or(|truth| {
-                            test.condition.proposition.truth(&test.observed, &mut known) != Some(!truth)
-                        })
-            };
-        self.stats.cut_by_values += u64::from(!passes);
-        passes
-    }
+/// An order that must contain something that varies, and the code for that.
+struct OrderBase {
+    order: UnknownId,
+    base: Routine,
+}
 
-    /// Makes each order contain its base. Gives `false` if one cannot.
-    #[inline]
-    pub fn orders_may_pass(&mut self, stage: &mut Stage) -> bool {
-        for index in 0..stage.bases.len() {
-            let (unknown, routine) = &stage.bases[index];
-            let base = stage.tape.run(&mut stage.circuit.store, routine);
-            if stage.extend_order(*unknown, base) == Narrowed::Everything {
-                self.stats.cut_by_values += 1;
-                stage.value_failures += 1;
-                return false;
+pub(super) struct Propagators {
+    checks: Vec<Pruner>,
+    bases: Vec<OrderBase>,
+    guarded: Option<GuardedReads>,
+    /// By position in the plan.
+    throttles: Vec<NodeThrottles>,
+    /// How often values or orders have ended a branch.
+    value_failures: u64,
+    /// How many steps the plan has, and how many of them are reads.
+    positions: usize,
+    open_reads: usize,
+}
+
+impl Propagators {
+    pub fn new(domains: &mut Domains, checks: Vec<Check>, plan: &[Step]) -> Self {
+        let mut bases = Vec::new();
+        for order in (0..domains.circuit.unknowns.len()).map(UnknownId::new) {
+            let unknown = &domains.circuit[order];
+            if let UnknownKind::Orders { base, .. } = unknown.kind
+                && domains.circuit.value(base).is_none()
+                && unknown.ordinal.is_some_and(|ordinal| domains.deciding.meets(Choices::with(ordinal)))
+            {
+                let slot = domains.tape.compile(domains.circuit, base, Side::Must);
+                bases.push(OrderBase { order, base: domains.tape.routine(slot) });
             }
         }
-        true
+        let pruner = |check| Pruner {
+            watch: Watch::new(check),
+            consequences: None,
+            throttles: Vec::new(),
+            failures: 0,
+            prunings: 0,
+        };
+        Self {
+            checks: checks.into_iter().map(pruner).collect(),
+            bases,
+            guarded: None,
+            throttles: Vec::new(),
+            value_failures: 0,
+            positions: plan.len(),
+            open_reads: plan.iter().filter(|step| matches!(step.decision, Decision::Read(_))).count(),
+        }
     }
 
-    /// Gives `false` if no execution lies below.
-    pub fn propagate(&mut self, stage: &mut Stage, position: usize) -> bool {
-        if !self.values_may_pass(stage.structure) {
-            stage.value_failures += 1;
+    /// Runs before the plan's step at `position`. Gives `false` if no execution lies below.
+    pub fn run(
+        &mut self,
+        domains: &mut Domains,
+        valuation: &mut Valuation,
+        worker: &mut Worker,
+        position: usize,
+    ) -> bool {
+        debug_assert!(position < self.positions && domains.assigned_reads() <= self.open_reads);
+        if !self.values_may_pass(domains, valuation, worker) {
             return false;
         }
+        let stats = &mut worker.stats;
         // With nothing decided, the evaluation has looked at the checks already.
-        if position == 0 && stage.changes.is_empty() {
-            return self.orders_may_pass(stage);
+        if position == 0 && domains.is_untouched() {
+            return self.orders_may_pass(domains, stats);
         }
-        stage.throttles.resize(stage.plan.len(), Default::default());
-        let (nodes, mut is_repeat) = (self.stats.nodes, false);
+        self.throttles.resize(self.positions, NodeThrottles::default());
+        let (nodes, mut is_repeat) = (stats.nodes, false);
         loop {
-            if !self.orders_may_pass(stage) || !self.checks_may_pass(stage, position) {
+            if !self.orders_may_pass(domains, stats) || !self.checks_may_pass(domains, position, nodes) {
                 return false;
             }
-            let assigned = stage.assigned.len();
-            let mut narrowed = self.checks_backwards(stage, position);
+            let assigned = domains.assigned_reads();
+            let mut narrowed = self.checks_backwards(domains, valuation, position, nodes);
             if narrowed != Narrowed::Everything {
-                narrowed = narrowed.max(self.guards_backwards(stage, position));
+                narrowed = narrowed.max(self.guards_backwards(domains, valuation, stats, position));
             }
-            let repeats = &mut stage.throttles[position][1];
+            let repeat = &mut self.throttles[position].repeat;
             if is_repeat {
-                repeats.record(nodes, narrowed != Narrowed::Nothing);
+                repeat.record(nodes, narrowed != Narrowed::Nothing);
             }
-            // A read that got its source is news for another round.
-            if narrowed != Narrowed::Something
-                || stage.assigned.len() == assigned
-                || stage.assigned.len() == stage.open_reads
-                || !repeats.is_due(nodes)
-            {
+            // A read that got its source is news for another round, if any read is left to profit.
+            let has_news = (assigned + 1..self.open_reads).contains(&domains.assigned_reads());
+            if narrowed != Narrowed::Something || !has_news || !repeat.is_due(nodes) {
                 return narrowed != Narrowed::Everything;
             }
             is_repeat = true;
         }
     }
 
-    fn guards_backwards(&mut self, stage: &mut Stage, position: usize) -> Narrowed {
-        let nodes = self.stats.nodes;
-        if stage.value_failures < FAILURES_BEFORE_BACKWARD
-            || stage.assigned.len() == stage.open_reads
-            || !stage.throttles[position][0].is_due(nodes)
-        {
-            return Narrowed::Nothing;
-        }
-        let narrowed = stage.narrow_by_guards(&mut self.valuation);
-        stage.throttles[position][0].record(nodes, narrowed != Narrowed::Nothing);
-        self.stats.cut_by_values += u64::from(narrowed == Narrowed::Everything);
-        narrowed
+    #[inline]
+    pub fn values_may_pass(
+        &mut self,
+        domains: &Domains,
+        valuation: &mut Valuation,
+        worker: &mut Worker,
+    ) -> bool {
+        let passes = settle::may_pass(worker, domains.structure, valuation);
+        self.value_failures += u64::from(!passes);
+        passes
     }
 
-    fn checks_may_pass(&mut self, stage: &mut Stage, position: usize) -> bool {
-        let nodes = self.stats.nodes;
-        for index in 0..stage.checks.len() {
-            let watch = &mut stage.checks[index];
-            if watch.throttles.is_empty() {
-                watch.throttles.resize(stage.plan.len(), Default::default());
+    /// Makes each order contain its base. Gives `false` if one cannot.
+    #[inline]
+    pub fn orders_may_pass(&mut self, domains: &mut Domains, stats: &mut Stats) -> bool {
+        for OrderBase { order, base } in &self.bases {
+            let pairs = domains.run(base);
+            if domains.extend_order(*order, pairs) == Narrowed::Everything {
+                stats.cut_by_values += 1;
+                self.value_failures += 1;
+                return false;
             }
-            if watch.throttles[position][0].is_due(nodes) {
-                let passes = watch.passes(&mut stage.tape, stage.circuit, false);
-                watch.throttles[position][0].record(nodes, !passes);
+        }
+        true
+    }
+
+    /// Runs every check, as a leaf must.
+    #[inline]
+    pub fn checks_pass(&mut self, domains: &mut Domains, precision: Precision) -> bool {
+        let fails = |pruner: &mut Pruner| !pruner.watch.passes(&mut domains.tape, domains.circuit, precision);
+        self.checks.iter_mut().position(fails).map(|index| self.blame(index)).is_none()
+    }
+
+    /// Runs the checks that are due.
+    fn checks_may_pass(&mut self, domains: &mut Domains, position: usize, nodes: u64) -> bool {
+        for (index, pruner) in self.checks.iter_mut().enumerate() {
+            if pruner.throttles.is_empty() {
+                pruner.throttles.resize(self.positions, CheckThrottles::default());
+            }
+            let throttle = &mut pruner.throttles[position].forwards;
+            if throttle.is_due(nodes) {
+                let passes = pruner.watch.passes(&mut domains.tape, domains.circuit, Precision::Bounds);
+                throttle.record(nodes, !passes);
                 if !passes {
-                    stage.blame(index);
+                    self.blame(index);
                     return false;
                 }
             }
@@ -141,63 +194,105 @@ impl Worker<'_, '_> {
         true
     }
 
-    fn checks_backwards(&mut self, stage: &mut Stage, position: usize) -> Narrowed {
-        let (nodes, mut all) = (self.stats.nodes, Narrowed::Nothing);
-        for index in 0..stage.checks.len() {
-            let watch = &stage.checks[index];
+    /// Counts a failure, and moves the check forward if it fails more often than the one before it.
+    #[inline]
+    fn blame(&mut self, index: usize) {
+        let checks = &mut self.checks;
+        checks[index].failures += 1;
+        // The search's own check builds on what the model's have settled, so it stays last.
+        if index > 0
+            && checks[index].watch.check.site.is_some()
+            && checks[index].failures > OVERTAKING_FACTOR * checks[index - 1].failures + OVERTAKING_LEAD
+        {
+            checks.swap(index - 1, index);
+        }
+    }
+
+    fn checks_backwards(
+        &mut self,
+        domains: &mut Domains,
+        valuation: &mut Valuation,
+        position: usize,
+        nodes: u64,
+    ) -> Narrowed {
+        let (values_keep_failing, mut all) =
+            (self.value_failures >= VALUE_FAILURES_BEFORE_BACKWARD, Narrowed::Nothing);
+        for pruner in &mut self.checks {
             if all != Narrowed::Everything
-                && (watch.failures >= FAILURES_BEFORE_BACKWARD
-                    || stage.value_failures >= VALUE_FAILURES_BEFORE_BACKWARD)
-                && !watch.check.negated
-                && watch.throttles[position][1].is_due(nodes)
+                && (pruner.failures >= FAILURES_BEFORE_BACKWARD || values_keep_failing)
+                && !pruner.watch.check.negated
+                && pruner.throttles[position].backwards.is_due(nodes)
             {
-                let narrowed = self.look_ahead(stage, index);
-                let watch = &mut stage.checks[index];
-                watch.throttles[position][1].record(nodes, narrowed != Narrowed::Nothing);
-                watch.prunings += u64::from(narrowed != Narrowed::Nothing);
+                let narrowed = pruner.look_ahead(domains, valuation);
+                pruner.throttles[position].backwards.record(nodes, narrowed != Narrowed::Nothing);
+                pruner.prunings += u64::from(narrowed != Narrowed::Nothing);
                 all = all.max(narrowed);
             }
         }
         all
     }
 
-    fn look_ahead(&mut self, stage: &mut Stage, index: usize) -> Narrowed {
-        let found = stage.checks[index].consequences.take().unwrap_or_else(|| {
-            let mut found = consequences(&mut stage.tape, stage.circuit, &stage.checks[index].check);
-            // What a later stage decides must reach it untouched, or its tree would depend on this one's pruning.
-            found.retain(|&(unknown, _)| {
-                let own = &stage.circuit.unknowns[unknown];
-                let choice = own.ordinal.map_or(stage.circuit.gate(own.node).needs, Choices::with);
-                choice.meets(stage.deciding)
-                    && Some(unknown) != stage.different
-                    && !matches!(own.kind, UnknownKind::Index(_))
-            });
+    fn guards_backwards(
+        &mut self,
+        domains: &mut Domains,
+        valuation: &mut Valuation,
+        stats: &mut Stats,
+        position: usize,
+    ) -> Narrowed {
+        let throttle = &mut self.throttles[position].guards;
+        if self.value_failures < FAILURES_BEFORE_BACKWARD
+            || domains.assigned_reads() == self.open_reads
+            || !throttle.is_due(stats.nodes)
+        {
+            return Narrowed::Nothing;
+        }
+        let guarded = self.guarded.get_or_insert_with(|| GuardedReads::new(domains.structure));
+        let narrowed = guarded.narrow(domains, valuation);
+        throttle.record(stats.nodes, narrowed != Narrowed::Nothing);
+        stats.cut_by_values += u64::from(narrowed == Narrowed::Everything);
+        narrowed
+    }
+
+    pub fn report_cuts(&self, program: &Program, stats: &mut Stats) {
+        for pruner in &self.checks {
+            let name = match pruner.watch.check.site.map(|site| program.place(site)) {
+                Some((source, span)) => {
+                    let text = source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
+                    format!("{}:{}: {text}", source.name(), source.position(span).0)
+                }
+                None => "counters that would exceed themselves".to_owned(),
+            };
+            let (ended, ahead) = stats.cuts.entry(name).or_default();
+            *ended += pruner.failures;
+            *ahead += pruner.prunings;
+        }
+    }
+}
+
+impl Pruner {
+    fn look_ahead(&mut self, domains: &mut Domains, valuation: &mut Valuation) -> Narrowed {
+        let found = self.consequences.get_or_insert_with(|| {
+            let mut found = consequences(&mut domains.tape, domains.circuit, &self.watch.check);
+            found.retain(|consequence| may_narrow(domains, consequence.unknown));
             found
         });
         // All are computed before any is applied, so that they share their work.
-        found.iter().for_each(|(_, routine)| _ = stage.tape.run(&mut stage.circuit.store, routine));
+        found.iter().for_each(|consequence| _ = domains.run(&consequence.pairs));
         let mut narrowed = Narrowed::Nothing;
-        for (unknown, routine) in &found {
+        for Consequence { unknown, pairs } in found {
             if narrowed != Narrowed::Everything {
-                narrowed = narrowed.max(stage.narrow(*unknown, routine.result, &mut self.valuation));
+                narrowed = narrowed.max(domains.narrow(*unknown, pairs.result, valuation));
             }
         }
-        stage.checks[index].consequences = Some(found);
         narrowed
     }
 }
 
-impl Stage<'_> {
-    /// Counts a failure, and moves the check forward if it fails more often than the one before it.
-    #[inline]
-    pub fn blame(&mut self, index: usize) {
-        self.checks[index].failures += 1;
-        // The search's own check builds on what the model's have settled, so it stays last.
-        if index > 0
-            && self.checks[index].check.site.is_some()
-            && self.checks[index].failures > 4 * self.checks[index - 1].failures + 16
-        {
-            self.checks.swap(index - 1, index);
-        }
-    }
+/// What a later stage decides must reach it untouched, or its tree would depend on this one's pruning.
+fn may_narrow(domains: &Domains, id: UnknownId) -> bool {
+    let unknown = &domains.circuit[id];
+    let choice = unknown.ordinal.map_or(domains.circuit.gate(unknown.node).needs, Choices::with);
+    choice.meets(domains.deciding)
+        && Some(id) != domains.given.different
+        && !matches!(unknown.kind, UnknownKind::Index(_))
 }

@@ -3,9 +3,11 @@
 //! A slot is computed again only if an input that it depends on has changed. Operands come before
 //! their users.
 
-use lisa_cat::{Circuit, Form, Node, UnknownKind};
+use lisa_cat::{Circuit, Form, Node, UnknownId, UnknownKind};
 use lisa_relation::{Matrix, Operator, Store};
 use rustc_hash::FxHashMap;
+
+use super::changes::Changes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Slot(u32);
@@ -45,14 +47,14 @@ struct Loop {
     fixed: Vec<Slot>,
 }
 
-/// The matrices in which the search keeps an unknown's bounds, and the bits that announce a change.
+/// The matrices in which the search keeps an unknown's bounds, and what announces a change to each.
 #[derive(Clone, Copy)]
 pub(super) struct Input {
     pub must: Matrix,
     pub must_inverse: Matrix,
     pub may: Matrix,
-    pub must_bit: u64,
-    pub may_bit: u64,
+    pub must_change: Changes,
+    pub may_change: Changes,
 }
 
 /// The slots to bring up to date, in order, for one result.
@@ -63,13 +65,14 @@ pub(super) struct Routine {
 
 #[derive(Default)]
 pub(super) struct Tape {
-    pub inputs: Vec<Input>,
+    /// By unknown.
+    inputs: Vec<Input>,
     /// The inputs that have changed since the last run.
-    pub changed: u64,
+    pub changed: Changes,
     entries: Vec<Entry>,
     /// By slot: the inputs that it depends on, and those of them that have changed since it was computed.
-    depends: Vec<u64>,
-    stale: Vec<u64>,
+    depends: Vec<Changes>,
+    stale: Vec<Changes>,
     /// By node and side.
     compiled: Vec<[Option<Slot>; 3]>,
     loops: Vec<Loop>,
@@ -78,30 +81,35 @@ pub(super) struct Tape {
 }
 
 impl Tape {
-    pub fn new(circuit: &mut Circuit, mirrored: impl Fn(usize) -> bool) -> Self {
+    /// The must bound of each order, and of `mirrored`, has its inverse kept beside it.
+    pub fn new(circuit: &mut Circuit, mirrored: Option<UnknownId>) -> Self {
         let mut tape = Self {
             compiled: vec![[None; 3]; circuit.gate_count()],
             subtracts: circuit.subtracts(),
             ..Self::default()
         };
         tape.entries.reserve(64);
-        for index in 0..circuit.unknowns.len() {
-            let node = circuit.unknowns[index].node;
+        for unknown in (0..circuit.unknowns.len()).map(UnknownId::new) {
+            let node = circuit[unknown].node;
+            let order = if let UnknownKind::Orders { pairs, .. } = circuit[unknown].kind {
+                Some(pairs)
+            } else {
+                None
+            };
             let gate = *circuit.gate(node);
             let store = &mut circuit.store;
             let (must, must_inverse, may) =
                 (store.duplicate(gate.must), store.reserve(), store.duplicate(gate.may));
-            let [must_bit, may_bit] = [0, 1].map(|side| 1 << (2 * index + side).min(63));
-            tape.inputs.push(Input { must, must_inverse, may, must_bit, may_bit });
-            let lower = tape.input(must, must_bit);
-            let mut upper = tape.input(may, may_bit);
-            let is_order = matches!(circuit.unknowns[index].kind, UnknownKind::Orders { .. });
-            if is_order || mirrored(index) {
+            let (must_change, may_change) = (Changes::must(unknown), Changes::may(unknown));
+            tape.inputs.push(Input { must, must_inverse, may, must_change, may_change });
+            let lower = tape.input(must, must_change);
+            let mut upper = tape.input(may, may_change);
+            if order.is_some() || mirrored == Some(unknown) {
                 store.compute(Operator::Inverse, must_inverse, must, must);
-                let mirror = tape.input(must_inverse, must_bit);
+                let mirror = tape.input(must_inverse, must_change);
                 tape.link_inverses(lower, mirror);
-                if let UnknownKind::Orders { pairs, .. } = circuit.unknowns[index].kind {
-                    let pairs = tape.input(pairs, 0);
+                if let Some(pairs) = order {
+                    let pairs = tape.input(pairs, Changes::NONE);
                     upper = tape.apply(store, Operator::Difference, pairs, mirror);
                 }
             }
@@ -110,16 +118,21 @@ impl Tape {
         tape
     }
 
-    fn push(&mut self, work: Work, matrices: [Matrix; 3], depends: u64) -> Slot {
+    #[inline]
+    pub fn bounds(&self, unknown: UnknownId) -> Input {
+        self.inputs[unknown.index()]
+    }
+
+    fn push(&mut self, work: Work, matrices: [Matrix; 3], depends: Changes) -> Slot {
         self.entries.push(Entry { work, matrices, inverse: None });
         self.depends.push(depends);
-        self.stale.push(1);
+        self.stale.push(Changes::ALL);
         Slot(self.entries.len() as u32 - 1)
     }
 
-    /// A constant if no bit announces it.
-    pub fn input(&mut self, matrix: Matrix, bit: u64) -> Slot {
-        self.push(Work::None, [matrix; 3], bit)
+    /// A constant if nothing announces it.
+    fn input(&mut self, matrix: Matrix, change: Changes) -> Slot {
+        self.push(Work::None, [matrix; 3], change)
     }
 
     fn link_inverses(&mut self, slot: Slot, inverse: Slot) {
@@ -137,9 +150,9 @@ impl Tape {
             return inverse;
         }
         let depends = self.depends[left.0 as usize] | self.depends[right.0 as usize];
-        let slot = if depends == 0 {
+        let slot = if depends.is_empty() {
             let matrix = store.apply(operator, self.matrix(left), self.matrix(right));
-            self.input(matrix, 0)
+            self.input(matrix, Changes::NONE)
         } else {
             self.push(
                 Work::Apply(operator, left, right),
@@ -197,7 +210,7 @@ impl Tape {
             Form::Solution(fixpoint, position) => {
                 self.fixpoint(circuit, node, fixpoint as usize, position as usize, side, depth + 1)
             }
-            Form::Constant | Form::Unknown(_) | Form::Variable => self.input(gate.must, 0),
+            Form::Constant | Form::Unknown(_) | Form::Variable => self.input(gate.must, Changes::NONE),
         });
         if gate.open == 0 {
             self.compiled[node.index()][side as usize] = Some(slot);
@@ -216,10 +229,12 @@ impl Tape {
         side: Side,
         depth: usize,
     ) -> Slot {
-        // Bit 63 keeps what depends on a variable from being folded as a constant.
         let fixpoint = circuit.fixpoints[fixpoint].clone();
-        let variables: Vec<_> =
-            fixpoint.variables.iter().map(|_| self.input(circuit.store.reserve(), 1 << 63)).collect();
+        let variables: Vec<_> = fixpoint
+            .variables
+            .iter()
+            .map(|_| self.input(circuit.store.reserve(), Changes::VARIABLE))
+            .collect();
         let mut open: FxHashMap<_, _> =
             fixpoint.variables.iter().copied().zip(variables.iter().copied()).collect();
         let bodies: Vec<_> =
@@ -238,7 +253,7 @@ impl Tape {
             equations.push((self.matrix(variable), inner, self.matrix(body)));
             fixed.extend(outer);
         }
-        let depends = bodies.iter().fold(0, |all, body| all | self.depends[body.0 as usize]);
+        let depends = bodies.iter().fold(Changes::NONE, |all, body| all | self.depends[body.0 as usize]);
         let solver = self.push(Work::Loop(self.loops.len()), [Store::EMPTY; 3], depends);
         self.loops.push(Loop { equations, fixed });
         // The solutions of one `let rec` are neighbours in the circuit.
@@ -277,11 +292,14 @@ impl Tape {
     #[inline]
     pub fn run(&mut self, store: &mut Store, routine: &Routine) -> Matrix {
         let changed = std::mem::take(&mut self.changed);
-        if changed != 0 {
-            self.stale.iter_mut().zip(&self.depends).for_each(|(stale, depends)| *stale |= depends & changed);
+        if !changed.is_empty() {
+            self.stale
+                .iter_mut()
+                .zip(&self.depends)
+                .for_each(|(stale, &depends)| *stale |= depends & changed);
         }
         for slot in &routine.slots {
-            if std::mem::take(&mut self.stale[slot.0 as usize]) != 0 {
+            if !std::mem::take(&mut self.stale[slot.0 as usize]).is_empty() {
                 self.compute(store, *slot);
             }
         }

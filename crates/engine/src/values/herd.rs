@@ -10,7 +10,7 @@ use crate::paths::{Term, TermId};
 
 /// The operand of a change of width that herd7 does not see.
 fn cast_of(structure: &Structure, term: TermId) -> Option<TermId> {
-    match structure.problem.terms.get(term) {
+    match structure.terms.get(term) {
         Term::Binary(BinOp::SignExtend | BinOp::ZeroExtend, inner, _)
             if structure.problem.test.dialect.casts_are_copies =>
         {
@@ -28,7 +28,7 @@ impl Valuation {
             while let Some(inner) = cast_of(structure, term) {
                 term = inner;
             }
-            let Term::Read { process, event } = structure.problem.terms.get(term) else { return term };
+            let Term::Read { process, event } = structure.terms.get(term) else { return term };
             let Some(written) = self.written(structure, structure.reader(process, event)) else {
                 return term;
             };
@@ -42,7 +42,7 @@ impl Valuation {
 
     /// Gives every read a value or a symbol, and tells whether herd7 keeps the candidate.
     pub fn settle_as_herd(&mut self, structure: &Structure) -> bool {
-        let terms = &structure.problem.terms;
+        let terms = structure.terms;
         let operations = || {
             structure
                 .paths

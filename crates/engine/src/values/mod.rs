@@ -2,6 +2,7 @@
 //! search takes back a read that it used.
 
 mod blast;
+mod faults;
 mod herd;
 mod solve;
 
@@ -11,6 +12,7 @@ pub(crate) use solve::{Question, ThinAir, Undecided};
 
 use crate::Structure;
 use crate::events::{Pin, Probe};
+use crate::ids::{EventId, FinalId};
 use crate::paths::{Guard, Term, TermId, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,41 +31,45 @@ impl Known {
     }
 }
 
-const NONE: u32 = u32::MAX;
+/// How the values of an execution came about.
+pub(crate) enum Settled {
+    /// None depends on itself.
+    Plain,
+    /// With herd7's symbols.
+    Symbolic,
+    Solved(ThinAir),
+}
 
+#[derive(Default)]
 pub(crate) struct Valuation {
     known: Vec<Known>,
     /// The terms that became known, oldest first.
     trail: Vec<TermId>,
     /// By event, the write that a read takes its value from.
-    sources: Vec<u32>,
+    sources: Vec<Option<EventId>>,
     /// By final read.
-    finals: Vec<u32>,
+    finals: Vec<Option<EventId>>,
     visiting: Vec<bool>,
 }
 
 impl Valuation {
-    pub fn new(terms: &Terms) -> Self {
-        let known = terms
-            .all()
-            .iter()
-            .map(|term| if let Term::Constant(value) = term { Known::Value(*value) } else { Known::Open });
-        Self {
-            known: known.collect(),
-            trail: Vec::new(),
-            sources: Vec::new(),
-            finals: Vec::new(),
-            visiting: Vec::new(),
-        }
+    /// Forgets everything, and turns to these terms.
+    pub fn restart(&mut self, terms: &Terms) {
+        let known =
+            |term: &Term| if let Term::Constant(value) = *term { Known::Value(value) } else { Known::Open };
+        self.trail.clear();
+        self.known.clear();
+        self.known.extend(terms.all().iter().map(known));
     }
 
-    /// Starts on a structure, with nothing decided.
+    /// Starts on a structure over those terms, with nothing decided.
     pub fn start(&mut self, structure: &Structure) {
+        debug_assert_eq!(self.known.len(), structure.terms.all().len());
         self.undo(0);
         self.sources.clear();
-        self.sources.resize(structure.events.len(), NONE);
+        self.sources.resize(structure.events.len(), None);
         self.finals.clear();
-        self.finals.resize(structure.finals.len(), NONE);
+        self.finals.resize(structure.finals.len(), None);
         self.visiting.resize(structure.events.len(), false);
         for read in
             structure.events.iter().filter(|event| event.location.is_none()).filter_map(|event| event.read)
@@ -85,24 +91,24 @@ impl Valuation {
     }
 
     #[inline]
-    pub fn source(&self, read: usize) -> Option<usize> {
-        (self.sources[read] != NONE).then(|| self.sources[read] as usize)
+    pub fn source(&self, read: EventId) -> Option<EventId> {
+        self.sources[read.index()]
     }
 
     /// Whoever takes a source away also undoes what was evaluated since it was set.
     #[inline]
-    pub fn set_source(&mut self, read: usize, write: Option<usize>) {
-        self.sources[read] = write.map_or(NONE, |write| write as u32);
+    pub fn set_source(&mut self, read: EventId, write: Option<EventId>) {
+        self.sources[read.index()] = write;
     }
 
     #[inline]
-    pub fn final_write(&self, index: usize) -> Option<usize> {
-        (self.finals[index] != NONE).then(|| self.finals[index] as usize)
+    pub fn final_write(&self, last: FinalId) -> Option<EventId> {
+        self.finals[last.index()]
     }
 
     #[inline]
-    pub fn set_final(&mut self, index: usize, write: Option<usize>) {
-        self.finals[index] = write.map_or(NONE, |write| write as u32);
+    pub fn set_final(&mut self, last: FinalId, write: Option<EventId>) {
+        self.finals[last.index()] = write;
     }
 
     #[inline]
@@ -113,8 +119,8 @@ impl Valuation {
 
     /// The term that a read takes its value from.
     #[inline]
-    fn written(&self, structure: &Structure, read: usize) -> Option<TermId> {
-        structure.events[self.source(read)?].value
+    fn written(&self, structure: &Structure, read: EventId) -> Option<TermId> {
+        structure.event(self.source(read)?).value
     }
 
     #[inline]
@@ -131,16 +137,17 @@ impl Valuation {
     }
 
     fn compute(&mut self, structure: &Structure, term: TermId, depth: usize) -> Known {
-        let known = match structure.problem.terms.get(term) {
+        let known = match structure.terms.get(term) {
             Term::Constant(value) => Known::Value(value),
             Term::Read { process, event } => {
                 let read = structure.reader(process, event);
-                let Some(written) = self.written(structure, read).filter(|_| !self.visiting[read]) else {
+                let Some(written) = self.written(structure, read).filter(|_| !self.visiting[read.index()])
+                else {
                     return Known::Open;
                 };
-                self.visiting[read] = true;
+                self.visiting[read.index()] = true;
                 let known = self.at_depth(structure, written, depth);
-                self.visiting[read] = false;
+                self.visiting[read.index()] = false;
                 known
             }
             Term::Binary(op, left, right) => match self.at_depth(structure, left, depth) {
@@ -173,8 +180,8 @@ impl Valuation {
 
     /// Takes a read's value from its source now, if that is known, so that it stays known all through the subtree.
     #[inline]
-    pub fn learn(&mut self, structure: &Structure, read: usize) {
-        if let Some((term, written)) = structure.events[read].read.zip(self.written(structure, read))
+    pub fn learn(&mut self, structure: &Structure, read: EventId) {
+        if let Some((term, written)) = structure.event(read).read.zip(self.written(structure, read))
             && let known @ Known::Value(_) = self.evaluate_shallow(structure, written)
         {
             self.assume(term, known);
@@ -186,16 +193,20 @@ impl Valuation {
     fn evaluate_shallow(&mut self, structure: &Structure, term: TermId) -> Known {
         let is_ready = |reads: &[TermId]| reads.iter().all(|read| self.known[read.index()] != Known::Open);
         match self.known[term.index()] {
-            Known::Open if structure.problem.terms.reads(term).is_none_or(is_ready) => {
-                self.evaluate(structure, term)
-            }
+            Known::Open if structure.terms.reads(term).is_none_or(is_ready) => self.evaluate(structure, term),
             known => known,
         }
     }
 
     /// Whether no guard is known to fail if an undecided read takes its value from `write`.
-    pub fn may_read(&mut self, structure: &Structure, read: usize, write: usize, guards: &[Guard]) -> bool {
-        let Some((term, written)) = structure.events[read].read.zip(structure.events[write].value) else {
+    pub fn may_read(
+        &mut self,
+        structure: &Structure,
+        read: EventId,
+        write: EventId,
+        guards: &[Guard],
+    ) -> bool {
+        let Some((term, written)) = structure.event(read).read.zip(structure.event(write).value) else {
             return true;
         };
         let known @ Known::Value(_) = self.evaluate(structure, written) else { return true };
@@ -216,7 +227,7 @@ impl Valuation {
             Pin::Value(term, last) => {
                 let last = self
                     .final_write(last)
-                    .and_then(|write| self.evaluate(structure, structure.events[write].value?).value());
+                    .and_then(|write| self.evaluate(structure, structure.event(write).value?).value());
                 last.zip(self.evaluate(structure, term).value()).is_none_or(|(last, own)| last == own)
             }
         })
@@ -227,7 +238,7 @@ impl Valuation {
     pub fn probe(&self, structure: &Structure, observed: usize) -> Option<TermId> {
         match structure.probes[observed] {
             Probe::Term(term) => Some(term),
-            Probe::Final(index) => structure.events[self.final_write(index)?].value,
+            Probe::Final(index) => structure.event(self.final_write(index)?).value,
         }
     }
 
@@ -240,7 +251,8 @@ impl Valuation {
     #[inline]
     pub fn is_cyclic(&mut self, structure: &Structure) -> bool {
         structure.reads.iter().any(|reader| {
-            structure.events[reader.index]
+            structure
+                .event(reader.event)
                 .read
                 .is_some_and(|read| self.evaluate(structure, read) == Known::Open)
         })

@@ -69,7 +69,7 @@ impl Valuation {
             .chain(operations)
             .for_each(|term| _ = encoder.term(term, 0));
         for symbol in encoder.symbols.clone() {
-            let Term::Read { process, event } = structure.problem.terms.get(symbol) else { continue };
+            let Term::Read { process, event } = structure.terms.get(symbol) else { continue };
             let Some(written) = encoder.valuation.written(structure, structure.reader(process, event)) else {
                 continue;
             };
@@ -148,7 +148,7 @@ impl Encoder<'_, '_> {
     }
 
     fn open_term(&mut self, term: TermId, depth: usize) -> (Word, String) {
-        match self.structure.problem.terms.get(term) {
+        match self.structure.terms.get(term) {
             Term::Binary(op, left, right) => {
                 let (left, right) = (self.term(left, depth), self.term(right, depth));
                 let gap = if op.symbol().ends_with(char::is_alphabetic) { " " } else { "" };

@@ -9,31 +9,49 @@ pub(super) struct Task {
     options: Option<Vec<u32>>,
 }
 
-/// Shards part ways where the tree could have 2^14 branches. In sixteenths of a bit.
-const SHARD_WEIGHT: u32 = 14 * 16;
+/// The logarithm of how many branches a part of the tree could have, before any pruning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Weight(u32);
+
+impl Weight {
+    const PER_BIT: u32 = 16;
+    /// Of more options, few survive. Their power would not fit a word either.
+    const MOST_OPTIONS: usize = 15;
+
+    /// The weight of one decision.
+    pub fn of(options: usize) -> Self {
+        Self((options.clamp(1, Self::MOST_OPTIONS) as u64).pow(Self::PER_BIT).ilog2())
+    }
+}
+
+impl std::ops::Add for Weight {
+    type Output = Self;
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+/// Shards part ways where the tree could have 2^14 branches.
+const SHARD_WEIGHT: Weight = Weight(14 * Weight::PER_BIT);
 
 struct Level {
     begin: usize,
     next: usize,
     end: usize,
-    /// The logarithm of how many branches the tree could have down to here.
-    weight: u32,
+    /// Of the tree down to here.
+    weight: Weight,
 }
 
-pub(super) struct Cursor {
+pub(crate) struct Cursor {
     task: Task,
     shard: Option<Shard>,
     levels: Vec<Level>,
     options: Vec<u32>,
 }
 
-/// The weight of a decision that has so many options before any pruning.
-pub(super) fn weight(options: usize) -> u32 {
-    (options.clamp(1, 15) as u64).pow(16).ilog2()
-}
-
 impl Cursor {
-    pub fn new(task: Task, shard: Option<Shard>) -> Self {
+    pub(super) fn new(task: Task, shard: Option<Shard>) -> Self {
         Self { task, shard, levels: Vec::with_capacity(64), options: Vec::with_capacity(128) }
     }
 
@@ -41,13 +59,13 @@ impl Cursor {
         self.levels.len()
     }
 
-    fn weight(&self) -> u32 {
-        self.levels.last().map_or(0, |level| level.weight)
+    fn weight(&self) -> Weight {
+        self.levels.last().map_or(Weight::default(), |level| level.weight)
     }
 
     /// Starts a level. [`Cursor::next`] ends it.
     #[inline]
-    pub fn open(&mut self, weight: u32, options: impl Iterator<Item = usize>) {
+    pub fn open(&mut self, weight: Weight, options: impl Iterator<Item = usize>) {
         let begin = self.options.len();
         match (self.task.prefix.get(self.depth()), &self.task.options) {
             (Some(&chosen), _) => {
@@ -93,7 +111,7 @@ impl Cursor {
 
     /// Starts a level of one option, and takes it. Only for a cursor that [is free](Cursor::is_free).
     #[inline]
-    pub fn pass(&mut self, weight: u32, option: usize) {
+    pub fn pass(&mut self, weight: Weight, option: usize) {
         let begin = self.options.len();
         self.options.push(option as u32);
         self.levels.push(Level { begin, next: begin + 1, end: begin + 1, weight: self.weight() + weight });
@@ -134,7 +152,7 @@ impl Cursor {
     }
 
     /// Gives away the later half of what is left at the shallowest level that has any.
-    pub fn split(&mut self) -> Option<Task> {
+    pub(super) fn split(&mut self) -> Option<Task> {
         let depth = self.levels.iter().position(|level| level.next < level.end)?;
         let prefix = self.choices().take(depth).collect();
         let level = &mut self.levels[depth];

@@ -48,7 +48,7 @@ pub(super) fn no_cycle(
                 .filter(|_| events[read].instance == events[write].instance);
             pairs.extend(
                 values
-                    .is_some_and(|(read, written)| is_increment(&problem.terms, read, written))
+                    .is_some_and(|(read, written)| is_increment(structure.terms, read, written))
                     .then_some((write, read)),
             );
         },

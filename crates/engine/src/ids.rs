@@ -1,0 +1,31 @@
+//! A type of its own for each kind of index, so that one cannot pass for another.
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(u32);
+
+        impl $name {
+            #[inline]
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+id! {
+    /// An event of a structure. Its index is its row in a matrix, and its member in a set.
+    EventId
+}
+
+id! {
+    /// One of a structure's final reads.
+    FinalId
+}

@@ -1,0 +1,65 @@
+//! Where `lisa run` and `lisa herd` differ. The rest of the engine asks for a policy, never for a command.
+
+use lisa_litmus::{Reading, Test};
+
+/// What becomes of a value that depends on itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cycles {
+    /// The cycle's equations are solved.
+    Solved,
+    /// As in herd7: a cycle of copies is a symbol, and a candidate that computes in a cycle is dropped.
+    Symbols,
+}
+
+/// Which bits of a value tell two final states apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StateBits {
+    /// Those of its type.
+    OfType,
+    /// As in herd7: also those that are not printed.
+    All,
+}
+
+/// What lies past the ends of an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arrays {
+    Bounded,
+    /// As in herd7: any address is a location.
+    Endless,
+}
+
+/// What is reported of the executions that are left out, because they are cut or read astray.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Omissions {
+    /// Those that the model allows, and whether they can hide a state.
+    Allowed,
+    /// As in herd7: any cut candidate, whatever the model thinks of it.
+    AnyCut,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Policies {
+    pub cycles: Cycles,
+    pub state_bits: StateBits,
+    pub arrays: Arrays,
+    pub omissions: Omissions,
+}
+
+impl Policies {
+    pub fn of(test: &Test) -> Self {
+        match test.reading {
+            Reading::Native => Self {
+                cycles: Cycles::Solved,
+                state_bits: StateBits::OfType,
+                arrays: Arrays::Bounded,
+                omissions: Omissions::Allowed,
+            },
+            Reading::Herd => Self {
+                cycles: Cycles::Symbols,
+                state_bits: StateBits::All,
+                arrays: Arrays::Endless,
+                omissions: Omissions::AnyCut,
+            },
+        }
+    }
+}
