@@ -3,7 +3,6 @@
 //! A [`Problem`] holds the paths of each process. One path per process makes a [`Structure`]. The
 //! model is evaluated on each structure, and the search decides the circuit's unknowns.
 
-mod annotate;
 mod control;
 mod events;
 pub mod explain;
@@ -20,7 +19,6 @@ mod states;
 mod tree;
 mod validate;
 mod values;
-mod view;
 
 pub use control::{Control, Crew, Stopped};
 pub use events::{Event, Execution, Structure};

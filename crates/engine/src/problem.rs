@@ -8,7 +8,7 @@ use lisa_litmus::{Action, Dialect, Op, Test};
 use lisa_source::{Diagnostic, Result, Span};
 
 use crate::Control;
-use crate::annotate::Annotations;
+use crate::events::Annotations;
 use crate::paths::{Limits, Listing};
 use crate::policy::Policies;
 

@@ -7,7 +7,7 @@ use lisa_litmus::Dialect;
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Result;
 
-use crate::view::{RELATIONS, SETS, View};
+use crate::events::{RELATIONS, SETS, View};
 use crate::{Problem, Structure};
 
 /// Checks that some dialect, or the bell file, supplies each name that the model needs, and that the

@@ -2,8 +2,8 @@
 
 use lisa_source::Diagnostic;
 
+use super::primitive::Primitive;
 use super::{Code, CodeId, Program, Recursion, Site, Step};
-use crate::eval::Primitive;
 use crate::syntax::Binary;
 
 impl Program {

@@ -5,6 +5,7 @@
 
 mod expressions;
 mod free;
+mod primitive;
 mod scope;
 mod statements;
 mod uses;
@@ -12,9 +13,9 @@ mod uses;
 use std::sync::Arc;
 
 use lisa_source::{Diagnostic, Result, Source, Span};
+pub(crate) use primitive::Primitive;
 
 pub use self::uses::Uses;
-use crate::eval::Primitive;
 use crate::syntax::{Binary, Comparison, List, Role, TestKind, Unary};
 use crate::{Bell, Model};
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use lisa_source::{Source, Span};
 use rustc_hash::FxHashMap;
 
+use super::primitive::Primitive;
 use super::{Code, CodeId, Program, Site, Slot, Symbol};
 use crate::Model;
-use crate::eval::Primitive;
 use crate::syntax::Name;
 
 pub(super) struct Compiler<'m> {

@@ -18,7 +18,6 @@ mod values;
 pub use audit::Dropped;
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Diagnostic;
-pub(crate) use primitives::Primitive;
 pub use terms::{Term, TermForm};
 pub(crate) use values::Value;
 

@@ -2,7 +2,8 @@
 
 use super::classes::ClassRelation;
 use super::collections::Collection;
-use super::{Evaluator, Flow, Primitive, Term};
+use super::{Evaluator, Flow, Term};
+use crate::compile::Primitive;
 use crate::compile::{CodeId, Slot, Symbol};
 
 pub(crate) type Frame = u32;

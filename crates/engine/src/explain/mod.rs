@@ -28,7 +28,7 @@ use lisa_source::{Diagnostic, Result};
 use replay::{Run, each_run};
 use sample::Sampler;
 
-use crate::view::{RELATIONS, SETS};
+use crate::events::{RELATIONS, SETS};
 use crate::{
     Amount, At, Bound, Control, Execution, Extent, Filter, Flag, Judge, Options, Problem, Query, Stopped,
 };

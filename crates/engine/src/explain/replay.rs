@@ -10,7 +10,7 @@ use lisa_cat::syntax::Role;
 use lisa_cat::{Base, Chosen, Circuit, End, Evaluation, Evaluator, Judged, Settings, Term, UnknownKind};
 use lisa_relation::{EventSet, Matrix, Operator, Store};
 
-use crate::view::View;
+use crate::events::View;
 use crate::{Control, Execution, Problem, Structure};
 
 pub(super) struct Run<'a, 'c> {

@@ -8,7 +8,7 @@ use lisa_relation::{EventSet, Matrix, Store};
 use rustc_hash::FxHashMap;
 
 use super::spin::Rounds;
-use crate::view::View;
+use crate::events::View;
 use crate::{Control, Problem, Structure};
 
 /// The most event structures on which the model is audited.

@@ -14,10 +14,10 @@ use super::plan::{Decision, Direction};
 use super::tape::{Input, Routine, Tape};
 use super::trail::{self, STRIPE, Trail};
 use crate::Structure;
+use crate::events::insert_different;
 use crate::ids::{EventId, FinalId};
 use crate::tree::{Cursor, Weight};
 use crate::values::Valuation;
-use crate::view::insert_different;
 
 /// The unknowns that the event structure supplies, where they are not decided yet.
 #[derive(Clone, Copy)]

@@ -15,10 +15,10 @@ use super::propagate::Propagators;
 use super::settle;
 use super::tape::Side;
 use super::watch::Watch;
+use crate::events::View;
 use crate::ids::{EventId, FinalId};
 use crate::tree::Worker;
 use crate::values::Valuation;
-use crate::view::View;
 use crate::{Flag, Judge, Structure};
 
 /// So many words of a matrix count as one operation on a small one.

@@ -1,0 +1,59 @@
+//! The names of the functions that are built in.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Primitive {
+    Domain,
+    Range,
+    Linearisations,
+    Cross,
+    Classes,
+    ClassesLoc,
+    Lift,
+    Delift,
+    DeliftInter,
+    Bisimulation,
+    FromTo,
+    TagToRelation,
+    TagToEvents,
+    TagToFenced,
+    LocToEvents,
+    DifferentValues,
+    AsTransitive,
+    InterTransitive,
+    /// About page-table entries, which no test has: the pairs or the events that qualify are none.
+    NoPairs,
+    NoEvents,
+    Fail,
+}
+
+impl Primitive {
+    pub const ALL: [(&str, Self); 23] = [
+        ("domain", Self::Domain),
+        ("range", Self::Range),
+        ("linearisations", Self::Linearisations),
+        ("cross", Self::Cross),
+        ("classes", Self::Classes),
+        ("classes-loc", Self::ClassesLoc),
+        ("lift", Self::Lift),
+        ("delift", Self::Delift),
+        ("deliftinter", Self::DeliftInter),
+        ("bisimulation", Self::Bisimulation),
+        ("fromto", Self::FromTo),
+        ("tag2scope", Self::TagToRelation),
+        ("tag2level", Self::TagToRelation),
+        ("tag2events", Self::TagToEvents),
+        ("tag2fenced", Self::TagToFenced),
+        ("loc2events", Self::LocToEvents),
+        ("different-values", Self::DifferentValues),
+        ("as_transitive", Self::AsTransitive),
+        ("inter_transitive", Self::InterTransitive),
+        ("same-oa", Self::NoPairs),
+        ("oa-changes", Self::NoEvents),
+        ("at-least-one-writable", Self::NoEvents),
+        ("fail", Self::Fail),
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().find(|(known, _)| *known == name).map(|&(_, primitive)| primitive)
+    }
+}
