@@ -22,8 +22,10 @@ macro_rules! bundle {
 
 pub const BUNDLED: &[Bundled] = bundle!(
     models: "anarchic.cat" "coherence.cat" "sc.cat" "tso.cat" "pso.cat" "release-acquire.cat" "scoped.cat"
-        "rc11.cat" "c11_partialSC.cat" "x86tso.cat" "x86tso-mixed.cat" "riscv.cat" "aarch64.cat" "ppc.cat";
-    helpers: "release-acquire.bell" "scoped.bell" "c11.def" "cpp11.cfg" "mutexes.cat"
+        "rc11.cat" "cpp20.cat" "c11_partialSC.cat" "x86tso.cat" "x86tso-mixed.cat" "riscv.cat" "riscv-tso.cat"
+        "aarch64.cat" "ppc.cat";
+    helpers: "release-acquire.bell" "scoped.bell" "c11.def" "cpp11.cfg" "mutexes.cat" "undefined.cat"
+        "rvwmo.cat" "fence-kinds.cat" "cos-ok-opt.cat"
         "stdlib.cat" "cos.cat" "cos-no-opt.cat" "cos-opt.cat" "cross.cat" "from-reads.cat" "filters.cat" "fences.cat"
         "x86fences.cat" "armfences.cat" "ppcfences.cat" "aarch64fences.cat" "mipsfences.cat"
 );
