@@ -347,3 +347,48 @@ fn refusals() {
         assert!(run(&text, Model::open("aarch64.cat", None)).unwrap_err().contains(feature), "{variant}");
     }
 }
+
+#[test]
+fn an_address_of_32_bits_is_not_extended_by_its_sign() {
+    let cases = [
+        ("movl $0x80000000,%ebx; leaq (%ebx),%rax", 0x8000_0000),
+        ("leaq -1(%ebx,%ebx,2),%rax", 0xffff_ffff),
+    ];
+    values("X86_64", "", "rax", &cases);
+}
+
+#[test]
+fn power_divides_by_zero_without_a_trap() {
+    values(
+        "PPC",
+        "0:r1=5;",
+        "r3",
+        &[("divw r3,r1,r2", 0), ("divdu r3,r1,r2", 0), ("li r2,2; divw r3,r1,r2", 2)],
+    );
+}
+
+#[test]
+fn an_index_in_a_value_counts_cells() {
+    for prelude in [
+        "int16_t a[3]={1,2,3}; 0:X1=a[2];",
+        "0:X1=a[2]; int16_t a[3]={1,2,3};",
+        "int16_t a[3]={1,2,3}; 0:X1=a+4;",
+    ] {
+        values("AArch64", prelude, "X0", &[("LDRH W0,[X1]", 3)]);
+    }
+}
+
+#[test]
+fn a_read_inside_a_variable_is_refused() {
+    let prelude = "int x; uint8_t y; 0:X1=x; 0:X2=y; 1:X2=y;";
+    let readers = ["LDRB W3,[X1,#1]; LDRB W4,[X2,W3,SXTW]", "LDRB W3,[X2]; LDRB W4,[X1,W3,SXTW]"];
+    for reader in readers {
+        for writer in ["MOV W0,#1; STRB W0,[X2]", "LDRB W0,[X2]; ADD W0,W0,#1; STRB W0,[X2]"] {
+            let error = check("AArch64", prelude, &[reader, writer], "0:X4=0").err();
+            assert!(
+                error.is_some_and(|error| error.contains("mixed-size accesses are not supported")),
+                "{reader} | {writer}"
+            );
+        }
+    }
+}

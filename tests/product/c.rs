@@ -205,3 +205,26 @@ fn expectations_are_judged_as_the_kernels_scripts_do() {
         assert_eq!(configured(&test, extra, "--expect").status, status, "{expected} with `{extra}`");
     }
 }
+
+#[test]
+fn arguments_are_evaluated_even_if_the_exchange_fails() {
+    let calls = ["CAS(x, 0, TAKE(y, 1));", "UNLESS(x, TAKE(y, 1), 7);"];
+    for call in calls {
+        assert_eq!(configured(&c("x = 7;", &[call], "exists (y=-1)"), "", "").observation(), "Always 1 0");
+    }
+    let c11 = "int e = 0; atomic_compare_exchange_strong(x, &e, atomic_fetch_add(y, 1));";
+    assert_eq!(log(&c("x = 7;", &[c11], "exists (y=1)"), "").observation(), "Always 1 0");
+}
+
+#[test]
+fn an_undeclared_name_takes_the_type_of_its_value() {
+    let cases = [
+        ("long z = 4294967296;", "r0 = *z; r1 = r0 + 1;", "0:r0=4294967296; 0:r1=4294967297;"),
+        ("long z = 4294967296;", "r0 = 0; r0 = *z; r1 = r0 == 0;", "0:r0=4294967296; 0:r1=0;"),
+        ("0:r0 = 4294967296;", "r1 = r0 + *z;", "0:r0=4294967296; 0:r1=4294967296;"),
+    ];
+    for (prelude, body, expected) in cases {
+        let test = format!("C test\n{{ {prelude} }}\nP0(long *z) {{ {body} }}\nlocations [0:r0; 0:r1]\n");
+        assert_eq!(log(&test, "").states(), [expected]);
+    }
+}

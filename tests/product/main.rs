@@ -15,8 +15,10 @@ mod limits;
 mod lisa;
 mod liveness;
 mod manual;
+mod models;
 mod mutations;
 mod shards;
+mod slips;
 mod thin_air;
 mod trace;
 

@@ -1,5 +1,6 @@
 //! A model with everything that it includes, parsed.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lisa_source::{Diagnostic, Result, Source};
@@ -85,6 +86,14 @@ impl Model {
         included.sort_unstable();
         included.dedup();
         self.roots.iter().map(|file| file.source.text()).chain(included).collect()
+    }
+
+    /// The variants that some file asks about, in lower case and sorted.
+    pub fn variants(&self) -> Vec<String> {
+        let files = self.roots.iter().chain(self.included.values().flatten().map(|file| &**file));
+        let named =
+            files.flat_map(|file| file.variants.iter().map(|&name| file.source.slice(name).to_lowercase()));
+        named.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// The model compiled for these variants.

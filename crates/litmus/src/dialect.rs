@@ -31,6 +31,8 @@ pub struct Dialect {
     pub casts_are_copies: bool,
     /// The one name of a register that has several, and its rank in a printed state.
     pub(crate) register: fn(&str) -> Option<(String, u32)>,
+    /// The register that a name such as `W0` means a part of.
+    pub(crate) whole_of: fn(&str) -> Option<String>,
     /// The registers that symbolic ones may stand for, by number.
     pub(crate) spare_register: fn(u32) -> Option<String>,
     /// Reads everything between the prelude and the postlude.

@@ -12,6 +12,7 @@ mod power;
 mod program;
 mod riscv;
 mod sample;
+mod suspect;
 mod test;
 mod value;
 mod x86;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 pub use c::Macros;
 pub use condition::{Condition, Observed, Part, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
-pub use frame::{Header, canonical_variants};
+pub use frame::{Header, canonical_variants, is_known_variant};
 use lisa_source::{Result, Source};
 pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,

@@ -93,6 +93,17 @@ pub enum Op {
     Mark(Marker),
 }
 
+impl Op {
+    /// The register that the step gives a value.
+    pub fn assigns(&self) -> Option<Reg> {
+        match self {
+            Self::Assign { register, .. } => Some(*register),
+            Self::Act(action) => action.into,
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Marker {
     BeginRmw,

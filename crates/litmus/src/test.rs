@@ -61,10 +61,9 @@ impl Test {
         self.info.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value.as_str())
     }
 
-    /// What follows `Result:` in a comment.
+    /// What a `Result:` comment says.
     pub fn expectation(&self) -> Option<&str> {
-        let (_, rest) = self.source.text().split_once("Result:")?;
-        Some(rest.lines().next()?.split("*)").next()?.split("*/").next()?.trim())
+        crate::frame::expectation(self.source.text())
     }
 
     /// The part of [`Test::observed`] that is printed.

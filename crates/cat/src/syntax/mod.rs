@@ -19,6 +19,8 @@ pub struct File {
     pub architecture: Option<Name>,
     /// Whether the model asks for register events.
     pub catdep: bool,
+    /// Each variant that the file asks about.
+    pub variants: Vec<Name>,
     pub statements: Vec<Statement>,
 }
 

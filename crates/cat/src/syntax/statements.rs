@@ -1,5 +1,6 @@
 //! Files and their statements.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use lisa_source::{Comments, Diagnostic, Result, Scanner, Source};
@@ -12,7 +13,8 @@ pub fn parse(source: &Arc<Source>) -> Result<File> {
         let error = Diagnostic::new(format!("{}: the file is empty", source.name()));
         return Err(error.with_help("a model with no checks still needs a title, such as \"Anarchy\""));
     }
-    let mut parser = Parser { scanner: Scanner::new(source, Comments::CAT) };
+    let variants = RefCell::default();
+    let mut parser = Parser { scanner: Scanner::new(source, Comments::CAT), variants: &variants };
     let start = parser;
     let architecture = parser.name().ok();
     if parser.string()?.is_none() && architecture.is_some() {
@@ -27,7 +29,7 @@ pub fn parse(source: &Arc<Source>) -> Result<File> {
     let catdep = parser.keyword("catdep");
     let statements = parser.block()?;
     parser.scanner.finish("a statement")?;
-    Ok(File { source: source.clone(), architecture, catdep, statements })
+    Ok(File { source: source.clone(), architecture, catdep, variants: variants.take(), statements })
 }
 
 impl Parser<'_> {

@@ -1,5 +1,7 @@
 //! The words of cat. Names may hold `-` and `.`, and end in `'`.
 
+use std::cell::RefCell;
+
 use lisa_source::{Result, Scanner, Span};
 
 use super::{Name, Pattern, Variant};
@@ -54,6 +56,8 @@ fn is_keyword(word: &str) -> bool {
 #[derive(Clone, Copy)]
 pub(super) struct Parser<'a> {
     pub scanner: Scanner<'a>,
+    /// The variants seen so far. Shared, since a parser is copied to look ahead.
+    pub variants: &'a RefCell<Vec<Name>>,
 }
 
 impl<'a> Parser<'a> {
@@ -171,6 +175,7 @@ impl<'a> Parser<'a> {
         }
         self.keyword("variant");
         self.string()?
+            .inspect(|&name| self.variants.borrow_mut().push(name))
             .map(Variant::Named)
             .ok_or_else(|| self.scanner.expected("a variant's name in double quotes"))
     }

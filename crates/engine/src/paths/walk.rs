@@ -1,7 +1,7 @@
 //! Runs a process symbolically, forking at each branch that depends on a read.
 
 use lisa_litmus::{
-    Action, BinOp, Bound, Branch, Expr, Kind, Link, Op, Pairing, Process, Reg, Test, Trail, Value,
+    Action, BinOp, Bound, Branch, Expr, Kind, Link, Op, Pairing, Process, Reading, Reg, Test, Trail, Value,
 };
 use lisa_relation::{EventSet, MAX_EVENTS};
 use lisa_source::Result;
@@ -64,6 +64,7 @@ struct Walker<'a> {
     terms: &'a mut Terms,
     unroll: usize,
     register_events: bool,
+    reading: Reading,
     run: Run,
     /// The step being run.
     step: usize,
@@ -82,6 +83,7 @@ pub(crate) fn walk(test: &Test, number: usize, terms: &mut Terms, limits: &mut L
         terms,
         unroll,
         register_events,
+        reading: test.reading,
         run,
         step: 0,
         pending: Vec::new(),
@@ -336,10 +338,11 @@ impl Walker<'_> {
         self.connect(&inputs, event);
         if action.address.is_some() {
             self.edge(Edge::Address, inputs[Link::Address as usize].reads.clone(), event);
-            // herd7 counts every operand of what is no plain write as an address.
-            let edge = if action.kind == Kind::Write { Edge::Data } else { Edge::Address };
+            // herd7 counts every operand of what is no plain write as an address. A machine's manual does not.
+            let is_data = action.kind == Kind::Write || self.reading == Reading::Native && action.width != 0;
+            let edge = if is_data { Edge::Data } else { Edge::Address };
             self.edge(edge, inputs[Link::Data as usize].reads.clone(), event);
-            if action.kind == Kind::Update {
+            if action.kind == Kind::Update && !is_data {
                 self.edge(Edge::Data, inputs[Link::Data as usize].reads.clone(), event);
             }
         }

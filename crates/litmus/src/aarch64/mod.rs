@@ -31,6 +31,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: false,
     register: whole_register,
+    whole_of: |name| numbered(name, "W", 31).map(|number| format!("X{number}")),
     spare_register: |index| (index < 30).then(|| format!("X{index}")),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, instruction),
 };

@@ -35,6 +35,31 @@ const ORDERS: [(&str, &str); 6] = [
 
 type Order = &'static str;
 
+/// An operation that takes only some memory orders.
+#[derive(Clone, Copy)]
+struct Limited {
+    name: &'static str,
+    /// What it cannot do, and the orders that ask for that.
+    cannot: &'static str,
+    refused: &'static [Order],
+    /// The order that does what it can.
+    instead: &'static str,
+}
+
+const LOAD: Limited = Limited {
+    name: "a load",
+    cannot: "release",
+    refused: &["REL", "ACQ_REL"],
+    instead: "memory_order_acquire",
+};
+const STORE: Limited = Limited {
+    name: "a store",
+    cannot: "acquire",
+    refused: &["CON", "ACQ", "ACQ_REL"],
+    instead: "memory_order_release",
+};
+const FAILURE: Limited = Limited { name: "a failed compare-and-exchange is a load, and", ..LOAD };
+
 fn atomic(action: Action, order: Order) -> Action {
     Action { sets: vec!["A", order], ..action }
 }
@@ -66,14 +91,14 @@ impl Lowering<'_, '_> {
             "atomic_load_explicit" => {
                 let [address, order] = self.arguments(call)?;
                 let address = self.value(address, call.scope)?;
-                let read = atomic(self.read(&address), self.order(order, call)?);
+                let read = atomic(self.read(&address), self.order_of(LOAD, order, call)?);
                 let register = self.emit(read);
                 return Ok(Some(self.loaded(register, &address)));
             }
             "atomic_store_explicit" => {
                 let [address, value, order] = self.arguments(call)?;
                 let (address, value) = (self.value(address, call.scope)?, self.value(value, call.scope)?);
-                atomic(self.write(&address, value), self.order(order, call)?)
+                atomic(self.write(&address, value), self.order_of(STORE, order, call)?)
             }
             "atomic_thread_fence" => Action {
                 sets: vec![self.order(&self.arguments::<1>(call)?[0], call)?],
@@ -92,13 +117,8 @@ impl Lowering<'_, '_> {
             }
             "atomic_compare_exchange_strong_explicit" | "atomic_compare_exchange_weak_explicit" => {
                 let [operands @ .., success, failure] = self.arguments::<5>(call)?;
-                return self
-                    .compare_exchange(
-                        operands,
-                        [self.order(success, call)?, self.order(failure, call)?],
-                        call,
-                    )
-                    .map(Some);
+                let orders = [self.order(success, call)?, self.order_of(FAILURE, failure, call)?];
+                return self.compare_exchange(operands, orders, call).map(Some);
             }
             _ => return Ok(None),
         };
@@ -114,6 +134,23 @@ impl Lowering<'_, '_> {
                 .suggest(name, ORDERS.map(|(name, _)| name))
         };
         ORDERS.iter().find(|(known, _)| *known == name).map(|&(_, set)| set).ok_or_else(unknown)
+    }
+
+    /// As [`Lowering::order`], with a warning for an order that the standard does not allow on the operation.
+    fn order_of(&mut self, operation: Limited, argument: &Expression, call: Call) -> Result<Order> {
+        let order = self.order(argument, call)?;
+        let written = ORDERS.iter().find(|(_, set)| *set == order && operation.refused.contains(set));
+        if let Some((written, _)) = written {
+            let (argument, scope) = call.scope.resolve(argument);
+            let Limited { name, cannot, instead, .. } = operation;
+            let warning = self.error(
+                argument.span,
+                scope,
+                format!("{name} cannot {cannot}: C does not allow `{written}` here"),
+            );
+            self.builder.suspect(warning.with_help(format!("did you mean `{instead}`?")));
+        }
+        Ok(order)
     }
 
     /// Reads into `old` and writes `new`, atomically.
@@ -159,16 +196,20 @@ impl Lowering<'_, '_> {
             _ => None,
         };
         let place = local.map_or_else(|| self.argument(expected, call).map(Place::Memory), Ok)?;
+        let early = self.early_argument(desired, call)?;
         let expected = self.fetch(&place, call.span).value;
         let (expected, result) = (self.code.keep(expected), self.code.scratch());
         self.either(|this, succeeds| {
-            let (found, after) = (this.code.scratch(), vec![(Link::Control, expected)]);
+            let (found, mut after) = (this.code.scratch(), vec![(Link::Control, expected)]);
             if succeeds {
-                let desired = this.argument(desired, call)?;
+                let desired = early.clone().map_or_else(|| this.argument(desired, call), Ok)?;
                 this.update(&address, found, desired, success, after);
                 this.assume(found, true, &expected.into());
                 this.set_flag(result, true, &[found]);
                 return Ok(());
+            }
+            if let Some(Typed { value: Expr::Register(unused), .. }) = early {
+                after.push((Link::Order, unused));
             }
             this.emit(atomic(Action { links: after, ..Action::read(address.value.clone(), found) }, failure));
             if !is_weak {

@@ -153,6 +153,10 @@ impl<'o> Lowering<'_, 'o> {
                     .types
                     .get(&register)
                     .map_or(value.clone(), |&declared| self.convert(value, declared));
+                if self.exact && !self.types.contains_key(&register) {
+                    let known = self.inferred.entry(register).or_insert(CType::INT);
+                    *known = value.c_type.common(*known);
+                }
                 self.assigned.push(register);
                 self.code.assign(register, value.value);
                 Typed { value: register.into(), ..value }
@@ -170,7 +174,8 @@ impl<'o> Lowering<'_, 'o> {
             &Place::Register(register) => {
                 let c_type = self.types.get(&register).copied();
                 self.unset.extend(c_type.is_none().then_some((register, span)));
-                Typed { value: self.used(register).into(), c_type: c_type.unwrap_or(CType::INT) }
+                let c_type = c_type.or(self.inferred.get(&register).copied()).unwrap_or(CType::INT);
+                Typed { value: self.used(register).into(), c_type }
             }
             Place::Memory(address) => {
                 let read = self.read(address);
@@ -336,6 +341,12 @@ impl<'o> Lowering<'_, 'o> {
                 format!("`{}` takes {N} arguments, and is given {count}", call.name),
             )
         })
+    }
+
+    /// An argument that an operation uses only if it succeeds. C evaluates it now all the same.
+    /// herd7 waits for the success, so its reading gives `None`.
+    pub fn early_argument(&mut self, expression: &Expression, call: Call) -> Result<Option<Typed>> {
+        self.exact.then(|| self.argument(expression, call)).transpose()
     }
 
     /// An argument that is evaluated once, now.

@@ -183,10 +183,11 @@ impl Lowering<'_, '_> {
         let [address, expected, new] = self.arguments(call)?;
         let (address, expected) = (self.argument(address, call)?, self.argument(expected, call)?);
         let (expected, result) = (self.stored(&address, expected), self.code.scratch());
+        let early = self.early_argument(new, call)?;
         self.either(|this, succeeds| {
             let old = match succeeds {
                 true => this.exchange(&address, &address, &this.ordering(call), |this, _| {
-                    this.value(new, call.scope)
+                    early.clone().map_or_else(|| this.value(new, call.scope), Ok)
                 })?,
                 false => this.failed_read(&address, call),
             };
@@ -227,10 +228,11 @@ impl Lowering<'_, '_> {
         let [address, addend, limit] = self.arguments(call)?;
         let (address, limit) = (self.argument(address, call)?, self.value(limit, call.scope)?);
         let (limit, result) = (self.code.keep(self.stored(&address, limit)), self.code.scratch());
+        let early = self.early_argument(addend, call)?;
         self.either(|this, adds| {
             let sum = |this: &mut Self, old| {
-                this.value(addend, call.scope)
-                    .map(|addend| this.operate("+", this.loaded(old, &address), addend))
+                let addend = early.clone().map_or_else(|| this.value(addend, call.scope), Ok)?;
+                Ok(this.operate("+", this.loaded(old, &address), addend))
             };
             let old = if adds {
                 this.exchange(&address, &address, &this.ordering(call), sum)?

@@ -45,6 +45,8 @@ pub(super) struct Lowering<'b, 'o> {
     /// Whether types are C's.
     pub exact: bool,
     pub types: FxHashMap<Reg, CType>,
+    /// The types of the names that the code does not declare: the widest that each has been given.
+    pub inferred: FxHashMap<Reg, CType>,
     pub parameters: Vec<Reg>,
     /// The declarations of the enclosing blocks, each with its block's depth.
     pub declared: Vec<(Reg, usize)>,
@@ -72,6 +74,7 @@ pub(super) fn process(builder: &mut Builder, parameters: &[Declaration], body: &
         code,
         exact,
         types,
+        inferred: FxHashMap::default(),
         parameters: Vec::new(),
         declared,
         blocks: 0,
@@ -97,12 +100,28 @@ pub(super) fn process(builder: &mut Builder, parameters: &[Declaration], body: &
             object.cell_type = parameter.declared.target().held();
         }
     }
+    if exact {
+        lowering.take_types_of_prelude();
+    }
     lowering.code.begin(body.span, Vec::new());
     lowering.statement(body, &Scope::default())?;
     lowering.finish()
 }
 
 impl Lowering<'_, '_> {
+    /// A name that only the prelude declares has the type that it has there, or that its value needs.
+    fn take_types_of_prelude(&mut self) {
+        let process = Some(self.builder.code.len());
+        for (written, declared, value) in
+            self.builder.register_values.iter().filter(|(known, ..)| known.process == process)
+        {
+            let held =
+                declared.unwrap_or(if Type::INT.cast(*value) == *value { Type::INT } else { Type::WORD });
+            let register = self.code.register(&written.name, &written.name);
+            self.inferred.insert(register, CType::of(held));
+        }
+    }
+
     fn finish(self) -> Result<Code> {
         let process = self.builder.code.len();
         for &(register, span) in &self.unset {
@@ -127,6 +146,8 @@ impl Lowering<'_, '_> {
             .filter(|_| self.exact)
             .map(|(&register, c_type)| ((process, register), c_type.held()));
         self.builder.register_types.extend(declared);
+        let inferred = self.inferred.iter().map(|(&register, c_type)| ((process, register), c_type.held()));
+        self.builder.register_types.extend(inferred.filter(|(_, held)| held.bytes == 8 || !held.signed));
         Ok(self.code)
     }
 

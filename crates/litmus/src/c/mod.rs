@@ -32,6 +32,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: true,
     register: |name| Some((name.to_owned(), 0)),
+    whole_of: |_| None,
     spare_register: |_| None,
     body,
 };

@@ -6,6 +6,7 @@ use lisa_source::{Diagnostic, Result, Source, Span};
 use rustc_hash::FxHashMap;
 
 use super::{Code, Header, variants};
+use crate::suspect::{self, Mention};
 use crate::{Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Test, Type, Value};
 
 /// A register as the prelude or the postlude names it. A symbolic one may leave out its process.
@@ -29,6 +30,10 @@ pub(crate) struct Builder<'a> {
     pub register_types: Vec<((usize, Reg), Type)>,
     /// Where each object is first named.
     pub object_spans: Vec<Span>,
+    /// Whether a value was written as a cell of an array.
+    pub has_indexed_value: bool,
+    /// What the filter and the condition name.
+    pub mentions: Vec<Mention>,
     objects: FxHashMap<String, u32>,
 }
 
@@ -79,6 +84,8 @@ impl<'a> Builder<'a> {
             register_values: Vec::new(),
             register_types: Vec::new(),
             object_spans: Vec::new(),
+            has_indexed_value: false,
+            mentions: Vec::new(),
             objects: FxHashMap::default(),
         })
     }
@@ -94,6 +101,13 @@ impl<'a> Builder<'a> {
         }
         self.test.warnings.push(fault);
         Ok(())
+    }
+
+    /// Notes what is probably a slip. Under herd7's reading it passes in silence, as it does there.
+    pub fn suspect(&mut self, warning: Diagnostic) {
+        if self.options.reading == Reading::Native && !self.test.warnings.contains(&warning) {
+            self.test.warnings.push(warning);
+        }
     }
 
     pub fn find_object(&self, name: &str) -> Option<u32> {
@@ -152,7 +166,13 @@ impl<'a> Builder<'a> {
             return Err(self.error(*span, format!("there is no process P{process}")));
         }
         let register = self.code[process].named(name, self.test.dialect);
-        let unknown = || format!("`{name}` is not a register of {}", self.test.dialect.name());
+        let dialect = self.test.dialect;
+        let unknown = || match (dialect.whole_of)(name) {
+            Some(whole) => {
+                format!("`{name}` is only a part of a register: outside instructions, write `{whole}`")
+            }
+            None => format!("`{name}` is not a register of {}", dialect.name()),
+        };
         Ok((process, register.ok_or_else(|| self.error(*span, unknown()))?))
     }
 
@@ -175,8 +195,11 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> Test {
+    pub(super) fn finish(mut self) -> Result<Test> {
         self.test.processes = self.code.into_iter().map(|code| code.process).collect();
-        self.test
+        if self.options.reading == Reading::Native {
+            suspect::check(&mut self.test, &self.mentions)?;
+        }
+        Ok(self.test)
     }
 }

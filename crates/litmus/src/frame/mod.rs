@@ -2,6 +2,7 @@
 
 mod builder;
 mod code;
+mod expectation;
 mod header;
 mod observe;
 mod postlude;
@@ -13,11 +14,12 @@ use std::sync::Arc;
 
 pub(crate) use builder::Builder;
 pub(crate) use code::Code;
+pub(crate) use expectation::expectation;
 pub use header::Header;
 use lisa_source::{Comments, Result, Scanner, Source};
 pub(crate) use postlude::starts_postlude;
 pub(crate) use table::{Cell, Column, find_label, process_number, table};
-pub use variants::canonical_variants;
+pub use variants::{canonical_variants, is_known_variant};
 
 use crate::{Options, Test};
 
@@ -29,5 +31,5 @@ pub(crate) fn parse(source: &Arc<Source>, options: &Options) -> Result<Test> {
     (builder.test.dialect.body)(&mut scanner, &mut builder)?;
     builder.initialise_registers()?;
     postlude::postlude(&mut scanner, &mut builder)?;
-    Ok(builder.finish())
+    builder.finish()
 }

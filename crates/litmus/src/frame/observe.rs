@@ -56,6 +56,10 @@ impl Observer {
         }
     }
 
+    pub fn place(&self, index: usize) -> Place {
+        self.observed[index].0.place
+    }
+
     fn add(&mut self, new: Observed, index: Option<i64>) -> usize {
         let known = self.observed.iter().position(|(old, _)| old.place == new.place && old.name == new.name);
         let Some(position) = known else {

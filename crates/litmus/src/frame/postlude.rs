@@ -7,7 +7,12 @@ use lisa_source::{Comments, Result, Scanner};
 use super::Builder;
 use super::observe::Observer;
 use super::prelude::{sees_register, subject, value, values};
-use crate::{Condition, Proposition, Quantifier};
+use crate::suspect::{Mention, Named};
+use crate::{Condition, Place, Proposition, Quantifier, Value};
+
+/// What other languages write for a conjunction or a disjunction, with the symbol that a condition has.
+const FOREIGN: [(&str, &str); 7] =
+    [("&&", "/\\"), ("&", "/\\"), ("and", "/\\"), (",", "/\\"), ("||", "\\/"), ("|", "\\/"), ("or", "\\/")];
 
 pub(crate) fn starts_postlude(scanner: &Scanner) -> bool {
     let keyword = matches!(
@@ -52,6 +57,24 @@ impl Parser<'_, '_, '_> {
         let observed = self.observer.observe(self.builder, subject, self.shown);
         // The text may be a replaced condition, in a source of its own.
         observed.map_err(|error| self.scanner.error_from(start, error.message()))
+    }
+
+    /// As [`Parser::observe`], inside a proposition.
+    fn observe_mentioned(&mut self) -> Result<(usize, Option<usize>)> {
+        let (start, observed) = (self.scanner.position(), self.observe()?);
+        match self.observer.place(observed.0) {
+            Place::Register { process, register } => {
+                self.mention(Named::Register { process, register }, start)
+            }
+            Place::Memory(Value::Address { object, .. }) => self.mention(Named::Variable(object), start),
+            Place::Memory(Value::Int(_)) => {}
+        }
+        Ok(observed)
+    }
+
+    fn mention(&mut self, named: Named, start: usize) {
+        let (source, span) = (self.scanner.source().clone(), self.scanner.span_from(start));
+        self.builder.mentions.push(Mention { named, source, span });
     }
 
     fn locations(&mut self) -> Result<()> {
@@ -118,6 +141,16 @@ impl Parser<'_, '_, '_> {
 
     fn conjunction(&mut self) -> Result<Proposition> {
         let mut parts = self.chain("/\\", Self::implication)?;
+        let word = self.scanner.peek_word(b"").to_ascii_lowercase();
+        let is_next =
+            |foreign: &str| if word.is_empty() { self.scanner.sees(foreign) } else { word == foreign };
+        if let Some((foreign, own)) = FOREIGN.into_iter().find(|(foreign, _)| is_next(foreign)) {
+            let start = self.scanner.position();
+            let written = self.scanner.take(foreign.len());
+            return Err(self
+                .scanner
+                .error_from(start, format!("a condition has no `{written}`: write `{own}`")));
+        }
         Ok(if parts.len() == 1 { parts.remove(0) } else { Proposition::And(parts) })
     }
 
@@ -139,6 +172,8 @@ impl Parser<'_, '_, '_> {
     fn negation(&mut self) -> Result<Proposition> {
         if self.scanner.eat("~") || self.scanner.eat_word("not") {
             Ok(Proposition::Not(Box::new(self.nested(Self::negation)?)))
+        } else if self.scanner.sees("!") {
+            Err(self.scanner.error("a condition has no `!`: write `~` or `not`"))
         } else if self.scanner.eat("(") {
             let inner = self.nested(Self::disjunction)?;
             self.scanner.expect(")").map(|()| inner)
@@ -153,8 +188,13 @@ impl Parser<'_, '_, '_> {
 
     fn atom(&mut self) -> Result<Proposition> {
         let start = self.scanner.position();
-        let (index, cells) = self.observe()?;
+        let (index, cells) = self.observe_mentioned()?;
         let negated = self.scanner.eat("!=") || self.scanner.eat("<>");
+        if self.scanner.sees("<") || self.scanner.sees(">") {
+            return Err(self
+                .scanner
+                .error("a condition compares only with `=` and `!=`: list the values with `\\/`"));
+        }
         if !negated && !self.scanner.eat("==") {
             self.scanner.expect("=")?;
         }
@@ -165,9 +205,13 @@ impl Parser<'_, '_, '_> {
             }
             Proposition::Holds(index, values)
         } else if sees_register(&self.scanner) || self.scanner.sees("[") || self.scanner.eat("*") {
-            Proposition::Same(index, self.observe()?.0)
+            Proposition::Same(index, self.observe_mentioned()?.0)
         } else {
-            Proposition::Equals(index, value(&mut self.scanner, self.builder, false)?)
+            let (start, value) = (self.scanner.position(), value(&mut self.scanner, self.builder, false)?);
+            if let Value::Address { object, .. } = value {
+                self.mention(Named::Address(object), start);
+            }
+            Proposition::Equals(index, value)
         };
         Ok(if negated { Proposition::Not(Box::new(atom)) } else { atom })
     }

@@ -21,6 +21,18 @@ pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()
     if !scanner.eat("{") {
         return Ok(());
     }
+    let start = *scanner;
+    entries(scanner, builder)?;
+    // A value such as `a[2]` may come before the entry that gives the size of `a`'s cells.
+    if builder.has_indexed_value {
+        *scanner = start;
+        builder.register_values.clear();
+        entries(scanner, builder)?;
+    }
+    Ok(())
+}
+
+fn entries(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let mut initialised = Vec::new();
     loop {
         while scanner.eat(";") {}
@@ -209,14 +221,17 @@ pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool
     } else {
         Value::Address { object: builder.mention(name, span), offset: 0 }
     };
-    // Both count bytes, as in herd7.
+    // `a[2]` counts cells, and `a+8` bytes.
     let bracketed = scanner.eat("[");
     if !bracketed && !scanner.eat("+") {
         return Ok(address);
     }
-    let offset = scanner.integer()?.ok_or_else(|| scanner.expected("a number of bytes"))?;
+    let mut offset = scanner.integer()?.ok_or_else(|| scanner.expected("a number"))?;
     if bracketed {
         scanner.expect("]")?;
+        let object = builder.mention(name, span) as usize;
+        offset = offset.saturating_mul(builder.test.objects[object].cell_type.bytes.into());
+        builder.has_indexed_value = true;
     }
     BinOp::Add
         .apply(address, Value::Int(offset))

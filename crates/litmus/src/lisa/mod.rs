@@ -23,6 +23,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: true,
     casts_are_copies: true,
     register: |name| register_number(name).map(|number| (format!("r{number}"), number)),
+    whole_of: |_| None,
     spare_register: |number| Some(format!("r{number}")),
     body,
 };

@@ -175,6 +175,15 @@ fn compute(asm: &mut Assembler, computation: Computation, destination: Reg) -> R
         Ok(if upper { number.shifted_up(16).extended(32, signed) } else { number })
     };
     Ok(match computation {
+        // A division by zero does not trap. Its result is undefined, and here 0.
+        Computation::Registers {
+            operation: Operation::Core(op @ (Div | Rem | UnsignedDiv | UnsignedRem)),
+            bits,
+            signed,
+        } => {
+            let (left, right) = (asm.listed(source)?, source(asm)?);
+            asm.divide(op, left, right, bits, Expr::int(0)).extended(bits, signed)
+        }
         Computation::Registers { operation, bits, signed } => {
             let (left, mut right) = (asm.listed(source)?, source(asm)?);
             if let Operation::Core(ShiftLeft | ShiftRight | UnsignedShiftRight) = operation {

@@ -23,6 +23,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: |name| {
         numbered(name, "r", 32).or(numbered(name, "gpr", 32)).map(|number| (format!("r{number}"), number))
     },
+    whole_of: |_| None,
     spare_register: |index| (index < 31).then(|| format!("r{}", index + 1)),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),
 };

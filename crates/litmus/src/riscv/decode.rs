@@ -5,6 +5,7 @@ use crate::assembly::{Operation, Refusals, feature};
 
 pub(super) const REFUSALS: Refusals = &[
     (feature::CALLS, "jal jalr jr call tail auipc"),
+    (feature::MIXED, "amocas.q*"),
     (feature::VIRTUAL, "sfence.* hfence.* sinval.*"),
     (feature::CACHES, "cbo.*"),
     (feature::FAULTS, "ecall ebreak mret sret"),
@@ -46,6 +47,10 @@ pub(super) enum Form {
     },
     Atomic {
         operation: Operation,
+        bits: u8,
+        order: Order,
+    },
+    CompareAndSwap {
         bits: u8,
         order: Order,
     },
@@ -93,11 +98,10 @@ fn access(name: &str) -> Option<Form> {
         |letter| [("b", 8), ("h", 16), ("w", 32), ("d", 64)].into_iter().find(|size| size.0 == letter);
     if let Some((name, letter)) = name.split_once('.') {
         let (_, bits) = width(letter)?;
-        // Alone, a release bit on `lr` or an acquire bit on `sc` promises nothing.
-        let without = |set| order.filter(|&order| order != set);
         return Some(match name {
-            "lr" if bits >= 32 => Form::LoadReserved { bits, order: without("Rel") },
-            "sc" if bits >= 32 => Form::StoreConditional { bits, order: without("Acq") },
+            "lr" if bits >= 32 => Form::LoadReserved { bits, order },
+            "sc" if bits >= 32 => Form::StoreConditional { bits, order },
+            "amocas" => Form::CompareAndSwap { bits, order },
             _ => Form::Atomic { operation: atomic(name.strip_prefix("amo")?)?, bits, order },
         });
     }

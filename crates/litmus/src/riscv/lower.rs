@@ -5,7 +5,7 @@ use lisa_source::Result;
 use super::decode::{Form, Order, REFUSALS, Unary, decode};
 use super::{SETS, register_number};
 use crate::assembly::{Access, Assembler, Operation};
-use crate::{Action, BinOp, Expr, Kind, Link, Pairing, Reg, Trail};
+use crate::{Action, BinOp, Expr, Kind, Link, Op, Pairing, Reg, Trail};
 
 pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
     let form = asm.mnemonic(decode, REFUSALS)?;
@@ -25,6 +25,7 @@ pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
         Form::NamedFence(set) => asm.fence(Some(set)),
         Form::Nop => {}
         Form::StoreConditional { bits, order } => store_conditional(asm, bits, order)?,
+        Form::CompareAndSwap { bits, order } => compare_and_swap(asm, bits, order)?,
         Form::Compute { operation, bits, immediate } => {
             assigning(asm, |asm| compute(asm, operation, bits, immediate))?
         }
@@ -37,7 +38,7 @@ pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
             Ok(Expr::from(asm.load(access, order.as_slice(), Pairing::None)).extended(bits, signed))
         })?,
         Form::LoadReserved { bits, order } => assigning(asm, |asm| {
-            let access = address(asm, bits, false)?;
+            let (access, order) = (address(asm, bits, false)?, meaningful(asm, order, "Rel"));
             Ok(Expr::from(asm.load_reserved(access, &[&["X"], order.as_slice()].concat())).signed(bits))
         })?,
         Form::Atomic { operation, bits, order } => assigning(asm, |asm| atomic(asm, operation, bits, order))?,
@@ -118,9 +119,43 @@ fn atomic(asm: &mut Assembler, operation: Operation, bits: u8, order: Order) -> 
     Ok(Expr::from(old).signed(bits))
 }
 
+/// Alone, a release bit on `lr` or an acquire bit on `sc` promises nothing.
+fn meaningful(asm: &mut Assembler, order: Order, void: &str) -> Order {
+    if order != Some(void) {
+        return order;
+    }
+    let message = match void {
+        "Rel" => "a load cannot release: `.rl` without `.aq` orders nothing on `lr`",
+        _ => "a store cannot acquire: `.aq` without `.rl` orders nothing on `sc`",
+    };
+    asm.builder.suspect(asm.error(message));
+    None
+}
+
+/// A failure does not release, and need not write. Writing the old value back would only order more.
+fn compare_and_swap(asm: &mut Assembler, bits: u8, order: Order) -> Result<()> {
+    let (destination, new, access) = (asm.listed(register)?, asm.listed(source)?, address(asm, bits, false)?);
+    let (expected, new) = (asm.keep(destination.map_or(Expr::int(0), Expr::from)), asm.keep(new));
+    let (old, operands) = (asm.temporary(), vec![(Link::Data, expected), (Link::Data, new)]);
+    let outcome = |asm: &mut Assembler, action: Action, comparison: BinOp| {
+        asm.code.act(Action { into: Some(old), links: operands.clone(), ..action });
+        let [found, wanted] = [old, expected].map(|value| Expr::from(value).unsigned(bits));
+        asm.code.push(Op::Assume(found.with(comparison, wanted)));
+    };
+    let sets = |order: Order| [&["X", "AMO"], order.as_slice()].concat();
+    let update = Action { kind: Kind::Update, ..access.write(new, &sets(order), Pairing::None) };
+    let read = access.read(old, &sets(order.filter(|&order| order != "Rel").map(|_| "Acq")), Pairing::None);
+    asm.either(|asm| outcome(asm, update, BinOp::Eq), |asm| outcome(asm, read, BinOp::Neq));
+    destination
+        .into_iter()
+        .for_each(|destination| asm.assign(destination, Expr::from(old).signed(bits), &[]));
+    Ok(())
+}
+
 /// Only a success's status carries dependencies: from the write, and from the address.
 fn store_conditional(asm: &mut Assembler, bits: u8, order: Order) -> Result<()> {
     let (status, value, access) = (asm.listed(register)?, asm.listed(source)?, address(asm, bits, false)?);
+    let order = meaningful(asm, order, "Acq");
     let (written, sets) = (asm.temporary(), [&["X"], order.as_slice()].concat());
     let status = status.unwrap_or(written);
     let succeed = |asm: &mut Assembler| {

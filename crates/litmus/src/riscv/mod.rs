@@ -1,4 +1,4 @@
-//! RISC-V: RV64IMA, with the orders that litmus tests put on plain loads and stores.
+//! RISC-V: RV64IMA, with Zabha, Zacas and Zalasr.
 
 mod decode;
 mod lower;
@@ -21,6 +21,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: true,
     register: |name| register_number(name).map(|number| (format!("x{number}"), number)),
+    whole_of: |_| None,
     spare_register: |index| (index < 27).then(|| format!("x{}", index + 5)),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),
 };

@@ -25,6 +25,7 @@ pub(crate) static INTEL: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: true,
     register: |name| Syntax::Intel.whole_register(name),
+    whole_of: |name| Syntax::Intel.whole_of(name),
     spare_register: |index| (index < 6).then(|| Syntax::Intel.register_name(index as usize)),
     body: |scanner, builder| {
         body(scanner, builder, &NATIVE_INTEL, |asm| lower::instruction(asm, Syntax::Intel))
@@ -35,6 +36,7 @@ pub(crate) static ATT: Dialect = Dialect {
     names: &["X86_64"],
     herd_model: Some("x86tso-mixed.cat"),
     register: |name| Syntax::Att.whole_register(name),
+    whole_of: |name| Syntax::Att.whole_of(name),
     spare_register: |index| (index < 16).then(|| Syntax::Att.register_name(index as usize)),
     body: |scanner, builder| body(scanner, builder, &NATIVE_ATT, |asm| lower::instruction(asm, Syntax::Att)),
     ..INTEL
@@ -109,6 +111,10 @@ impl Syntax {
         };
         let exists = self == Self::Att || bits <= 32 && number < if bits == 8 { 4 } else { 8 };
         exists.then_some(Part { number, bits, shift: if name.ends_with('h') { 8 } else { 0 } })
+    }
+
+    fn whole_of(self, name: &str) -> Option<String> {
+        self.part(name.strip_prefix('%').unwrap_or(name)).map(|part| self.register_name(part.number))
     }
 
     /// What the prelude and the postlude may name. No instruction uses `rip` or `cs` as a register.

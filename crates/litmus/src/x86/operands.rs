@@ -104,7 +104,11 @@ fn operand(asm: &mut Assembler, syntax: Syntax) -> Result<Operand> {
             return Err(error.with_help("a variable stands between brackets, as in `[x]` or `(x)`"));
         }
     };
-    let address = inside_brackets(asm, syntax)?.with(BinOp::Add, displacement.unwrap_or(Expr::int(0)));
+    let mut width = 64;
+    let address =
+        inside_brackets(asm, syntax, &mut width)?.with(BinOp::Add, displacement.unwrap_or(Expr::int(0)));
+    // With registers of 32 bits, the sum has 32 bits too.
+    let address = if syntax == Syntax::Att { address.unsigned(width) } else { address };
     asm.scanner.expect(closing).map(|()| Operand::Memory(address, bits))
 }
 
@@ -147,15 +151,15 @@ fn is_special(name: &str) -> bool {
     ["rip", "eip", "cs", "ds", "es", "fs", "gs", "ss"].iter().any(|known| known.eq_ignore_ascii_case(name))
 }
 
-/// `x`, `EAX+EBX*4-8` or `%rax,%rbx,4`
-fn inside_brackets(asm: &mut Assembler, syntax: Syntax) -> Result<Expr> {
+/// `x`, `EAX+EBX*4-8` or `%rax,%rbx,4`. `width` falls to that of the narrowest register.
+fn inside_brackets(asm: &mut Assembler, syntax: Syntax, width: &mut u8) -> Result<Expr> {
     // `x(%rip)` is how compilers write `(x)`.
     if syntax == Syntax::Att && asm.scanner.eat("%rip") {
         return Ok(Expr::int(0));
     }
-    let mut address = if asm.scanner.sees(",") { Expr::int(0) } else { term(asm, syntax, "*")? };
+    let mut address = if asm.scanner.sees(",") { Expr::int(0) } else { term(asm, syntax, "*", width)? };
     if asm.scanner.eat(",") {
-        return Ok(address.with(BinOp::Add, term(asm, syntax, ",")?));
+        return Ok(address.with(BinOp::Add, term(asm, syntax, ",", width)?));
     }
     loop {
         let op = match () {
@@ -165,11 +169,11 @@ fn inside_brackets(asm: &mut Assembler, syntax: Syntax) -> Result<Expr> {
         };
         // Kept, so that a long sum is no deep tree.
         address = asm.keep(address).into();
-        address = address.with(op, term(asm, syntax, "*")?);
+        address = address.with(op, term(asm, syntax, "*", width)?);
     }
 }
 
-fn term(asm: &mut Assembler, syntax: Syntax, before_scale: &str) -> Result<Expr> {
+fn term(asm: &mut Assembler, syntax: Syntax, before_scale: &str, width: &mut u8) -> Result<Expr> {
     if let Some(number) = asm.scanner.integer()? {
         return Ok(number.into());
     }
@@ -180,5 +184,6 @@ fn term(asm: &mut Assembler, syntax: Syntax, before_scale: &str) -> Result<Expr>
     if ![1, 2, 4, 8].contains(&scale) {
         return Err(asm.error("a scale is 1, 2, 4 or 8"));
     }
+    *width = register.bits.unwrap_or(64).min(*width);
     Ok(register.value().signed(register.bits.unwrap_or(syntax.word_bits())).with(BinOp::Mult, scale))
 }
