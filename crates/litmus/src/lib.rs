@@ -22,7 +22,7 @@ use std::sync::Arc;
 pub use c::Macros;
 pub use condition::{Condition, Observed, Part, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
-pub use frame::{Header, canonical_variants, is_known_variant};
+pub use frame::{Header, KNOWN_VARIANTS, canonical_variants};
 use lisa_source::{Result, Source};
 pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,

@@ -19,7 +19,7 @@ pub use header::Header;
 use lisa_source::{Comments, Result, Scanner, Source};
 pub(crate) use postlude::starts_postlude;
 pub(crate) use table::{Cell, Column, find_label, process_number, table};
-pub use variants::{canonical_variants, is_known_variant};
+pub use variants::{KNOWN_VARIANTS, canonical_variants};
 
 use crate::{Options, Test};
 

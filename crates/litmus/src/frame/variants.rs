@@ -52,14 +52,10 @@ const REFUSED: &[(&str, &[&str])] = &[
     ("another set of candidates", &["cutoff", "oota", "optrfrmw"]),
 ];
 
-/// Those that choose how a test is read, and those of herd7 that only change how it searches or prints.
-const UNDERSTOOD: &[&str] =
+/// The variants that mean something even if no model asks for them: those that choose how a test is
+/// read, and those of herd7 that change no result.
+pub const KNOWN_VARIANTS: &[&str] =
     &["paper", "herd7", "normw", "lkmmv1", "lkmmv2", "cos-opt", "oldsolver", "weakpredicated", "weakpred"];
-
-/// Whether a variant, under its one name, means something even if no model asks for it.
-pub fn is_known_variant(name: &str) -> bool {
-    UNDERSTOOD.contains(&name)
-}
 
 /// The variants under their one names, sorted.
 pub fn canonical_variants(written: &[String]) -> lisa_source::Result<Vec<String>> {
