@@ -102,7 +102,7 @@ impl Model {
         if let Some((_, program)) = programs.iter().find(|(known, _)| known == variants) {
             return Ok(program.clone());
         }
-        let program = Arc::new(Program::compile(self, variants)?);
+        let program = Arc::new(Program::compile(self, variants, crate::eval::read_bell)?);
         programs.push((variants.to_vec(), program.clone()));
         Ok(program)
     }

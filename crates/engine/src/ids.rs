@@ -29,3 +29,8 @@ id! {
     /// One of a structure's final reads.
     FinalId
 }
+
+id! {
+    /// A place in memory, among those of a listing. A variable's initial write has the same index.
+    LocationId
+}

@@ -21,7 +21,8 @@ mod validate;
 mod values;
 
 pub use control::{Control, Crew, Stopped};
-pub use events::{Event, Execution, Structure};
+pub use events::{Event, Execution, PREDEFINED, Predefined, Structure};
+pub use ids::LocationId;
 pub use loops::{Doubt, Lasting, Liveness};
 pub use outcome::{At, Bound, Extent, Outcome, Stats, Tally};
 pub use problem::{Options, Problem, Shard};

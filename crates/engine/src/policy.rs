@@ -37,28 +37,54 @@ pub(crate) enum Omissions {
     AnyCut,
 }
 
+/// What a test without a scope tree has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scopes {
+    /// The paper's one scope, `trivial`.
+    Trivial,
+    /// As in herd7: no scope.
+    Absent,
+}
+
+/// How an execution begins and ends. The variant `paper` chooses, whatever the command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ends {
+    /// Initial writes come first in `po`. Every variable has a final read, which may take any write.
+    Paper,
+    /// Initial writes are outside `po`. Observed variables have a final read, of no overwritten initial write.
+    Herd,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Policies {
     pub cycles: Cycles,
     pub state_bits: StateBits,
     pub arrays: Arrays,
     pub omissions: Omissions,
+    pub scopes: Scopes,
+    pub ends: Ends,
 }
 
 impl Policies {
     pub fn of(test: &Test) -> Self {
+        let ends =
+            if test.variants.iter().any(|variant| variant == "paper") { Ends::Paper } else { Ends::Herd };
         match test.reading {
             Reading::Native => Self {
                 cycles: Cycles::Solved,
                 state_bits: StateBits::OfType,
                 arrays: Arrays::Bounded,
                 omissions: Omissions::Allowed,
+                scopes: Scopes::Trivial,
+                ends,
             },
             Reading::Herd => Self {
                 cycles: Cycles::Symbols,
                 state_bits: StateBits::All,
                 arrays: Arrays::Endless,
                 omissions: Omissions::AnyCut,
+                scopes: Scopes::Absent,
+                ends,
             },
         }
     }

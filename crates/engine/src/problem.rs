@@ -8,7 +8,7 @@ use lisa_litmus::{Action, Dialect, Op, Test};
 use lisa_source::{Diagnostic, Result, Span};
 
 use crate::Control;
-use crate::events::Annotations;
+use crate::events::{Annotations, PREDEFINED};
 use crate::paths::{Limits, Listing};
 use crate::policy::Policies;
 
@@ -59,8 +59,6 @@ pub struct Problem<'a> {
     pub options: Options,
     /// The bound on unrolling that holds for this test.
     pub unroll: u32,
-    /// Whether initial writes and final reads are as in the paper, not as in herd7.
-    pub(crate) to_the_letter: bool,
     pub(crate) annotations: Annotations,
     pub(crate) policies: Policies,
     pub(crate) listing: Arc<Listing>,
@@ -83,30 +81,26 @@ impl<'a> Problem<'a> {
         control: &Control,
     ) -> Result<Self> {
         let started = Instant::now();
-        let annotations = Annotations::new(test, program.bell.as_ref())?;
-        let unroll = test.unroll.unwrap_or(options.unroll);
         let policies = Policies::of(test);
+        let annotations = Annotations::new(test, policies.scopes, program.bell.as_ref())?;
+        let unroll = test.unroll.unwrap_or(options.unroll);
         let limits = Limits { unroll, register_events: program.catdep, control, size: 0 };
         let listing = Arc::new(Listing::of_all_paths(test, policies.arrays, limits)?);
-        let to_the_letter = test.variants.iter().any(|variant| variant == "paper");
         let (options, preparation) = (options.clone(), started.elapsed());
-        Ok(Self {
-            test,
-            program,
-            options,
-            unroll,
-            to_the_letter,
-            policies,
-            annotations,
-            listing,
-            preparation,
-        })
+        Ok(Self { test, program, options, unroll, policies, annotations, listing, preparation })
     }
 
     /// How the options ask for the model to be evaluated.
     pub(crate) fn settings<'s>(&'s self, interrupted: &'s dyn Fn() -> bool) -> Settings<'s> {
         let Options { ref skipped, through, memory, .. } = self.options;
         Settings { skipped, through, explain: false, memory, interrupted }
+    }
+
+    /// The sets and relations that the test gives the model.
+    pub(crate) fn supplied_names(&self) -> impl Iterator<Item = &str> {
+        let annotated = self.annotations.sets.keys().chain(self.annotations.relations.keys());
+        let built_in = PREDEFINED.iter().map(|own| own.name).chain(self.test.dialect.sets.iter().copied());
+        built_in.chain(annotated.map(String::as_str))
     }
 
     pub fn span(&self, process: usize, step: usize) -> Span {

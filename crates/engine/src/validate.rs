@@ -1,13 +1,11 @@
 //! Finding a model's faults without a search.
 
-use std::cell::Cell;
-
 use lisa_cat::{Base, Bell, Circuit, End, Evaluation, Evaluator, Events, Node, Program, Settings};
 use lisa_litmus::Dialect;
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Result;
 
-use crate::events::{RELATIONS, SETS, View};
+use crate::events::{Memory, PREDEFINED, View};
 use crate::{Problem, Structure};
 
 /// Checks that some dialect, or the bell file, supplies each name that the model needs, and that the
@@ -33,9 +31,11 @@ struct Supplied {
 
 impl Supplied {
     fn to(program: &Program) -> Self {
-        let sets = SETS.iter().chain(Dialect::ALL.iter().flat_map(|dialect| dialect.sets));
+        let predefined =
+            |is_set: bool| PREDEFINED.iter().filter(move |own| own.is_set() == is_set).map(|own| &own.name);
+        let sets = predefined(true).chain(Dialect::ALL.iter().flat_map(|dialect| dialect.sets));
         let relations =
-            RELATIONS.iter().chain(Dialect::ALL.iter().flat_map(|dialect| dialect.empty_relations));
+            predefined(false).chain(Dialect::ALL.iter().flat_map(|dialect| dialect.empty_relations));
         let mut sets: Vec<String> = sets.map(|&name| name.to_owned()).collect();
         let mut relations: Vec<String> =
             relations.chain(&["trivial", "next-level"]).map(|&name| name.to_owned()).collect();
@@ -107,16 +107,9 @@ impl Problem<'_> {
         }
         let (structure, mut circuit) =
             (Structure::new(self, &self.listing, &vec![0; self.listing.paths.len()]), Circuit::default());
-        circuit.reset(structure.events.len());
-        let view = View {
-            structure: &structure,
-            sources: Node::EMPTY,
-            finals: Node::EMPTY,
-            values: None,
-            different: Cell::new(None),
-        };
+        let view = View::new(&structure, Memory::Absent, &mut circuit);
         let settings = Settings { explain: true, ..Settings::default() };
-        let mut evaluator = Evaluator::new(&self.program, &view, &mut circuit, settings, &[]);
+        let mut evaluator = view.evaluator(&mut circuit, settings, &[]);
         let evaluation = evaluator.run();
         Some(inspect(&mut evaluator, evaluation))
     }

@@ -5,6 +5,7 @@
 
 mod expressions;
 mod free;
+mod outline;
 mod primitive;
 mod scope;
 mod statements;
@@ -139,14 +140,19 @@ pub struct Program {
 }
 
 impl Program {
-    pub(crate) fn compile(model: &Model, variants: &[String]) -> Result<Self> {
+    /// `read_bell` is given the program as far as the end of the bell file, if there is one.
+    pub(crate) fn compile(
+        model: &Model,
+        variants: &[String],
+        read_bell: fn(&Self, &[Step]) -> Result<Bell>,
+    ) -> Result<Self> {
         let mut compiler = scope::Compiler::new(model, variants);
         let (mut steps, mut bell) = (Vec::new(), None);
         for (index, file) in model.roots().iter().enumerate() {
             compiler.file(file, &mut steps)?;
             if index == 1 && model.has_bell() {
                 compiler.publish();
-                bell = Some(Bell::read(&compiler.program, &steps)?);
+                bell = Some(read_bell(&compiler.program, &steps)?);
             }
         }
         compiler.publish();

@@ -4,11 +4,13 @@
 //! The search decides what is needed and evaluates the program again, from the start.
 
 mod audit;
+mod bell;
 mod classes;
 mod collections;
 mod expressions;
 mod operators;
 mod primitives;
+mod record;
 mod recursion;
 mod spaces;
 mod steps;
@@ -16,14 +18,15 @@ mod terms;
 mod values;
 
 pub use audit::Dropped;
+pub(crate) use bell::read_bell;
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Diagnostic;
+pub use record::Judged;
 pub use terms::{Term, TermForm};
 pub(crate) use values::Value;
 
 use crate::compile::{CodeId, Symbol};
-use crate::syntax::{Role, TestKind};
-use crate::{Check, Choices, Circuit, Node, Program, Site};
+use crate::{Check, Choices, Circuit, Node, Program};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Base {
@@ -95,20 +98,6 @@ pub struct Flag<'a> {
     pub check: Check,
 }
 
-/// A check as it ran on one candidate, kept for explanations.
-#[derive(Clone, Copy, Debug)]
-pub struct Judged<'a> {
-    pub role: Role,
-    pub kind: TestKind,
-    pub negated: bool,
-    /// Its own name, or else that of the call that it ran in.
-    pub name: Option<&'a str>,
-    pub site: Site,
-    pub subject: Term,
-    pub is_set: bool,
-    pub holds: bool,
-}
-
 #[derive(Default)]
 pub struct Evaluation<'a> {
     pub checks: Vec<Check>,
@@ -144,6 +133,7 @@ pub struct Evaluator<'a, 'c> {
     result: Evaluation<'a>,
     heap: values::Heap,
     terms: terms::Terms,
+    record: record::Record,
     bases: Vec<Option<Value>>,
     fault: Option<Diagnostic>,
     /// The name of the innermost named call.
@@ -173,6 +163,7 @@ impl<'a, 'c> Evaluator<'a, 'c> {
             result: Evaluation::default(),
             heap: values::Heap::new(program.global_slots),
             terms: terms::Terms::new(program.code.len()),
+            record: record::Record::default(),
             bases: vec![None; program.symbols.len()],
             fault: None,
             calling: None,

@@ -58,7 +58,7 @@ impl Evaluator<'_, '_> {
                 self.mark_earlier(term);
             }
         }
-        self.terms.record.rounds.extend(rounds);
+        self.record.rounds.extend(rounds);
         Ok(())
     }
 

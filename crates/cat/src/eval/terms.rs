@@ -4,7 +4,6 @@
 use lisa_relation::{Matrix, Operator};
 use smallvec::SmallVec;
 
-use super::steps::Record;
 use super::values::Cell;
 use super::{Evaluator, Flow, Stop, Value};
 use crate::compile::{Code, CodeId, Symbol};
@@ -59,7 +58,6 @@ struct Entry {
 pub(super) struct Terms {
     entries: Vec<Entry>,
     lists: Vec<Term>,
-    pub record: Record,
 }
 
 impl Terms {
@@ -70,7 +68,7 @@ impl Terms {
             node: Some(node),
             code: 0,
         }));
-        Self { entries, lists: Vec::with_capacity(size / 4), record: Record::default() }
+        Self { entries, lists: Vec::with_capacity(size / 4) }
     }
 
     pub fn bytes(&self) -> usize {
@@ -240,7 +238,7 @@ impl<'a> Evaluator<'a, '_> {
         let ready = |cell: &Cell| if let Cell::Ready(value) = *cell { Some(value) } else { None };
         let values = self.heap.cells.iter().filter_map(ready).chain(self.bases.iter().flatten().copied());
         values
-            .chain(self.terms.record.rounds.iter().copied())
+            .chain(self.record.rounds.iter().copied())
             .filter_map(|value| if let Value::Set(term) = value { Some(term) } else { None })
     }
 

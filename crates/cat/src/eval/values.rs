@@ -3,8 +3,7 @@
 use super::classes::ClassRelation;
 use super::collections::Collection;
 use super::{Evaluator, Flow, Term};
-use crate::compile::Primitive;
-use crate::compile::{CodeId, Slot, Symbol};
+use crate::compile::{CodeId, Primitive, Slot, Symbol};
 
 pub(crate) type Frame = u32;
 pub(crate) const TOP: Frame = 0;

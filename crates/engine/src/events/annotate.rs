@@ -2,10 +2,12 @@
 //! share each scope.
 
 use lisa_cat::Bell;
-use lisa_litmus::{Op, Reading, ScopeTree, Test};
+use lisa_litmus::{Op, ScopeTree, Test};
 use lisa_relation::EventSet;
 use lisa_source::{Result, Span};
 use rustc_hash::FxHashMap;
+
+use crate::policy::Scopes;
 
 #[derive(Default)]
 pub(crate) struct Annotations {
@@ -18,7 +20,7 @@ pub(crate) struct Annotations {
 }
 
 impl Annotations {
-    pub fn new(test: &Test, bell: Option<&Bell>) -> Result<Self> {
+    pub fn new(test: &Test, scopes: Scopes, bell: Option<&Bell>) -> Result<Self> {
         let mut annotations = Self::default();
         let declared: FxHashMap<&str, String> =
             bell.iter().flat_map(|bell| bell.tags()).map(|tag| (tag, Bell::set_name(tag))).collect();
@@ -42,7 +44,7 @@ impl Annotations {
                 number += 1;
             }
         }
-        if test.scopes.is_none() && test.reading == Reading::Native {
+        if test.scopes.is_none() && scopes == Scopes::Trivial {
             annotations.relate("trivial", (0..test.processes.len()).collect());
         }
         bell.map_or(Ok(()), |bell| annotations.hierarchies(test, bell)).map(|()| annotations)

@@ -1,12 +1,16 @@
-//! Events: the structure that one path for each process makes, and the executions on it.
+//! Events: the structure that one path for each process makes, how a model sees it, and its executions.
 
 mod annotate;
 mod execution;
+mod names;
+mod relations;
+mod sets;
 mod structure;
 mod view;
 
 pub(crate) use annotate::Annotations;
 pub use execution::Execution;
+pub use names::{PREDEFINED, Predefined};
 pub use structure::{Event, Structure};
 pub(crate) use structure::{Pin, Probe};
-pub(crate) use view::{RELATIONS, SETS, View, insert_different};
+pub(crate) use view::{Memory, View, insert_different};

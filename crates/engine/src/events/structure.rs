@@ -8,8 +8,9 @@ use lisa_relation::EventSet;
 use smallvec::SmallVec;
 
 use crate::Problem;
-use crate::ids::{EventId, FinalId};
+use crate::ids::{EventId, FinalId, LocationId};
 use crate::paths::{Edge, Guard, Listing, Path, Term, TermId, Terms};
+use crate::policy::Ends;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
@@ -18,7 +19,7 @@ pub struct Event {
     pub process: Option<usize>,
     pub step: usize,
     pub instance: usize,
-    pub location: Option<usize>,
+    pub location: Option<LocationId>,
     pub register: Option<Reg>,
     pub(crate) is_data: bool,
     /// What it writes or carries.
@@ -37,7 +38,7 @@ pub(crate) struct Reader {
 /// The read of a location after all processes have ended, with the writes that may be the last.
 #[derive(Clone, Debug)]
 pub(crate) struct FinalRead {
-    pub location: usize,
+    pub location: LocationId,
     pub writes: EventSet,
 }
 
@@ -103,7 +104,7 @@ impl<'a> Structure<'a> {
             process: None,
             step: 0,
             instance: 0,
-            location: Some(location),
+            location: Some(LocationId::new(location)),
             register: None,
             is_data: false,
             value: Some(value),
@@ -171,11 +172,11 @@ impl<'a> Structure<'a> {
         let (problem, listing) = (self.problem, self.listing);
         let mut writes = vec![EventSet::new(); listing.possible.locations.len()];
         for (index, event) in self.events.iter().enumerate().filter(|(_, event)| event.kind.writes()) {
-            event.location.into_iter().for_each(|location| writes[location].insert(index));
+            event.location.into_iter().for_each(|location| writes[location.index()].insert(index));
         }
         for (index, event) in self.events.iter().enumerate().filter(|(_, event)| event.kind.reads()) {
             let Some(location) = event.location else { continue };
-            let mut writes = writes[location].clone();
+            let mut writes = writes[location.index()].clone();
             // No read takes its value from its own instruction's later work.
             let own = self.events[index..]
                 .iter()
@@ -185,8 +186,8 @@ impl<'a> Structure<'a> {
                 .for_each(|later| writes.remove(later));
             self.reads.push(Reader { event: EventId::new(index), writes });
         }
-        if problem.to_the_letter {
-            (0..listing.initial.len()).for_each(|location| _ = self.final_read(location));
+        if problem.policies.ends == Ends::Paper {
+            (0..listing.initial.len()).for_each(|location| _ = self.final_read(LocationId::new(location)));
         }
         let probe = |observed: &Observed| match observed.place {
             Place::Register { process, register } => {
@@ -197,12 +198,12 @@ impl<'a> Structure<'a> {
         self.probes = problem.test.observed.iter().map(probe).collect();
     }
 
-    fn final_read(&mut self, location: usize) -> FinalId {
+    fn final_read(&mut self, location: LocationId) -> FinalId {
         let index = self.finals.iter().position(|known| known.location == location).unwrap_or_else(|| {
             let mut writes =
                 self.events_where(|event| event.location == Some(location) && event.kind.writes());
-            if writes.len() > 1 && !self.problem.to_the_letter {
-                writes.remove(location);
+            if writes.len() > 1 && self.problem.policies.ends == Ends::Herd {
+                writes.remove(location.index());
             }
             self.finals.push(FinalRead { location, writes });
             self.finals.len() - 1
@@ -239,7 +240,7 @@ impl<'a> Structure<'a> {
     }
 
     /// The address of a location.
-    pub fn address(&self, location: usize) -> Value {
+    pub fn address(&self, location: LocationId) -> Value {
         self.listing.address(location)
     }
 

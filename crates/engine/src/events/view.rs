@@ -1,57 +1,38 @@
-//! An event structure as a model sees it: the predefined sets and relations, each built on first use.
+//! An event structure as a model sees it. Each predefined set and relation is built on first use.
+//!
+//! Every evaluation of a model on a test starts from [`View::new`].
 
 use std::cell::Cell;
 
-use lisa_cat::{Base, Bell, Choices, Circuit, Events, Node, UnknownKind};
-use lisa_litmus::{Branch, Dialect, Kind, Op, Trail, Value};
+use lisa_cat::{Base, Choices, Chosen, Circuit, Evaluator, Events, Node, Settings, UnknownKind};
+use lisa_litmus::{Dialect, Value};
 use lisa_relation::{EventSet, Matrix, Operator, Store};
 
-use crate::paths::Edge;
-use crate::{Event, Structure};
+use super::execution::Execution;
+use super::names::Meaning;
+use super::structure::Structure;
+use crate::ids::{EventId, FinalId};
+use crate::values::Valuation;
 
-pub(crate) const SETS: [&str; 24] = [
-    "M", "R", "W", "IW", "FW", "F", "B", "BCC", "PRED", "Rreg", "Wreg", "DATA", "NDATA", "Exp", "EXEC",
-    "NExp", "SPEC", "SPURIOUS", "AMO", "X", "EX", "ADDR", "PTE", "CutOff",
-];
-pub(crate) const RELATIONS: [&str; 28] = [
-    "po",
-    "rf",
-    "loc",
-    "int",
-    "ext",
-    "id",
-    "rmw",
-    "amo",
-    "addr",
-    "data",
-    "ctrl",
-    "sm",
-    "si",
-    "pco",
-    "iico_data",
-    "iico_ctrl",
-    "iico_order",
-    "rf-reg",
-    "same-instance",
-    "same-instr",
-    "same-low-order-bits",
-    "tst",
-    "success",
-    "aligned",
-    "same-static",
-    "depend",
-    "control",
-    "partial_po",
-];
+/// What is known of reads-from and the final writes.
+pub(crate) enum Memory<'m> {
+    /// No read has a write, and no write is final. That is enough to find most of a model's faults.
+    Absent,
+    /// Nothing is decided, and any write may be final.
+    Open,
+    /// As far as a search has got. With reads-from decided, it also has each event's value.
+    Searched(&'m Valuation, Option<Vec<Option<Value>>>),
+    Of(&'m Execution),
+}
 
 pub(crate) struct View<'s> {
-    pub structure: &'s Structure<'s>,
+    structure: &'s Structure<'s>,
     /// The inverse of `rf`.
     pub sources: Node,
     pub finals: Node,
     /// Each event's value, once reads-from is decided.
-    pub values: Option<&'s [Option<Value>]>,
-    /// The unknown behind `different-values`, once the model has asked for it.
+    values: Option<Vec<Option<Value>>>,
+    /// The node behind `different-values`, once the model has asked for it.
     pub different: Cell<Option<Node>>,
 }
 
@@ -66,264 +47,55 @@ pub(crate) fn insert_different(store: &mut Store, matrix: Matrix, values: &[Opti
     }
 }
 
-impl View<'_> {
-    fn set(&self, name: &str) -> Option<EventSet> {
-        let problem = self.structure.problem;
-        match name {
-            // C's name for the set is `RMW`.
-            "X" if !problem.test.dialect.sets.contains(&name) => {
-                self.own_set("RMW").or(Some(EventSet::new()))
-            }
-            "X" if problem.program.uses.knows_exclusives => {
-                Some(self.own_set(name)?.difference(&self.exclusives()))
-            }
-            _ => self.own_set(name),
-        }
-    }
-
-    /// The accesses of reserved loads and store-conditionals.
-    fn exclusives(&self) -> EventSet {
-        let processes = &self.structure.problem.test.processes;
-        self.structure.events_where(|event| {
-            event.kind.is_memory()
-                && event.process.is_some_and(|process| processes[process].is_exclusive(event.step))
-        })
-    }
-
-    /// The reads of the registers that an access makes its address of.
-    fn address_reads(&self) -> EventSet {
-        let (events, mut reads) = (&self.structure.events, EventSet::new());
-        self.structure.edges(
-            |edge| edge == Edge::InsideData,
-            |from, to| {
-                if events[from].kind == Kind::RegisterRead
-                    && !events[from].is_data
-                    && events[to].location.is_some()
-                {
-                    reads.insert(from);
+impl<'s> View<'s> {
+    /// Starts `circuit` afresh on a structure.
+    pub fn new(structure: &'s Structure<'s>, memory: Memory, circuit: &mut Circuit) -> Self {
+        circuit.reset(structure.events.len());
+        let (sources, finals, values) = match memory {
+            Memory::Absent => (Node::EMPTY, Node::EMPTY, None),
+            Memory::Open => {
+                let store = &mut circuit.store;
+                let (sources, writes) = (store.empty(), structure.events_where(|event| event.kind.writes()));
+                for reader in &structure.reads {
+                    store.insert_row(sources, reader.event.index(), &reader.writes);
                 }
-            },
-        );
-        reads
-    }
-
-    fn own_set(&self, name: &str) -> Option<EventSet> {
-        let structure = self.structure;
-        let (problem, test) = (structure.problem, structure.problem.test);
-        let of_kind = |kind: Kind| structure.events_where(|event| event.kind == kind);
-        if let Some(steps) = problem.annotations.sets.get(name) {
-            let first = &problem.annotations.first_step;
-            let emitted = |event: &Event| !event.kind.is_register() && event.kind != Kind::Cut;
-            let member = |event: &Event| {
-                event.process.is_some_and(|process| steps.contains(first[process] + event.step))
-                    && emitted(event)
-            };
-            return Some(if steps.is_empty() { EventSet::new() } else { structure.events_where(member) });
-        }
-        if let Some((_, other)) = test.dialect.complements.iter().find(|(known, _)| *known == name) {
-            return Some(EventSet::range(0, structure.events.len()).difference(&self.set(other)?));
-        }
-        Some(match name {
-            "M" | "Exp" | "EXEC" => structure.events_where(|event| event.kind.is_memory()),
-            "R" => structure.events_where(|event| event.kind.reads()),
-            "W" => structure.events_where(|event| event.kind.writes()),
-            "IW" => EventSet::range(0, structure.listing.initial.len()),
-            "F" => of_kind(Kind::Fence),
-            "B" => structure.events_where(|event| matches!(event.kind, Kind::Branch | Kind::Predicate)),
-            "BCC" => of_kind(Kind::Branch),
-            "PRED" => of_kind(Kind::Predicate),
-            "Rreg" => of_kind(Kind::RegisterRead),
-            "Wreg" => of_kind(Kind::RegisterWrite),
-            "DATA" => structure.events_where(|event| event.is_data),
-            "ADDR" => self.address_reads(),
-            "EX" => self.exclusives(),
-            "CutOff" => of_kind(Kind::Cut),
-            "NDATA" => structure.events_where(|event| !event.is_data),
-            _ if SETS.contains(&name) || test.dialect.sets.contains(&name) => EventSet::new(),
-            _ => {
-                let region = problem
-                    .program
-                    .bell
-                    .as_ref()?
-                    .regions
-                    .as_ref()?
-                    .iter()
-                    .find(|region| Bell::set_name(region) == name)?;
-                let mut members = EventSet::new();
-                for (object, ..) in test.regions.iter().flatten().filter(|(_, known, _)| known == region) {
-                    members.add_all(&self.on_variable(&test.objects[*object as usize].name));
-                }
-                members
-            }
-        })
-    }
-
-    /// Relates the events that have the same key, if they have one.
-    fn classes<K: Ord + Copy>(&self, store: &mut Store, matrix: Matrix, key: impl Fn(&Event) -> Option<K>) {
-        let mut keyed: Vec<_> = self
-            .structure
-            .events
-            .iter()
-            .enumerate()
-            .filter_map(|(index, event)| Some((key(event)?, index)))
-            .collect();
-        keyed.sort_unstable();
-        for class in keyed.chunk_by(|left, right| left.0 == right.0) {
-            let class = class.iter().map(|&(_, event)| event).collect();
-            store.insert_product(matrix, &class, &class);
-        }
-    }
-
-    fn program_order(&self, store: &mut Store, matrix: Matrix) {
-        let structure = self.structure;
-        for ends in structure.starts.windows(2) {
-            let mut next_instance = ends[1];
-            for event in (ends[0]..ends[1]).rev() {
-                if event + 1 < ends[1]
-                    && structure.events[event].instance != structure.events[event + 1].instance
-                {
-                    next_instance = event + 1;
-                }
-                store.insert_row(matrix, event, &EventSet::range(next_instance, ends[1]));
-                if structure.problem.test.dialect.po_inside_instructions {
-                    structure.inside[event].iter().for_each(|earlier| store.insert(matrix, earlier, event));
-                }
-            }
-        }
-        if structure.problem.to_the_letter {
-            let first = structure.listing.initial.len();
-            store.insert_product(
-                matrix,
-                &EventSet::range(0, first),
-                &EventSet::range(first, structure.events.len()),
-            );
-        }
-    }
-
-    /// From each read to the register events that its value passes through.
-    fn register_flow(&self, store: &mut Store, matrix: Matrix) {
-        let events = &self.structure.events;
-        let mut steps = Vec::new();
-        self.structure.edges(
-            |edge| matches!(edge, Edge::InsideData | Edge::Register),
-            |from, to| steps.push((to, from)),
-        );
-        steps.sort_unstable();
-        let mut reads = vec![EventSet::new(); events.len()];
-        for (to, from) in steps.into_iter().filter(|&(to, _)| events[to].kind.is_register()) {
-            let sources =
-                if events[from].kind.reads() { EventSet::single(from) } else { reads[from].clone() };
-            sources.iter().for_each(|read| store.insert(matrix, read, to));
-            reads[to].add_all(&sources);
-        }
-    }
-
-    /// Whether the event is in the condition of a statement that has code under it.
-    fn is_in_condition(&self, event: &Event) -> bool {
-        event.process.is_some_and(|process| {
-            let mut steps = self.structure.problem.test.processes[process].steps_beside(event.step);
-            steps.any(|op| matches!(op, Op::Branch(Branch { trail: Trail::Control, .. })))
-        })
-    }
-
-    /// Fills in a relation that no choice changes. Gives `false` if there is none of that name.
-    fn relation(&self, name: &str, store: &mut Store, matrix: Matrix) -> bool {
-        let structure = self.structure;
-        let (problem, events) = (structure.problem, &structure.events);
-        let mut edges =
-            |wanted: Edge| structure.edges(|edge| edge == wanted, |from, to| store.insert(matrix, from, to));
-        match name {
-            "addr" => edges(Edge::Address),
-            "data" => edges(Edge::Data),
-            "ctrl" => edges(Edge::Control),
-            "iico_data" => edges(Edge::InsideData),
-            "iico_ctrl" => edges(Edge::InsideControl),
-            "iico_order" => edges(Edge::InsideOrder),
-            "rf-reg" => edges(Edge::Register),
-            "rmw" | "amo" => structure.edges(
-                |edge| edge == Edge::Rmw,
-                |read, write| {
-                    if events[read].location == events[write].location
-                        && (name == "rmw" || events[read].instance == events[write].instance)
-                    {
-                        store.insert(matrix, read, write);
-                    }
-                },
-            ),
-            "po" => self.program_order(store, matrix),
-            "loc" => self.classes(store, matrix, |event| {
-                match (event.location, event.process.zip(event.register)) {
-                    (Some(location), _) => Some(location as u64),
-                    (None, register) => {
-                        register.map(|(process, register)| (process as u64 + 1) << 32 | u64::from(register.0))
-                    }
-                }
-            }),
-            "int" | "ext" => {
-                let everything = EventSet::range(0, events.len());
-                for (start, &end) in [0]
-                    .iter()
-                    .chain(&structure.starts)
-                    .zip(&structure.starts)
-                    .skip(usize::from(name == "int"))
-                {
-                    let own = EventSet::range(*start, end);
-                    store.insert_product(
-                        matrix,
-                        &own,
-                        &if name == "int" { own.clone() } else { everything.difference(&own) },
+                let [sources, finals] =
+                    [(sources, Choices::READS), (store.diagonal(&writes), Choices::FINALS)].map(
+                        |(may, choice)| circuit.unknown(UnknownKind::Input, None, choice, Store::EMPTY, may),
                     );
+                (sources, finals, None)
+            }
+            Memory::Searched(valuation, values) => {
+                let sources = sources(structure, |read| valuation.source(read), circuit);
+                let mut finals = Bounds::new(&mut circuit.store);
+                for (index, last) in structure.finals.iter().enumerate() {
+                    let taken = valuation.final_write(FinalId::new(index));
+                    finals.add(&mut circuit.store, taken, &last.writes, |write| write);
                 }
+                (sources, finals.into_node(circuit, Choices::FINALS), values)
             }
-            "sm" | "si" => structure
-                .events_where(|event| event.kind.is_memory())
-                .iter()
-                .for_each(|event| store.insert(matrix, event, event)),
-            "same-instance" => self.classes(store, matrix, |event| Some((event.process?, event.instance))),
-            "same-instr" => self.classes(store, matrix, |event| {
-                let process = event.process?;
-                Some((process, problem.test.processes[process].steps[event.step].instruction))
-            }),
-            "same-static" => self.classes(store, matrix, |event| {
-                Some((
-                    event.process?,
-                    event.step,
-                    event.kind as u8,
-                    event.register.map(|register| register.0),
-                ))
-            }),
-            "depend" => self.register_flow(store, matrix),
-            "control" => structure.edges(
-                |edge| edge == Edge::Control,
-                |from, to| {
-                    if self.is_in_condition(&events[from]) && events[from].instance != events[to].instance {
-                        store.insert(matrix, from, to);
-                    }
-                },
-            ),
-            "same-low-order-bits" => {
-                self.classes(store, matrix, |event| match structure.address(event.location?) {
-                    Value::Address { offset, .. } => Some(offset),
-                    Value::Int(_) => None,
-                })
-            }
-            "tst" | "success" | "aligned" | "partial_po" => {}
-            _ => {
-                let Some(groups) = problem.annotations.relations.get(name) else {
-                    return problem.test.dialect.empty_relations.contains(&name);
+            Memory::Of(execution) => {
+                let sources =
+                    sources(structure, |read| execution.sources[read.index()].map(EventId::new), circuit);
+                let value = |index: usize| match structure.events[index].read {
+                    Some(_) => execution.read[index],
+                    None => execution.written[index],
                 };
-                for group in groups {
-                    let [from, to] = group.each_ref().map(|processes| {
-                        processes
-                            .iter()
-                            .flat_map(|&process| structure.events_of(process).iter().collect::<Vec<_>>())
-                            .collect()
-                    });
-                    store.insert_product(matrix, &from, &to);
-                }
+                let values = (0..structure.events.len()).map(value).collect();
+                (sources, circuit.set(&execution.finals.iter().copied().collect()), Some(values))
             }
-        }
-        true
+        };
+        Self { structure, sources, finals, values, different: Cell::new(None) }
+    }
+
+    /// The model, ready to run on this view. `chosen` holds the `with`s that are decided.
+    pub fn evaluator<'c>(
+        &'c self,
+        circuit: &'c mut Circuit,
+        settings: Settings<'c>,
+        chosen: &'c [Option<Chosen>],
+    ) -> Evaluator<'s, 'c> {
+        Evaluator::new(&self.structure.problem.program, self, circuit, settings, chosen)
     }
 
     /// Initial writes before the others, and the others before final writes.
@@ -345,34 +117,45 @@ impl View<'_> {
 
 impl Events for View<'_> {
     fn base(&self, name: &str, circuit: &mut Circuit) -> Option<Base> {
-        match name {
-            "rf" => {
+        let (structure, meaning) = (self.structure, Meaning::of(name));
+        match meaning {
+            Some(Meaning::ReadsFrom) => {
                 return Some(Base::Relation(circuit.apply(Operator::Inverse, self.sources, self.sources)));
             }
-            "id" => return Some(Base::Relation(Node::IDENTITY)),
-            "pco" => return self.least_coherence(circuit).map(Base::Relation),
-            "FW" => return Some(Base::Set(self.finals)),
-            _ => {}
+            Some(Meaning::Identity) => return Some(Base::Relation(Node::IDENTITY)),
+            Some(Meaning::LeastCoherence) => return self.least_coherence(circuit).map(Base::Relation),
+            Some(Meaning::FinalWrites) => return Some(Base::Set(self.finals)),
+            Some(Meaning::Set(_) | Meaning::Relation(_)) | None => {}
         }
-        if let Some(set) = self.set(name) {
+        if let Some(set) = structure.named_set(name, meaning) {
             return Some(Base::Set(circuit.set(&set)));
         }
-        let matrix = circuit.store.empty();
-        let found = self.relation(name, &mut circuit.store, matrix);
+        let (problem, store) = (structure.problem, &mut circuit.store);
+        let matrix = if let Some(Meaning::Relation(relation)) = meaning {
+            let matrix = store.empty();
+            structure.fill_relation(relation, store, matrix);
+            matrix
+        } else if let Some(groups) = problem.annotations.relations.get(name) {
+            let matrix = store.empty();
+            structure.fill_groups(groups, store, matrix);
+            matrix
+        } else {
+            return problem
+                .test
+                .dialect
+                .empty_relations
+                .contains(&name)
+                .then_some(Base::Relation(Node::EMPTY));
+        };
         let node = circuit.constant(matrix);
         if node == Node::EMPTY {
             circuit.store.release(matrix);
         }
-        found.then_some(Base::Relation(node))
+        Some(Base::Relation(node))
     }
 
     fn names(&self) -> Vec<String> {
-        let problem = self.structure.problem;
-        let built_in =
-            SETS.iter().chain(&RELATIONS).chain(problem.test.dialect.sets).map(|&name| name.to_owned());
-        built_in
-            .chain(problem.annotations.sets.keys().chain(problem.annotations.relations.keys()).cloned())
-            .collect()
+        self.structure.problem.supplied_names().map(str::to_owned).collect()
     }
 
     fn why_missing(&self, name: &str) -> Option<String> {
@@ -387,39 +170,11 @@ impl Events for View<'_> {
     }
 
     fn fenced(&self, fences: &EventSet, store: &mut Store) -> Matrix {
-        let (structure, matrix, order) = (self.structure, store.empty(), store.empty());
-        self.program_order(store, order);
-        let test = structure.problem.test;
-        for fence in fences.iter() {
-            let Event { kind: Kind::Fence, process: Some(process), step, .. } = structure.events[fence]
-            else {
-                continue;
-            };
-            let between = structure.problem.action(process, step).and_then(|action| action.between.as_ref());
-            let named = |side: usize, event: usize| {
-                between.is_none_or(|labels| {
-                    let (event, code) = (&structure.events[event], &test.processes[process]);
-                    event.process.is_some()
-                        && code.instructions[code.steps[event.step].instruction]
-                            .labels
-                            .iter()
-                            .any(|label| labels[side].contains(label))
-                })
-            };
-            let before =
-                (0..fence).filter(|&event| store.contains(order, event, fence) && named(0, event)).collect();
-            let after = store.row(order, fence).iter().filter(|&event| named(1, event)).collect();
-            store.insert_product(matrix, &before, &after);
-        }
-        matrix
+        self.structure.fenced(fences, store)
     }
 
     fn on_variable(&self, name: &str) -> EventSet {
-        let problem = self.structure.problem;
-        let named = |address| matches!(address, Value::Address { object, offset: 0 } if problem.test.objects[object as usize].name == name);
-        self.structure.events_where(|event| {
-            event.location.is_some_and(|location| named(self.structure.address(location)))
-        })
+        self.structure.on_variable(name)
     }
 
     fn different_values(&self, circuit: &mut Circuit) -> Node {
@@ -427,16 +182,66 @@ impl Events for View<'_> {
             return node;
         }
         let matrix = circuit.store.empty();
-        let node = if let Some(values) = self.values {
+        let node = if let Some(values) = &self.values {
             insert_different(&mut circuit.store, matrix, values);
             circuit.constant(matrix)
         } else {
             // Events that carry one term carry one value.
-            self.classes(&mut circuit.store, matrix, |event| event.read.or(event.value));
+            self.structure.classes(&mut circuit.store, matrix, |event| event.read.or(event.value));
             let may = circuit.store.apply(Operator::Difference, circuit.gate(Node::ALL).must, matrix);
             circuit.unknown(UnknownKind::Input, None, Choices::READS, Store::EMPTY, may)
         };
         self.different.set(Some(node));
         node
+    }
+}
+
+/// The inverse of reads-from, as far as `source` knows it.
+fn sources(
+    structure: &Structure,
+    source: impl Fn(EventId) -> Option<EventId>,
+    circuit: &mut Circuit,
+) -> Node {
+    let mut bounds = Bounds::new(&mut circuit.store);
+    for reader in &structure.reads {
+        bounds.add(&mut circuit.store, source(reader.event), &reader.writes, |_| reader.event.index());
+    }
+    bounds.into_node(circuit, Choices::READS)
+}
+
+/// The bounds of a relation in which each reader takes one write.
+struct Bounds {
+    must: Matrix,
+    may: Matrix,
+    is_open: bool,
+}
+
+impl Bounds {
+    fn new(store: &mut Store) -> Self {
+        Self { must: store.empty(), may: store.empty(), is_open: false }
+    }
+
+    /// `row` tells in which row a write stands.
+    fn add(
+        &mut self,
+        store: &mut Store,
+        taken: Option<EventId>,
+        options: &EventSet,
+        row: impl Fn(usize) -> usize,
+    ) {
+        if let Some(write) = taken.map(EventId::index) {
+            store.insert(self.must, row(write), write);
+            store.insert(self.may, row(write), write);
+        } else {
+            self.is_open = true;
+            options.iter().for_each(|write| store.insert(self.may, row(write), write));
+        }
+    }
+
+    fn into_node(self, circuit: &mut Circuit, choice: Choices) -> Node {
+        match self.is_open {
+            true => circuit.unknown(UnknownKind::Input, None, choice, self.must, self.may),
+            false => circuit.constant(self.must),
+        }
     }
 }

@@ -28,7 +28,6 @@ use lisa_source::{Diagnostic, Result};
 use replay::{Run, each_run};
 use sample::Sampler;
 
-use crate::events::{RELATIONS, SETS};
 use crate::{
     Amount, At, Bound, Control, Execution, Extent, Filter, Flag, Judge, Options, Problem, Query, Stopped,
 };
@@ -137,15 +136,8 @@ impl Problem<'_> {
     }
 
     fn check_wanted(&self, wanted: &Wanted) -> Result<()> {
-        let annotations = self.annotations.sets.keys().chain(self.annotations.relations.keys());
-        let supplied = SETS.iter().chain(&RELATIONS).chain(self.test.dialect.sets).copied();
-        let known: Vec<_> = self
-            .program
-            .names()
-            .chain(self.program.shown_names())
-            .chain(supplied)
-            .chain(annotations.map(String::as_str))
-            .collect();
+        let known: Vec<_> =
+            self.program.names().chain(self.program.shown_names()).chain(self.supplied_names()).collect();
         match wanted.names.iter().find(|name| !known.contains(&name.as_str())) {
             Some(name) => Err(Diagnostic::new(format!("the model has no set or relation named `{name}`"))
                 .suggest(name, known)),

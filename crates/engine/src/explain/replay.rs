@@ -3,14 +3,13 @@
 //! The search drops a choice of reads-from that leaves a `with` no option, so the options are walked
 //! here instead: each choice of reads-from then has at least one run to explain it.
 
-use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use lisa_cat::syntax::Role;
 use lisa_cat::{Base, Chosen, Circuit, End, Evaluation, Evaluator, Judged, Settings, Term, UnknownKind};
 use lisa_relation::{EventSet, Matrix, Operator, Store};
 
-use crate::events::View;
+use crate::events::{Memory, View};
 use crate::{Control, Execution, Problem, Structure};
 
 pub(super) struct Run<'a, 'c> {
@@ -57,28 +56,10 @@ fn explore<T>(
     visit: &mut Visit<T>,
 ) -> ControlFlow<T> {
     let (problem, mut circuit) = (structure.problem, Circuit::default());
-    circuit.reset(structure.events.len());
-    let sources = circuit.store.empty();
-    for (read, write) in execution.sources.iter().enumerate() {
-        write.iter().for_each(|&write| circuit.store.insert(sources, read, write));
-    }
-    let values: Vec<_> = (structure.events.iter().enumerate())
-        .map(
-            |(index, event)| {
-                if event.read.is_some() { execution.read[index] } else { execution.written[index] }
-            },
-        )
-        .collect();
-    let view = View {
-        structure,
-        sources: circuit.constant(sources),
-        finals: circuit.set(&execution.finals.iter().copied().collect()),
-        values: Some(&values),
-        different: Cell::new(None),
-    };
+    let view = View::new(structure, Memory::Of(execution), &mut circuit);
     let interrupted = || control.stopped().is_some();
     let settings = Settings { explain: true, ..problem.settings(&interrupted) };
-    let mut evaluator = Evaluator::new(&problem.program, &view, &mut circuit, settings, chosen).stepwise();
+    let mut evaluator = view.evaluator(&mut circuit, settings, chosen).stepwise();
     let evaluation = evaluator.run();
     let mut run = Run { structure, execution, evaluator, evaluation, control };
     let is_open = matches!(run.evaluation.end, End::Paused(_)) && run.failures().next().is_none();

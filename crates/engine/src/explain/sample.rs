@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::replay::{Run, each_run};
 use super::{Check, Coverage, Offence, Reason, Request, Sample, disagreement};
-use crate::{Amount, Control, Execution, Judge, Problem, Query};
+use crate::{Amount, Control, Execution, Judge, LocationId, Problem, Query};
 
 /// A check, and the edges of the outline between steps of the program, whichever round they are in.
 type Key = (Check, Vec<([(Option<usize>, usize); 2], String)>);
@@ -118,7 +118,10 @@ impl<'r> Sampler<'r> {
 fn key(run: &Run, check: &Check, offence: &Offence) -> Key {
     let origin = |event: usize| {
         let event = &run.structure.events[event];
-        (event.process, if event.process.is_some() { event.step } else { event.location.unwrap_or(0) })
+        (
+            event.process,
+            if event.process.is_some() { event.step } else { event.location.map_or(0, LocationId::index) },
+        )
     };
     let arrows = offence.outline.iter().chain(&offence.beside);
     let mut edges: Vec<_> =

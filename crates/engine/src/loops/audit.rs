@@ -1,14 +1,12 @@
 //! What the model says of executions with fewer events, for reasoning past the bound on unrolling.
 
-use std::cell::Cell;
-
-use lisa_cat::{Choices, Circuit, Dropped, Evaluator, Form, Node, Settings, UnknownKind};
+use lisa_cat::{Circuit, Dropped, Form, Node, Settings};
 use lisa_relation::Operator::{Closure, Intersection, Inverse, Union};
 use lisa_relation::{EventSet, Matrix, Store};
 use rustc_hash::FxHashMap;
 
 use super::spin::Rounds;
-use crate::events::View;
+use crate::events::{Memory, View};
 use crate::{Control, Problem, Structure};
 
 /// The most event structures on which the model is audited.
@@ -92,22 +90,11 @@ impl Problem<'_> {
         circuit: &mut Circuit,
         control: &Control,
     ) -> Option<(Node, Vec<Node>)> {
-        circuit.reset(structure.events.len());
-        let (sources, finals) = (
-            circuit.store.empty(),
-            circuit.store.diagonal(&structure.events_where(|event| event.kind.writes())),
-        );
-        structure
-            .reads
-            .iter()
-            .for_each(|reader| circuit.store.insert_row(sources, reader.event.index(), &reader.writes));
-        let [sources, finals] = [(sources, Choices::READS), (finals, Choices::FINALS)]
-            .map(|(may, choice)| circuit.unknown(UnknownKind::Input, None, choice, Store::EMPTY, may));
-        let view = View { structure, sources, finals, values: None, different: Cell::new(None) };
+        let view = View::new(structure, Memory::Open, circuit);
         let interrupted = || control.stopped().is_some();
         let settings = Settings { explain: true, ..self.settings(&interrupted) };
-        let acyclic = Evaluator::new(&self.program, &view, circuit, settings, &[]).audit(dropped)?;
-        Some((circuit.apply(Inverse, sources, sources), acyclic))
+        let acyclic = view.evaluator(circuit, settings, &[]).audit(dropped)?;
+        Some((circuit.apply(Inverse, view.sources, view.sources), acyclic))
     }
 }
 

@@ -10,6 +10,7 @@ use super::path::Path;
 use super::resolve::{Possible, resolve};
 use super::terms::{TermId, Terms};
 use super::walk::{Limits, walk};
+use crate::ids::LocationId;
 use crate::policy::Arrays;
 
 #[derive(Debug)]
@@ -44,8 +45,8 @@ impl Listing {
     }
 
     /// The address of a location.
-    pub fn address(&self, location: usize) -> Value {
-        self.possible.locations[location]
+    pub fn address(&self, location: LocationId) -> Value {
+        self.possible.locations[location.index()]
     }
 
     /// A sized access beside the start of a variable may overlap it. Where the address is computed,
@@ -56,7 +57,7 @@ impl Listing {
                 |step: usize| matches!(&process.steps[step].op, Op::Act(action) if action.width != 0);
             for path in paths {
                 let beside = path.events.iter().position(|event| {
-                    event.location.is_some_and(|location| location >= self.initial.len())
+                    event.location.is_some_and(|location| location.index() >= self.initial.len())
                         && is_sized(event.step)
                 });
                 path.stray = path.stray.into_iter().chain(beside).min();
@@ -79,7 +80,7 @@ impl Listing {
                 };
                 let object = &test.objects[object as usize];
                 let size = object.cells.len() as i32 * i32::from(object.cell_type.bytes);
-                let location = event.location.unwrap_or(usize::MAX);
+                let location = event.location.map_or(usize::MAX, LocationId::index);
                 let held = self.initial.get(location).and_then(|&initial| self.terms.as_constant(initial));
                 let narrow = lisa_litmus::Type { bytes: width, signed: false };
                 let keeps_more =

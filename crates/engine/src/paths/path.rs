@@ -4,6 +4,7 @@ use lisa_litmus::{Kind, Reg, Test, Type, Value};
 use lisa_relation::EventSet;
 
 use super::terms::{TermId, Terms};
+use crate::ids::LocationId;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Path {
@@ -56,8 +57,7 @@ pub(crate) struct PathEvent {
     /// Which run of an instruction it belongs to, counted along the path.
     pub instance: usize,
     pub address: Option<TermId>,
-    /// An index into the listing's locations.
-    pub location: Option<usize>,
+    pub location: Option<LocationId>,
     /// What it writes or carries.
     pub value: Option<TermId>,
     /// What it reads.

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Guard, Path, Term, TermId, Terms};
+use crate::ids::LocationId;
 use crate::policy::Arrays;
 
 const MAX_PATHS: usize = 1 << 18;
@@ -19,14 +20,14 @@ const MAX_PATHS: usize = 1 << 18;
 pub(crate) struct Possible {
     /// The variables, then the addresses beside them that some access reaches.
     pub locations: Vec<Value>,
-    pub index: FxHashMap<Value, usize>,
+    pub index: FxHashMap<Value, LocationId>,
     values: Vec<Vec<Option<Value>>>,
     /// The arrays past whose ends there is nothing. herd7 makes a location of any address.
     bounded: Vec<u32>,
 }
 
 impl Possible {
-    fn locate(&mut self, address: Value) -> Option<usize> {
+    fn locate(&mut self, address: Value) -> Option<LocationId> {
         let Value::Address { object, .. } = address else { return None };
         if self.bounded.contains(&object) {
             return self.index.get(&address).copied();
@@ -35,7 +36,7 @@ impl Possible {
             self.locations.push(address);
             // What is written there is not known until all addresses are.
             self.values.push(vec![None]);
-            self.locations.len() - 1
+            LocationId::new(self.locations.len() - 1)
         }))
     }
 
@@ -49,7 +50,8 @@ impl Possible {
     ) -> bool {
         let Some(reads) = terms.reads(term) else { return false };
         let held = |&read: &TermId| {
-            let held = path.events[terms.event(read)].location.map(|location| &self.values[location][..]);
+            let held =
+                path.events[terms.event(read)].location.map(|location| &self.values[location.index()][..]);
             // Where nothing is written the read is stray, and its path must live to be reported.
             held.filter(|held| !held.is_empty()).unwrap_or(&[None])
         };
@@ -80,7 +82,7 @@ impl Possible {
         {
             let value = event.value.and_then(|value| terms.as_constant(value));
             match (event.location, anywhere, event.address) {
-                (Some(location), ..) => add(location, value),
+                (Some(location), ..) => add(location.index(), value),
                 (None, Some(escaped), Some(address)) => {
                     let reached = reachable(terms, address, escaped);
                     (0..self.locations.len())
@@ -195,7 +197,7 @@ pub(crate) fn resolve(
     for path in paths.iter_mut().flatten() {
         // Beside the variables, an address is only a location if something writes there.
         for (index, event) in path.events.iter_mut().enumerate().filter(|(_, event)| event.kind.reads()) {
-            if event.location.take_if(|location| possible.values[*location].is_empty()).is_some() {
+            if event.location.take_if(|location| possible.values[location.index()].is_empty()).is_some() {
                 path.stray = Some(path.stray.map_or(index, |first| first.min(index)));
             }
         }

@@ -25,3 +25,6 @@ mod watch;
 #[allow(unused_imports, reason = "the entry point for other sources of structures")]
 pub(crate) use descent::search_structure;
 pub(crate) use listed::ListedPaths;
+
+#[cfg(test)]
+mod tests;

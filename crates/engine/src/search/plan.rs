@@ -141,8 +141,8 @@ fn turns(structure: &Structure) -> Vec<Turn> {
     for (index, event) in structure.events.iter().enumerate() {
         if let Some((process, location)) = event.process.zip(event.location) {
             let within_process = (index - structure.starts[process]) as u32;
-            turns[location] =
-                turns[location].min(Turn::Access { within_process, event: EventId::new(index) });
+            turns[location.index()] =
+                turns[location.index()].min(Turn::Access { within_process, event: EventId::new(index) });
         }
     }
     turns
@@ -154,7 +154,7 @@ impl Planner<'_> {
     }
 
     fn turn(&self, event: usize) -> Turn {
-        self.structure.events[event].location.map_or(Turn::Last, |location| self.turns[location])
+        self.structure.events[event].location.map_or(Turn::Last, |location| self.turns[location.index()])
     }
 
     fn of_variable(&self, turn: Turn, aspect: Aspect) -> Priority {
@@ -165,7 +165,7 @@ impl Planner<'_> {
         for (index, last) in
             self.structure.finals.iter().enumerate().filter(|(_, last)| last.writes.len() > 1)
         {
-            let priority = self.of_variable(self.turns[last.location], Aspect::FinalWrite);
+            let priority = self.of_variable(self.turns[last.location.index()], Aspect::FinalWrite);
             self.add(priority, Decision::Final(FinalId::new(index)), last.writes.len());
         }
     }

@@ -3,10 +3,7 @@
 //! Invariant: a stage depends only on the structure and on what earlier stages have decided, never
 //! on how they pruned.
 
-use std::cell::Cell;
-
-use lisa_cat::{Base, Choices, Chosen, Circuit, End, Evaluation, Evaluator, Node, UnknownKind};
-use lisa_relation::{EventSet, Matrix, Store};
+use lisa_cat::{Base, Choices, Chosen, Circuit, End, Evaluation, UnknownKind};
 
 use super::domains::{Domains, Given};
 use super::increments::no_cycle;
@@ -15,8 +12,7 @@ use super::propagate::Propagators;
 use super::settle;
 use super::tape::Side;
 use super::watch::Watch;
-use crate::events::View;
-use crate::ids::{EventId, FinalId};
+use crate::events::{Memory, View};
 use crate::tree::Worker;
 use crate::values::Valuation;
 use crate::{Flag, Judge, Structure};
@@ -60,27 +56,24 @@ impl<'s> Stage<'s> {
         circuit: &'s mut Circuit,
     ) -> Result<Self, End> {
         let (job, problem) = (worker.job, structure.problem);
-        circuit.reset(structure.events.len());
-        let (sources, finals) =
-            (sources(structure, valuation, circuit), finals(structure, valuation, circuit));
         let values =
             earlier.choices.meets(Choices::READS).then(|| settle::event_values(worker, structure, valuation));
-        let view = View { structure, sources, finals, values: values.as_deref(), different: Cell::new(None) };
+        let view = View::new(structure, Memory::Searched(valuation, values), circuit);
         let interrupted = || job.control.stopped().is_some();
         let settings = problem.settings(&interrupted);
         let Evaluation { mut checks, flags, bound, end, .. } = match job.query.judge {
             Judge::Anarchy => Evaluation::default(),
-            Judge::Model => Evaluator::new(&problem.program, &view, circuit, settings, &earlier.chosen).run(),
+            Judge::Model => view.evaluator(circuit, settings, &earlier.chosen).run(),
         };
         let deciding = match end {
             End::Forbidden | End::Interrupted => return Err(end),
             End::Paused(needs) => needs.without(earlier.choices),
             End::Complete | End::Failed(_) => Choices::ALL.without(earlier.choices),
         };
-        let (own_check, increments) = no_cycle(structure, circuit, sources).unzip();
+        let (own_check, increments) = no_cycle(structure, circuit, view.sources).unzip();
         let given = Given {
-            sources: circuit.as_unknown(sources),
-            finals: circuit.as_unknown(finals),
+            sources: circuit.as_unknown(view.sources),
+            finals: circuit.as_unknown(view.finals),
             different: view.different.get().and_then(|node| circuit.as_unknown(node)),
         };
         let Plan { steps, blocks } =
@@ -127,63 +120,5 @@ impl<'s> Stage<'s> {
             }
         }
         Decided { choices: self.earlier.choices | domains.deciding, chosen }
-    }
-}
-
-/// The inverse of reads-from, as far as it is decided.
-fn sources(structure: &Structure, valuation: &Valuation, circuit: &mut Circuit) -> Node {
-    let mut bounds = Bounds::new(&mut circuit.store);
-    for reader in &structure.reads {
-        bounds.add(&mut circuit.store, valuation.source(reader.event), &reader.writes, |_| {
-            reader.event.index()
-        });
-    }
-    bounds.into_node(circuit, Choices::READS)
-}
-
-/// The set of final writes, as far as it is decided.
-fn finals(structure: &Structure, valuation: &Valuation, circuit: &mut Circuit) -> Node {
-    let mut bounds = Bounds::new(&mut circuit.store);
-    for (index, last) in structure.finals.iter().enumerate() {
-        bounds
-            .add(&mut circuit.store, valuation.final_write(FinalId::new(index)), &last.writes, |write| write);
-    }
-    bounds.into_node(circuit, Choices::FINALS)
-}
-
-/// The bounds of a relation in which each reader takes one write.
-struct Bounds {
-    must: Matrix,
-    may: Matrix,
-    is_open: bool,
-}
-
-impl Bounds {
-    fn new(store: &mut Store) -> Self {
-        Self { must: store.empty(), may: store.empty(), is_open: false }
-    }
-
-    /// `row` tells in which row a write stands.
-    fn add(
-        &mut self,
-        store: &mut Store,
-        taken: Option<EventId>,
-        options: &EventSet,
-        row: impl Fn(usize) -> usize,
-    ) {
-        if let Some(write) = taken.map(EventId::index) {
-            store.insert(self.must, row(write), write);
-            store.insert(self.may, row(write), write);
-        } else {
-            self.is_open = true;
-            options.iter().for_each(|write| store.insert(self.may, row(write), write));
-        }
-    }
-
-    fn into_node(self, circuit: &mut Circuit, choice: Choices) -> Node {
-        match self.is_open {
-            true => circuit.unknown(UnknownKind::Input, None, choice, self.must, self.may),
-            false => circuit.constant(self.must),
-        }
     }
 }

@@ -162,3 +162,39 @@ impl Cursor {
         Some(Task { prefix, options: Some(options) })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DEPTH: usize = 10;
+    const OPTIONS: usize = 3;
+
+    /// Lists the leaves of a full tree, and gives work away after every thousandth.
+    fn walk(cursor: &mut Cursor, leaves: &mut Vec<Vec<u32>>, tasks: &mut Vec<Task>) {
+        if cursor.depth() == DEPTH {
+            leaves.extend(cursor.owns_leaf().then(|| cursor.choices().collect()));
+            return tasks.extend(leaves.len().is_multiple_of(1000).then(|| cursor.split()).flatten());
+        }
+        cursor.open(Weight::of(OPTIONS), 0..OPTIONS);
+        while cursor.next().is_some() {
+            walk(cursor, leaves, tasks);
+        }
+    }
+
+    #[test]
+    fn tasks_and_shards_reach_each_leaf_once() {
+        let mut leaves = Vec::new();
+        for index in 0..3 {
+            let (before, mut tasks) = (leaves.len(), vec![Task::default()]);
+            while let Some(task) = tasks.pop() {
+                walk(&mut Cursor::new(task, Some(Shard { index, count: 3 })), &mut leaves, &mut tasks);
+            }
+            assert!(leaves.len() - before > OPTIONS.pow(DEPTH as u32) / 4, "a shard has too little");
+        }
+        let listed = leaves.len();
+        leaves.sort();
+        leaves.dedup();
+        assert_eq!([listed, leaves.len()], [OPTIONS.pow(DEPTH as u32); 2]);
+    }
+}
