@@ -21,17 +21,42 @@
 //! assert_eq!(tso.observation(), Observation::Sometimes);
 //! # Ok::<(), lisa::Error>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | read a test or a model | [`Test`], [`Model`] |
+//! | read them with a configuration, macros, variants or a search path | [`Settings`], [`Setup`] |
+//! | list the final states | [`run`], or a [`Batch`] for many tests |
+//! | ask why, and draw it | [`explain`], [`Explanation::picture`] |
+//! | ask whether the program ends | [`liveness`] |
+//! | list executions in the terms of LISA's semantics | [`trace`] |
+//! | validate a file | [`check`] |
+//!
+//! The default feature `cli` builds the `lisa` command. A program that only uses the library can turn it off.
 #![warn(missing_docs)]
+// Some of the library's insides serve only the commands.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-mod api;
 mod ask;
+#[cfg(feature = "cli")]
 mod cli;
+mod diagnostic;
 mod load;
 
-pub use api::{Error, Model, Observation, Options, Outcome, State, Test, Verdict, run};
-
-/// The `lisa` binary. Not part of the API.
+pub use ask::batch::{Batch, Run};
+pub use ask::check::check;
+pub use ask::explanation::{Answer, Explanation, Question, explain};
+pub use ask::liveness::{Liveness, Termination, liveness};
+pub use ask::options::{Interrupt, Options};
+pub use ask::outcome::{Observation, Outcome, State, Verdict, run};
+pub use ask::picture::{Drawing, Events, Picture};
+pub use ask::trace::{Executions, Listing, trace};
+// For the `lisa` binary and Python's script. They are no part of the API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub fn command_line() -> std::process::ExitCode {
-    cli::main()
-}
+pub use cli::{Allocator, command_line, command_line_of};
+pub use diagnostic::{Diagnostic, Error, Severity};
+pub use load::model::Model;
+pub use load::settings::Settings;
+pub use load::setup::Setup;
+pub use load::test::Test;

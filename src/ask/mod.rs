@@ -1,3 +1,16 @@
 //! The questions that can be asked of a test under a model, and their answers.
+//!
+//! Each question starts from a [`task`], which is the one place where the engine is set up.
 
-pub mod cycles;
+pub mod batch;
+pub mod check;
+mod cycles;
+pub mod explanation;
+pub mod liveness;
+pub mod memory;
+pub mod options;
+pub mod outcome;
+pub mod picture;
+pub mod task;
+pub mod trace;
+pub mod workers;

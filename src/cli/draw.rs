@@ -3,15 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lisa_engine::explain::{CheckRole, Raised};
-use lisa_report::explanation::{Explained, Subject};
-use lisa_report::picture::{self, Style};
-use lisa_report::text::plural;
-use lisa_source::{Diagnostic, Result};
+use lisa_source::Diagnostic;
 
 use super::console::{self, Failed, Status, tell};
-use super::explain::Question;
-use crate::load::files::cannot;
+use super::explain::QuestionArguments;
+use crate::load::files::{cannot, ending};
+use crate::{Drawing, Question};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -34,7 +31,7 @@ enum Events {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    question: Question,
+    question: QuestionArguments,
     /// The file to write, ending in .svg or .dot [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -58,9 +55,9 @@ pub struct Arguments {
     initial_writes: bool,
 }
 
-pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
+pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
     let path = arguments.output.as_ref().filter(|path| path.as_os_str() != "-");
-    let ending = path.and_then(|path| path.extension()).map(|ending| ending.to_string_lossy().to_lowercase());
+    let ending = path.and_then(ending);
     let format = match (arguments.format, path, ending.as_deref()) {
         (Some(format), ..) => format,
         (_, None, _) | (.., Some("svg")) => Format::Svg,
@@ -71,51 +68,27 @@ pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
             return Err(error.with_help("end it in .svg or .dot, or give --format").into());
         }
     };
-    let (explained, status) = arguments.question.answer()?;
-    explained.warnings().iter().for_each(|warning| tell(warning));
-    let events = match arguments.events {
-        Events::Memory => picture::Events::Memory,
-        Events::Fences => picture::Events::Usual,
-        Events::Branches => picture::Events::NoRegisters,
-        Events::All => picture::Events::All,
-    };
-    let style = Style {
-        hidden: arguments.hide.clone(),
-        events,
+    let (explanation, status) = arguments.question.answer(Question::default())?;
+    explanation.explained.warnings().iter().for_each(|warning| tell(warning));
+    let picture = explanation.picture(&Drawing {
+        reason: arguments.reason.map(|number| number as usize - 1),
+        flag: arguments.flag.clone(),
+        hide: arguments.hide.clone(),
+        events: match arguments.events {
+            Events::Memory => crate::Events::Memory,
+            Events::Fences => crate::Events::Fences,
+            Events::Branches => crate::Events::Branches,
+            Events::All => crate::Events::All,
+        },
         initial_writes: arguments.initial_writes,
-        ..Style::default()
-    };
-    let picture = explained.picture(arguments.subject(&explained)?, &style).ok_or_else(|| {
-        let reasons = plural(explained.explanation.reasons.len() as u64, "reason");
-        Diagnostic::new(format!("--reason: the answer is \"{}\", with {reasons}", explained.headline()))
     })?;
     let text = match format {
-        Format::Svg => picture.svg(),
-        Format::Dot => picture.dot(),
+        Format::Svg => picture.to_svg(),
+        Format::Dot => picture.to_dot(),
     };
     match path {
         Some(path) => std::fs::write(path, text).map_err(|error| cannot("write", path, &error))?,
         None => drop(console::print(|out| out.write_all(text.as_bytes()))?),
     }
     Ok(status)
-}
-
-impl Arguments {
-    fn subject(&self, explained: &Explained) -> Result<Subject> {
-        fn name(raised: &Raised) -> &str {
-            if raised.check.role == CheckRole::Flag {
-                raised.check.name.as_deref().unwrap_or_default()
-            } else {
-                "undefined"
-            }
-        }
-        let Some(flag) = &self.flag else {
-            return Ok(self.reason.map_or(Subject::Main, |number| Subject::Reason(number as usize - 1)));
-        };
-        let names = || explained.explanation.flags.iter().map(name);
-        names().position(|name| name == flag).map(Subject::Flag).ok_or_else(|| {
-            Diagnostic::new(format!("--flag: no allowed execution was found that raises `{flag}`"))
-                .suggest(flag, names())
-        })
-    }
 }

@@ -1,19 +1,19 @@
 //! `lisa explain`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use lisa_engine::explain::{Coverage, Request, Wanted, explain};
 use lisa_report::Client;
-use lisa_report::explanation::{Detail, Explained, state_condition};
-use lisa_source::{Diagnostic, Result};
 
-use super::batch::single_control;
-use super::console::{self, Failed, Status, TextOrJson, complain};
-use super::setup::{LimitArguments, ModelArguments, Setup};
+use super::arguments::{LimitArguments, ModelArguments, catch_ctrl_c};
+use super::console::{self, Failed, Status, TextOrJson, warn};
+use crate::load::files::read_test;
+use crate::load::test::Ending;
+use crate::{Explanation, Question};
 
 /// What `explain` and `draw` both ask.
 #[derive(clap::Args)]
-pub struct Question {
+pub struct QuestionArguments {
     /// The test, or - for standard input
     #[arg(value_name = "TEST")]
     test: PathBuf,
@@ -24,9 +24,9 @@ pub struct Question {
     state: Option<String>,
     /// Show these sets and relations of the model too
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    pub show: Vec<String>,
+    show: Vec<String>,
     /// Look at no more than this many forbidden candidates
-    #[arg(long, value_name = "N", default_value_t = Request::default().limit, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = Question::default().sample, value_parser = clap::value_parser!(u64).range(1..))]
     sample: u64,
     #[command(flatten)]
     limits: LimitArguments,
@@ -35,7 +35,7 @@ pub struct Question {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    question: Question,
+    question: QuestionArguments,
     /// Unfold this many levels of definitions [default: down to po, rf, co, fr and the like]
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
@@ -47,47 +47,29 @@ pub struct Arguments {
     format: TextOrJson,
 }
 
-impl Question {
-    pub fn answer(&self) -> Result<(Explained, Status)> {
-        let mut setup = Setup::native(&self.model)?;
-        if self.state.as_ref().is_some_and(|state| state.trim().is_empty()) {
-            return Err(
-                Diagnostic::new("--state is empty").with_help("write a final state, as in '0:r1=1; x=2'")
-            );
-        }
-        setup.reading.condition = self.state.as_deref().map(state_condition);
-        let test = setup.read_test(&self.test)?;
-        test.warnings.iter().for_each(|warning| complain(&warning.clone().warning()));
-        let loaded = setup.only_model(&test)?;
-        let request = Request {
-            wanted: Wanted { names: self.show.clone(), everything: false },
-            limit: self.sample,
-            // It is spent up to twice, and the searches for flags and cut loops come after.
-            patience: self.limits.timeout.map_or(Request::default().patience, |timeout| timeout / 3),
-            flags: true,
-        };
-        let control = single_control(self.limits.threads, self.limits.timeout);
-        let mut explained = Explained::new(
-            &test,
-            &loaded.name,
-            explain(&test, &loaded.model, &setup.engine, &request, &control)?,
-        );
-        explained.client = Client::CommandLine;
-        let is_unfinished =
-            explained.explanation.sample.is_some_and(|sample| sample.coverage == Coverage::Unfinished);
-        let status = if explained.is_stopped() || is_unfinished { Status::Limited } else { Status::Done };
-        Ok((explained, status))
+impl QuestionArguments {
+    /// `detail` has what only `lisa explain` sets.
+    pub fn answer(&self, detail: Question) -> Result<(Explanation, Status), Failed> {
+        let (setup, options) = (self.model.setup()?, self.model.options(self.limits));
+        // The state replaces the test's condition before that is read, so it need not be sound.
+        let ending =
+            self.state.as_ref().map(|state| Ending::state(state, Client::CommandLine)).transpose()?;
+        let test = setup.read(&read_test(&self.test)?, &ending.unwrap_or_default())?;
+        let question = Question { show: self.show.clone(), sample: self.sample, ..detail };
+        catch_ctrl_c(&options.interrupt);
+        let explanation = crate::explain(&test, &setup.model_for(&test)?, &question, &options)?;
+        warn(explanation.diagnostics());
+        let status = if explanation.is_stopped() { Status::Limited } else { Status::Done };
+        Ok((explanation, status))
     }
 }
 
-pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
-    let (mut explained, status) = arguments.question.answer()?;
-    explained.explanation.fold(arguments.depth);
+pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
+    let detail = Question { depth: arguments.depth, full: arguments.full, ..Question::default() };
+    let (explanation, status) = arguments.question.answer(detail)?;
     console::print(|out| match arguments.format {
-        TextOrJson::Text => {
-            explained.text(out, Detail { full: arguments.full, shown: &arguments.question.show })
-        }
-        TextOrJson::Json => explained.json(out),
+        TextOrJson::Text => write!(out, "{explanation}"),
+        TextOrJson::Json => out.write_all(explanation.to_json().as_bytes()),
     })?;
     Ok(status)
 }

@@ -1,13 +1,11 @@
 //! `lisa liveness`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use lisa_engine::Problem;
-use lisa_report::liveness::{Answer, Termination};
-
-use super::batch::single_control;
-use super::console::{self, Failed, Status, TextOrJson};
-use super::setup::{LimitArguments, ModelArguments, Setup};
+use super::arguments::{LimitArguments, ModelArguments, catch_ctrl_c};
+use super::console::{self, Failed, Status, TextOrJson, warn};
+use crate::Termination;
 
 #[derive(clap::Args)]
 #[command(after_help = "Exit status: 0 always ends; 1 can hang; 2 bad input or usage; 3 cannot tell.")]
@@ -25,21 +23,18 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
-    let setup = Setup::native(&arguments.model)?;
-    let mut test = setup.read_test(&arguments.test)?;
-    // The model has to see a round repeat.
-    test.unroll = Some(test.unroll.unwrap_or(setup.engine.unroll).max(2));
-    let loaded = setup.only_model(&test)?;
-    let control = single_control(arguments.limits.threads, arguments.limits.timeout);
-    let problem = Problem::new(&test, &loaded.model, &setup.engine, &control)?;
-    problem.check_model()?;
-    let termination = Termination::new(&problem, &loaded.name, &problem.liveness(&control)?);
-    console::print(|out| {
-        if arguments.format == TextOrJson::Json { termination.json(out) } else { termination.text(out) }
+    let (setup, options) = (arguments.model.setup()?, arguments.model.options(arguments.limits));
+    let test = setup.open_test(&arguments.test)?;
+    catch_ctrl_c(&options.interrupt);
+    let liveness = crate::liveness(&test, &setup.model_for(&test)?, &options)?;
+    warn(liveness.diagnostics());
+    console::print(|out| match arguments.format {
+        TextOrJson::Text => write!(out, "{liveness}"),
+        TextOrJson::Json => out.write_all(liveness.to_json().as_bytes()),
     })?;
-    Ok(match termination.answer {
-        Answer::Ends => Status::Done,
-        Answer::Hangs => Status::Found,
-        Answer::Unknown => Status::Limited,
+    Ok(match liveness.termination() {
+        Termination::Ends => Status::Done,
+        Termination::Hangs => Status::Found,
+        Termination::Unknown => Status::Limited,
     })
 }

@@ -32,9 +32,7 @@ pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
         _ => lisa_report::merge(documents).map_err(Diagnostic::new)?,
     };
     let mut printer = Printer::new(arguments.output, entries.len(), models(&entries), None)?;
-    entries.into_iter().try_for_each(|entry| {
-        printer.print(Finished { entry, error: None, stats: None, time: Default::default(), why: None })
-    })?;
+    entries.into_iter().try_for_each(|entry| printer.print(Finished::stored(entry)))?;
     printer.finish()
 }
 

@@ -1,18 +1,19 @@
-//! The commands.
+//! The commands. Each turns its arguments into calls of the library, and prints the answer.
 
-mod batch;
+mod arguments;
 mod check;
 mod console;
 mod draw;
+mod exhaustion;
 mod explain;
 mod herd;
 mod liveness;
 mod merge;
 mod models;
 mod printer;
+mod progress;
 mod run;
 mod serve;
-mod setup;
 mod trace;
 
 use std::ffi::OsString;
@@ -22,6 +23,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use console::{Failed, Status};
+pub use exhaustion::Allocator;
 
 const STATUSES: &str = "Exit status: 0 done; 1 an expectation failed or a hang was found; 2 bad input or usage; 3 a limit stopped the search.";
 
@@ -66,21 +68,30 @@ enum Command {
     Man,
 }
 
-pub fn main() -> ExitCode {
-    let arguments: Vec<_> = std::env::args_os().collect();
+/// The `lisa` binary.
+pub fn command_line() -> ExitCode {
+    ExitCode::from(command_line_of(std::env::args_os().collect(), None))
+}
+
+/// Runs a command, and gives its exit status. `arguments` starts with the program's name. `restart` is the
+/// command that starts this program again, if that is not the process's own executable.
+pub fn command_line_of(arguments: Vec<OsString>, restart: Option<Vec<OsString>>) -> u8 {
+    exhaustion::guarded(|| start(arguments, restart).unwrap_or_else(Failed::report) as u8)
+}
+
+fn start(arguments: Vec<OsString>, restart: Option<Vec<OsString>>) -> Result<Status, Failed> {
     let called_herd7 = arguments
         .first()
         .is_some_and(|program| Path::new(program).file_stem().is_some_and(|name| name == "herd7"));
     // `lisa herd` goes round clap, whose set-up costs as much as a small test.
-    let result = if called_herd7 || arguments.get(1).is_some_and(|command| command == "herd") {
+    if called_herd7 || arguments.get(1).is_some_and(|command| command == "herd") {
         herd::main(&arguments[if called_herd7 { 1 } else { 2 }..])
     } else {
-        dispatch(Arguments::parse_from(arguments).command)
-    };
-    ExitCode::from(result.unwrap_or_else(Failed::report) as u8)
+        dispatch(Arguments::parse_from(arguments).command, restart)
+    }
 }
 
-fn dispatch(command: Command) -> Result<Status, Failed> {
+fn dispatch(command: Command, restart: Option<Vec<OsString>>) -> Result<Status, Failed> {
     match command {
         Command::Run(arguments) => run::main(&arguments),
         Command::Herd { arguments } => herd::main(&arguments),
@@ -88,7 +99,7 @@ fn dispatch(command: Command) -> Result<Status, Failed> {
         Command::Draw(arguments) => draw::main(&arguments),
         Command::Trace(arguments) => trace::main(&arguments),
         Command::Liveness(arguments) => liveness::main(&arguments),
-        Command::Serve(arguments) => serve::main(&arguments),
+        Command::Serve(arguments) => serve::main(&arguments, restart),
         Command::Check(arguments) => check::main(&arguments),
         Command::Models(arguments) => models::main(&arguments),
         Command::Merge(arguments) => merge::main(&arguments),

@@ -1,14 +1,15 @@
 //! Prints the results of a run as they come, in the chosen format, and works out the exit status.
 
-use std::io::{IsTerminal, Write};
-use std::time::{Duration, Instant};
+use std::io::{self, Write};
+use std::time::Duration;
 
 use lisa_engine::Stats;
 use lisa_report::text::{self, plural};
-use lisa_report::{Entry, herd, html, json};
+use lisa_report::{Entry, Failure, herd, html, json};
 use lisa_source::Diagnostic;
 
-use super::console::{self, Failed, Out, Status, complain, tell};
+use super::console::{Failed, Out, Status, Warned, complain, tell};
+use crate::{Outcome, Run};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -33,14 +34,36 @@ pub struct OutputArguments {
     pub expect: bool,
 }
 
+/// A result, fresh or read from a file.
 pub struct Finished {
-    pub entry: Entry,
-    /// A failure's error, with its source.
-    pub error: Option<Diagnostic>,
+    entry: Entry,
+    /// A fresh result's error or warnings, with their source.
+    diagnostics: Vec<crate::Diagnostic>,
     pub stats: Option<Stats>,
-    pub time: Duration,
+    time: Duration,
     /// For HTML.
-    pub why: Option<html::Why>,
+    why: Option<html::Why>,
+}
+
+impl Finished {
+    pub fn stored(entry: Entry) -> Self {
+        Self { entry, diagnostics: Vec::new(), stats: None, time: Duration::ZERO, why: None }
+    }
+
+    pub fn of(Run { file, model, outcome, time, why }: Run) -> Self {
+        match outcome {
+            Ok(Outcome { report, diagnostics, stats }) => {
+                Self { entry: Entry::Report(Box::new(report)), diagnostics, stats: Some(stats), time, why }
+            }
+            Err(error) => {
+                let failure = Failure::new(&file, model.as_deref(), &error.diagnostic().0);
+                Self {
+                    diagnostics: vec![error.diagnostic().clone()],
+                    ..Self::stored(Entry::Failure(failure))
+                }
+            }
+        }
+    }
 }
 
 enum Layout {
@@ -55,16 +78,16 @@ enum Layout {
 
 pub struct Printer {
     arguments: OutputArguments,
-    out: Out,
+    pub out: Out,
     layout: Layout,
     models: usize,
     printed: usize,
     status: Status,
     /// The expectations that were met, that failed, and that tests did not state.
     expectations: [u64; 3],
-    last_error: Option<Diagnostic>,
-    flushed: Instant,
-    is_terminal: bool,
+    /// A bad test is the same error under every model.
+    last_error: Option<String>,
+    warned: Warned,
 }
 
 impl Printer {
@@ -75,7 +98,7 @@ impl Printer {
         models: usize,
         shard: Option<&json::Shard>,
     ) -> Result<Self, Failed> {
-        let mut out = console::output();
+        let mut out = Out::new();
         let layout = match arguments.format {
             Format::Text if total == 1 || arguments.full => Layout::Full,
             Format::Text if models > 1 => Layout::Table(vec![vec!["test".to_owned()]]),
@@ -84,7 +107,6 @@ impl Printer {
             Format::Json => Layout::Json(json::Writer::begin(&mut out, shard)?),
             Format::Html => Layout::Html(html::Writer::new(total, models, arguments.full)),
         };
-        let (flushed, is_terminal) = (Instant::now(), std::io::stdout().is_terminal());
         Ok(Self {
             arguments,
             out,
@@ -94,12 +116,11 @@ impl Printer {
             status: Status::Done,
             expectations: [0; 3],
             last_error: None,
-            flushed,
-            is_terminal,
+            warned: Warned::default(),
         })
     }
 
-    pub fn print(&mut self, Finished { entry, error, stats, time, why }: Finished) -> Result<(), Failed> {
+    pub fn print(&mut self, Finished { entry, diagnostics, stats, time, why }: Finished) -> io::Result<()> {
         match (&mut self.layout, &entry) {
             (Layout::Full, Entry::Report(report)) => {
                 write!(self.out, "{}", if self.printed > 0 { "\n" } else { "" })?;
@@ -124,39 +145,52 @@ impl Printer {
         }
         self.printed += 1;
         let remarks = self.remarks(&entry);
-        if self.is_terminal
-            || error.is_some()
-            || stats.is_some()
-            || !remarks.is_empty()
-            || self.flushed.elapsed().as_millis() > 100
-        {
+        if stats.is_some() || !remarks.is_empty() {
             self.out.flush()?;
-            self.flushed = Instant::now();
         }
         remarks.iter().for_each(|remark| tell(remark));
-        match (&entry, stats) {
-            // A bad test is the same error under every model.
-            (Entry::Failure(failure), _) if error.is_none() || error != self.last_error => {
-                complain(&error.clone().unwrap_or_else(|| Diagnostic::new(&failure.error)));
-            }
-            (Entry::Report(report), Some(stats)) => {
-                _ = text::stats(
-                    &mut std::io::stderr(),
-                    &format!("{} under {}", report.test, report.model),
-                    &stats,
-                )
-            }
-            _ => {}
+        self.complain(&entry, &diagnostics)?;
+        if let (Entry::Report(report), Some(stats)) = (&entry, stats) {
+            _ = text::stats(&mut io::stderr(), &format!("{} under {}", report.test, report.model), &stats);
         }
-        self.last_error = error;
+        self.out.flush_if_due()
+    }
+
+    /// Prints a result's error or warnings. A stored result has them without their source.
+    fn complain(&mut self, entry: &Entry, fresh: &[crate::Diagnostic]) -> io::Result<()> {
+        let last_error = self.last_error.take();
+        match entry {
+            Entry::Failure(failure) => {
+                self.last_error = Some(failure.error.clone());
+                if self.last_error != last_error {
+                    self.out.flush()?;
+                    complain(
+                        &fresh
+                            .first()
+                            .map_or_else(|| Diagnostic::new(&failure.error), |error| error.0.clone()),
+                    );
+                }
+            }
+            Entry::Report(report) if fresh.is_empty() => {
+                for remark in report.diagnostics.iter().filter(|remark| self.warned.is_new(remark)) {
+                    self.out.flush()?;
+                    tell(&remark.to_string());
+                }
+            }
+            Entry::Report(_) => self.warned.warn(&mut self.out, fresh)?,
+        }
         Ok(())
     }
 
     /// Counts the result into the status, and gives what to say of it on standard error.
     fn remarks(&mut self, entry: &Entry) -> Vec<String> {
-        let Entry::Report(report) = entry else {
-            self.status = self.status.and(Status::BadInput);
-            return Vec::new();
+        let report = match entry {
+            Entry::Report(report) => report,
+            Entry::Failure(failure) => {
+                let status = if failure.stopped.is_some() { Status::Limited } else { Status::BadInput };
+                self.status = self.status.and(status);
+                return Vec::new();
+            }
         };
         let mut remarks = if let Layout::Herd | Layout::Lines | Layout::Table(_) = self.layout {
             report.warnings()

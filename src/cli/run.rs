@@ -1,22 +1,16 @@
 //! `lisa run`.
 
-use std::hash::Hasher;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use lisa_engine::explain::{Request, explain};
-use lisa_engine::{Control, Extent, Problem, Shard};
-use lisa_report::explanation::Explained;
-use lisa_report::{Entry, Failure, Report, html, json};
-use lisa_source::{Diagnostic, Result, Source};
+use lisa_engine::Shard;
 
-use super::batch::{Batch, default_threads};
+use super::arguments::{LimitArguments, ModelArguments, catch_ctrl_c};
 use super::console::{Failed, Status, tell};
 use super::printer::{Finished, Format, OutputArguments, Printer};
-use super::setup::{LimitArguments, ModelArguments, Setup};
-use crate::load::files::read_source;
-use crate::load::inputs::{Input, expand};
+use super::progress::Progress;
+use crate::ask::workers::Sink;
+use crate::{Batch, Options, Run};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,135 +34,78 @@ pub struct Arguments {
     limits: LimitArguments,
 }
 
-fn shard(text: &str) -> std::result::Result<Shard, String> {
+fn shard(text: &str) -> Result<Shard, String> {
     match text.split_once('/').map(|(index, count)| (index.parse::<u32>(), count.parse())) {
         Some((Ok(index @ 1..), Ok(count))) if index <= count => Ok(Shard { index: index - 1, count }),
         _ => Err("expected K/N with K from 1 to N, such as 3/8".to_owned()),
     }
 }
 
-struct Run<'a> {
-    arguments: &'a Arguments,
-    setup: Setup,
-    inputs: Vec<Input>,
-    /// Standard input can be read only once.
-    standard_input: Option<Result<Arc<Source>>>,
-    /// The part of each test's search, if tests are too few to share out whole.
-    part: Option<Shard>,
-}
-
-pub fn main(arguments: &Arguments) -> std::result::Result<Status, Failed> {
-    let mut setup = Setup::native(&arguments.model)?;
-    setup.engine.timed = arguments.stats;
-    let inputs = expand(&arguments.paths, &["litmus"]);
-    let standard_input =
-        arguments.paths.iter().find(|path| path.as_os_str() == "-").map(|path| read_source(path));
-    let models = setup.models.len().max(1);
-    let total = inputs.len() * models;
-    // A search that stops at its first find has no parts that add up.
-    let part = arguments.shard.filter(|shard| total < shard.count as usize && !arguments.verdict);
-    let own = |&job: &usize| {
-        arguments
-            .shard
-            .is_none_or(|shard| part.is_some() || job % shard.count as usize == shard.index as usize)
+pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
+    let options = Options {
+        verdict_only: arguments.verdict,
+        timed: arguments.stats,
+        ..arguments.model.options(arguments.limits)
     };
-    let jobs: Vec<_> = (0..total).filter(own).collect();
-    let run = Run { arguments, setup, inputs, standard_input, part };
-    let shard = arguments.shard.map(|Shard { index, count }| json::Shard {
-        index: index + 1,
-        count,
-        inputs: run.digest(),
-        results: total,
-        positions: jobs.clone(),
-    });
+    let mut batch = Batch::new(&arguments.model.setup()?);
+    arguments.paths.iter().for_each(|path| batch.add_path(path));
+    (batch.shard, batch.explains) = (arguments.shard, arguments.output.format == Format::Html);
+    let shard = batch.shard_heading(&options);
     let format = if shard.is_some() { Format::Json } else { arguments.output.format };
-    let mut printer =
-        Printer::new(OutputArguments { format, ..arguments.output }, total, models, shard.as_ref())?;
-    let threads = arguments.limits.threads.unwrap_or_else(default_threads);
-    let batch =
-        Batch { threads, timeout: arguments.limits.timeout, show_progress: true, catch_interrupt: true };
-    let skipped = batch.run(
-        jobs.len(),
-        |index, control| run.job(jobs[index] / models, jobs[index] % models, control),
-        |done| printer.print(done),
-    )?;
-    let status = printer.finish()?;
-    if skipped == 0 {
+    let output = OutputArguments { format, ..arguments.output };
+    let printer = Printer::new(output, batch.runs(), batch.columns(), shard.as_ref())?;
+    let runs = batch.positions(&options).len();
+    let mut terminal = Terminal { arguments, printer, progress: Progress::new(runs), failure: None };
+    catch_ctrl_c(&options.interrupt);
+    let left = runs - batch.run_into(&options, &mut terminal);
+    let Terminal { printer, progress, failure, .. } = terminal;
+    drop(progress);
+    let status = failure.map_or_else(|| printer.finish(), Err)?;
+    if left == 0 {
         return Ok(status);
     }
-    tell(&format!("Incomplete: an interrupt kept {skipped} of the {} runs from starting.", jobs.len()));
+    tell(&match options.interrupt.is_triggered() {
+        true => format!("Incomplete: an interrupt kept {left} of the {runs} runs from starting."),
+        false => format!("Incomplete: the output was closed, with {left} of the {runs} runs still to do."),
+    });
     Ok(status.and(Status::Limited))
 }
 
-impl Run<'_> {
-    fn source(&self, input: usize) -> Result<Arc<Source>> {
-        match (&self.inputs[input], &self.standard_input) {
-            (Ok(path), Some(source)) if path.as_os_str() == "-" => source.clone(),
-            (Ok(path), _) => read_source(path),
-            (Err((_, error)), _) => Err(error.clone()),
-        }
-    }
+/// Prints the runs as they come.
+struct Terminal<'a> {
+    arguments: &'a Arguments,
+    printer: Printer,
+    progress: Option<Progress>,
+    failure: Option<Failed>,
+}
 
-    fn job(&self, input: usize, model: usize, control: &Control) -> Finished {
-        self.attempt(input, model, control).unwrap_or_else(|error: Diagnostic| {
-            let (Ok(path) | Err((path, _))) = &self.inputs[input];
-            let name = self.setup.models.get(model).map(|loaded| loaded.name.as_str());
-            Finished {
-                entry: Entry::Failure(Failure::new(&path.to_string_lossy(), name, &error)),
-                error: Some(error),
-                stats: None,
-                time: Default::default(),
-                why: None,
-            }
-        })
+impl Terminal<'_> {
+    fn after(&mut self, printed: std::io::Result<()>) -> ControlFlow<()> {
+        self.failure = printed.err().map(Failed::from);
+        // With --expect the status is the answer, so it is worth any wait.
+        let is_useless = self.printer.out.is_abandoned() && !self.arguments.output.expect;
+        if self.failure.is_some() || is_useless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
+}
 
-    fn attempt(&self, input: usize, model: usize, control: &Control) -> Result<Finished> {
-        let started = Instant::now();
-        let test = lisa_litmus::parse(&self.source(input)?, &self.setup.reading)?;
-        let loaded = self.setup.model(model, &test)?;
-        let problem = Problem::new(&test, &loaded.model, &self.setup.engine, control)?;
-        let extent = if self.arguments.verdict { Extent::FirstDecisive } else { Extent::Everything };
-        let outcome = problem.outcome(extent, None, self.part, control)?;
-        let stats = self.arguments.stats.then(|| outcome.stats.clone());
-        let (mut report, time) = (Report::new(&problem, &loaded.name, outcome), started.elapsed());
-        report.client = lisa_report::Client::CommandLine;
-        let is_wanted = self.arguments.output.format == Format::Html && report.stopped.is_none();
-        let why = is_wanted.then(|| {
-            // A page of many tests can spend less on each than `lisa explain` does.
-            let flags = !report.verdict_only && (report.undefined || !report.flags.is_empty());
-            let request =
-                Request { limit: 200, patience: Duration::from_secs(2), flags, ..Request::default() };
-            match explain(&test, &loaded.model, &self.setup.engine, &request, control) {
-                Ok(explanation) => html::Why::new(Explained::new(&test, &loaded.name, explanation)),
-                Err(error) => html::Why::failed(&error),
-            }
-        });
-        Ok(Finished { entry: Entry::Report(Box::new(report)), error: None, stats, time, why })
-    }
-
-    /// Everything that decides a result or the tree that shards divide. Paths are left out, since machines differ in them.
-    fn digest(&self) -> String {
-        let mut hasher = rustc_stable_hash::StableSipHasher128::new();
-        let mut add = |text: &str| {
-            hasher.write_u64(text.len() as u64);
-            hasher.write(text.as_bytes());
+impl Sink<Run> for Terminal<'_> {
+    fn deliver(&mut self, run: Run) -> ControlFlow<()> {
+        let mut finished = Finished::of(run);
+        finished.stats.take_if(|_| !self.arguments.stats);
+        let printed = match &self.progress {
+            Some(progress) => progress.around(|| self.printer.print(finished)),
+            None => self.printer.print(finished),
         };
-        let lisa_engine::Options { unroll, skipped, through, use_filter, solver_budget, .. } =
-            &self.setup.engine;
-        let settings = (
-            unroll,
-            skipped,
-            through,
-            use_filter,
-            solver_budget,
-            &self.setup.reading.variants,
-            self.arguments.verdict,
-        );
-        add(&format!("{} {settings:?}", env!("CARGO_PKG_VERSION")));
-        self.setup.texts().iter().for_each(|text| add(text));
-        (0..self.inputs.len())
-            .for_each(|input| add(self.source(input).as_ref().map_or("", |source| source.text())));
-        format!("{:016x}", Hasher::finish(&hasher))
+        self.after(printed)
+    }
+
+    fn wants_progress(&self) -> bool {
+        self.progress.is_some()
+    }
+
+    fn progress(&mut self, done: usize, executions: u64) -> ControlFlow<()> {
+        self.progress.iter_mut().for_each(|progress| progress.show(done, executions));
+        let flushed = self.printer.out.flush_if_due();
+        self.after(flushed)
     }
 }

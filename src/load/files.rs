@@ -1,12 +1,11 @@
-//! Reading users' files, and finding the ones that a model or a configuration names.
+//! Reading users' files.
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use lisa_cat::{Bundled, Files, Model};
-use lisa_litmus::Macros;
+use lisa_report::Client;
 use lisa_source::{Diagnostic, MAX_FILE_BYTES, Result, Source};
 
 pub fn cannot(action: &str, path: &Path, error: &io::Error) -> Diagnostic {
@@ -38,75 +37,77 @@ pub fn read_saved(path: &Path) -> Result<Arc<Source>> {
     Source::decode_any_size(&path.to_string_lossy(), &bytes)
 }
 
-pub struct Loaded {
-    pub name: String,
-    pub model: Model,
+/// Text that a caller holds, read as a file's would be.
+pub fn text_source(name: &str, text: &str) -> Result<Arc<Source>> {
+    Source::decode(name, text.as_bytes())
 }
 
-#[derive(Clone, Default)]
-pub struct SearchPath {
-    /// Searched in order, before the bundled files.
-    pub folders: Vec<PathBuf>,
-    /// herd7 does not look beside the including file. There it is the last resort, not the first.
-    pub beside_is_last: bool,
+/// The ending of a file's name, in lower case.
+pub fn ending(path: impl AsRef<Path>) -> Option<String> {
+    path.as_ref().extension().map(|ending| ending.to_string_lossy().to_lowercase())
 }
 
-impl SearchPath {
-    pub fn native(includes: &[PathBuf]) -> Self {
-        Self {
-            folders: [PathBuf::new()].into_iter().chain(includes.iter().cloned()).collect(),
-            beside_is_last: false,
+/// What a file is for, which its ending tells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Test,
+    Model,
+    Bell,
+    Macros,
+    Configuration,
+}
+
+impl Kind {
+    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
+        let ending = ending(path)?;
+        [Self::Test, Self::Model, Self::Bell, Self::Macros, Self::Configuration]
+            .into_iter()
+            .find(|kind| kind.ending() == ending)
+    }
+
+    pub fn ending(self) -> &'static str {
+        match self {
+            Self::Test => "litmus",
+            Self::Model => "cat",
+            Self::Bell => "bell",
+            Self::Macros => "def",
+            Self::Configuration => "cfg",
         }
     }
 
-    /// A model, with the given bell file, or else the bundled one that goes with a bundled model.
-    pub fn load(&self, name: &str, bell: Option<&str>) -> Result<Loaded> {
-        let source = Model::find(name, None, self).map_err(|error| match error.help() {
-            Some(_) => error,
-            None => error.with_help("`lisa models` lists the bundled models"),
-        })?;
-        let bundled =
-            source.name().starts_with(Bundled::PREFIX).then(|| Bundled::named(source.name())).flatten();
-        let bell = match bell {
-            Some(bell) => Some(Model::find(bell, None, self)?),
-            None => bundled.and_then(Bundled::bell).map(Bundled::source),
-        };
-        // What a bundled file includes may be the user's too, from beside the model.
-        let mut files = self.clone();
-        files.folders.extend(
-            Path::new(source.name())
-                .parent()
-                .filter(|_| bundled.is_none() && !self.beside_is_last)
-                .map(Path::to_owned),
-        );
-        let name = bundled.map_or(name, |bundled| bundled.name).to_owned();
-        Ok(Loaded { name, model: Model::load(&source, bell.as_ref(), &files)? })
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Test => "a test",
+            Self::Model => "a model",
+            Self::Bell => "a bell file",
+            Self::Macros => "a file of macros",
+            Self::Configuration => "a configuration",
+        }
     }
 
-    /// The macros of that file, or else the bundled ones of C11.
-    pub fn macros(&self, name: Option<&str>) -> Result<Arc<Macros>> {
-        Macros::parse(&Model::find(name.unwrap_or("<bundled>/c11.def"), None, self)?).map(Arc::new)
+    /// The error for a file that was given as this kind, if its ending says that it is of another.
+    pub fn mistaken(self, name: &str, client: Client) -> Option<Diagnostic> {
+        let actual = Self::of(name).filter(|actual| *actual != self)?;
+        let error = Diagnostic::new(format!("{name} is {}, not {}", actual.noun(), self.noun()));
+        let setting = match actual {
+            Self::Test => return Some(error),
+            Self::Model => "model",
+            Self::Bell => "bell",
+            Self::Macros => "macros",
+            Self::Configuration => "conf",
+        };
+        Some(error.with_help(format!("give it {}", client.setting(setting))))
     }
 }
 
-impl Files for SearchPath {
-    fn find(&self, name: &str, from: Option<&Source>) -> Result<Option<Arc<Source>>> {
-        let beside = from
-            .filter(|from| !from.name().starts_with(Bundled::PREFIX))
-            .and_then(|from| Path::new(from.name()).parent());
-        let (first, last) = if self.beside_is_last {
-            (None, beside.filter(|_| Bundled::named(name).is_none()))
+/// Reads a test's file.
+pub fn read_test(path: &Path) -> Result<Arc<Source>> {
+    read_source(path).map_err(|error| {
+        let longer = format!("{}.{}", path.display(), Kind::Test.ending());
+        if Path::new(&longer).is_file() {
+            error.with_help(format!("did you mean `{longer}`?"))
         } else {
-            (beside, None)
-        };
-        let folders = first.into_iter().chain(self.folders.iter().map(PathBuf::as_path)).chain(last);
-        // Without its `.` parts, a file has one name however it is reached, and a cycle shows.
-        let mut paths = folders.map(|folder| {
-            folder.join(name).components().filter(|part| part.as_os_str() != ".").collect::<PathBuf>()
-        });
-        paths
-            .find(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
-            .map(|path| read_source(&path))
-            .transpose()
-    }
+            error
+        }
+    })
 }

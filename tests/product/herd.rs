@@ -85,3 +85,22 @@ fn an_rmw_has_herd7s_dependencies() {
         assert_eq!(folder.lisa("herd -model m.cat t.litmus").out.contains("Flag address"), has_address);
     }
 }
+
+#[test]
+fn a_broken_model_fails_the_command_and_a_bad_test_does_not() {
+    let folder = Folder::with(&[
+        ("t.litmus", &sb()),
+        ("bad.litmus", "LISA bad\n{ }\nP0 ;\nx ;"),
+        ("unbound.cat", "\"m\"\nacyclic nosuch"),
+        ("typed.cat", "\"m\"\nacyclic W"),
+        ("outer.cat", "\"m\"\ninclude \"unbound.cat\""),
+        ("lost.cat", "\"m\"\ninclude \"gone.cat\""),
+        ("arm.cat", "AArch64\nacyclic po"),
+    ]);
+    for model in ["unbound.cat", "typed.cat", "outer.cat", "lost.cat", "sc.cat -bell unbound.cat"] {
+        folder.lisa(&format!("herd -model {model} t.litmus")).assert(2, "error");
+    }
+    folder.lisa("herd -model arm.cat t.litmus").assert(0, "AArch64");
+    folder.lisa("herd -model sc.cat bad.litmus t.litmus").assert(0, "Never 0 3");
+    folder.lisa("herd -model sc.cat -exit true bad.litmus t.litmus").assert(1, "error");
+}

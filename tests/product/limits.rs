@@ -86,3 +86,89 @@ fn a_closed_pipe_ends_it_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
+
+#[test]
+fn a_closed_pipe_hides_no_failure() {
+    let expecting = |result: &str| sb().replacen('\n', &format!("\n(* Result: {result} *)\n"), 1);
+    let folder = Folder::with(&[
+        ("right.litmus", &expecting("Never")),
+        ("wrong.litmus", &expecting("Sometimes")),
+        ("bad.litmus", "LISA bad"),
+        ("hang.litmus", &litmus("", &["L: r[] r1 x; b[] (eq r1 0) L"], "")),
+        ("slow.litmus", &counters(14)),
+        // So many that the output is written, and found closed, before the last test runs.
+        ("@many", &"right.litmus\n".repeat(1500)),
+    ]);
+    let cases = [
+        ("run --expect @many", 0),
+        ("run --expect wrong.litmus", 1),
+        ("run --expect @many wrong.litmus", 1),
+        ("run --format json right.litmus bad.litmus", 2),
+        ("check right.litmus bad.litmus", 2),
+        ("liveness hang.litmus", 1),
+        ("run --timeout 0.01 slow.litmus", 3),
+        ("explain --timeout 0 slow.litmus", 3),
+        ("herd -model sc.cat -exit true right.litmus bad.litmus", 1),
+        // Nobody waits for ever on a result that nobody reads, but it is not called done.
+        ("run -j 2 right.litmus slow.litmus", 3),
+    ];
+    for (arguments, status) in cases {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lisa"));
+        let output =
+            command.args(arguments.split(' ')).current_dir(folder.path()).stdout(writer).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{arguments}: {output:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod memory {
+    use super::*;
+
+    /// Runs `lisa` with so many MiB of address space.
+    fn capped(folder: &Folder, mebibytes: u32, arguments: &str) -> Output {
+        let script = format!("ulimit -v {}; exec \"$0\" {arguments}", mebibytes << 10);
+        let mut shell = Command::new("sh");
+        Output::of(shell.args(["-c", &script, env!("CARGO_BIN_EXE_lisa")]).current_dir(folder.path()))
+    }
+
+    fn hungry() -> Folder {
+        let deep = "\"m\"\nlet rec down r = r | down (r ; po)\nacyclic down po";
+        let orders =
+            "\"m\"\nlet all = map (fun r -> r ; r) (linearisations(M, 0))\nwith one from all\nacyclic one";
+        let writes: Vec<_> = (0..12).map(|process| format!("w[] x{process} 1")).collect();
+        Folder::with(&[
+            ("sb.litmus", &sb()),
+            ("wide.litmus", &litmus("", &writes, "").replace("test", "wide")),
+            ("deep.cat", deep),
+            ("orders.cat", orders),
+        ])
+    }
+
+    #[test]
+    fn running_out_is_a_limit_in_every_command() {
+        for command in ["run -m", "run --format json -m", "explain -m", "herd -model"] {
+            let output = capped(&hungry(), 100, &format!("{command} orders.cat wide.litmus"));
+            assert!(output.status == 3 && output.err.contains("memory"), "{command}: {}", output.err);
+        }
+    }
+
+    #[test]
+    fn a_stack_that_cannot_grow_is_a_limit() {
+        capped(&hungry(), 60, "run -m deep.cat sb.litmus").assert(3, "memory");
+    }
+
+    #[test]
+    fn results_from_before_are_kept() {
+        let folder = hungry();
+        folder.write("one.litmus", litmus("", &["w[] x 1"], "exists (x=1)"));
+        capped(&folder, 100, "run -m orders.cat one.litmus wide.litmus").assert(3, "Always");
+    }
+
+    #[test]
+    fn threads_that_do_not_fit_are_done_without() {
+        let output = capped(&hungry(), 100, &format!("run -j 4000 {}", "sb.litmus ".repeat(200)));
+        assert_eq!((output.status, output.out.matches("Never").count()), (0, 200));
+    }
+}

@@ -17,6 +17,7 @@ mod liveness;
 mod manual;
 mod models;
 mod mutations;
+mod settings;
 mod shards;
 mod slips;
 mod thin_air;

@@ -42,7 +42,7 @@ fn the_options_take_effect() {
     let server = Server::start(&[]);
     let skipping = |name: &str| server.run(&with(job(SB, SC), "skip", json!([name])));
     assert_eq!(skipping("order")["summary"]["observation"], "sometimes");
-    assert_mentions(&skipping("odrer")["error"]["message"], "no check named `odrer`");
+    assert_mentions(&skipping("odrer")["summary"]["warnings"][0], "no check named `odrer`");
 
     let model = "include \"cos.cat\"\nacyclic (if \"strong\" then po else 0) | rf | co | fr";
     assert_eq!(server.run(&job(SB, model))["summary"]["observation"], "sometimes");

@@ -45,20 +45,7 @@ impl Folder {
 
 pub fn lisa_in(folder: &Path, arguments: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lisa"));
-    let output = command
-        .args(arguments.split_whitespace())
-        .current_dir(folder)
-        .env_remove("HERDLIB")
-        .output()
-        .unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    let output = Output {
-        status: output.status.code().expect("lisa was killed"),
-        out: text(output.stdout),
-        err: text(output.stderr),
-    };
-    assert!(!output.err.contains("panicked"), "{}", output.err);
-    output
+    Output::of(command.args(arguments.split_whitespace()).current_dir(folder).env_remove("HERDLIB"))
 }
 
 /// Runs `lisa` at the root of the repository.
@@ -67,6 +54,15 @@ pub fn lisa(arguments: &str) -> Output {
 }
 
 impl Output {
+    /// Runs a command that must neither panic nor be killed.
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let (out, err) = (text(output.stdout), text(output.stderr));
+        assert!(!err.contains("panicked"), "{err}");
+        Self { status: output.status.code().unwrap_or_else(|| panic!("lisa was killed: {err}")), out, err }
+    }
+
     /// The states of a herd7 log.
     pub fn states(&self) -> Vec<&str> {
         let mut lines = self.out.lines().skip_while(|line| !line.starts_with("States "));

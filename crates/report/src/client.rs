@@ -22,6 +22,11 @@ impl Client {
         }
     }
 
+    /// An option's name, as the reader writes it.
+    pub fn option(self, name: &str) -> String {
+        if self == Self::CommandLine { format!("--{name}") } else { format!("the option `{name}`") }
+    }
+
     /// A sentence on how to give the solver more time.
     pub fn solver_budget(self) -> &'static str {
         match self {
@@ -31,13 +36,14 @@ impl Client {
         }
     }
 
-    /// How to give a configuration, after "give it".
-    pub fn configuration(self) -> &'static str {
+    /// How to give a file as the setting `name`, after "give it".
+    pub fn setting(self, name: &str) -> String {
         match self {
-            Self::Library => "as the setting `conf`",
-            Self::CommandLine => "with --conf",
-            Self::Herd => "with -conf",
-            Self::Playground => "by choosing its model",
+            Self::Library if name == "model" => "to `Model`".to_owned(),
+            Self::Library => format!("as the setting `{name}`"),
+            Self::CommandLine => format!("with --{name}"),
+            Self::Herd => format!("with -{name}"),
+            Self::Playground => "in its editor".to_owned(),
         }
     }
 
@@ -50,7 +56,7 @@ impl Client {
             }
             _ => format!(
                 "a Linux-kernel test needs the kernel's model: give its linux-kernel.cfg {}",
-                self.configuration()
+                self.setting("conf")
             ),
         }
     }

@@ -13,6 +13,14 @@ pub fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// What `write` writes, as a string.
+pub fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    // Writing to memory cannot fail.
+    _ = write(&mut bytes);
+    String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+}
+
 /// The observation, or the verdict where only that was asked for, with what qualifies it.
 pub fn headline(report: &Report) -> String {
     let mut words = vec![match report.observation() {
@@ -69,25 +77,57 @@ pub fn full(out: &mut impl Write, report: &Report, all_states: bool) -> io::Resu
         writeln!(out)?;
         states(out, report, all_states)?;
     }
-    let mut notes: Vec<_> = report.flags.iter().map(|flag| format!("Flag raised: {flag}")).collect();
-    if let Some(Unrolling { states_complete: true, .. }) = report.unrolling {
-        notes
-            .push("Every loop only spins, so these states are complete for any number of rounds.".to_owned());
-    }
-    notes.extend(report.warnings());
+    let notes = notes(report);
     if !notes.is_empty() {
         writeln!(out, "\n{}", notes.join("\n"))?;
     }
     Ok(())
 }
 
-fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
+/// What follows the table of states, a sentence each.
+pub(crate) fn notes(report: &Report) -> Vec<String> {
+    let mut notes: Vec<_> = report.flags.iter().map(|flag| format!("Flag raised: {flag}")).collect();
+    if let Some(Unrolling { states_complete: true, .. }) = report.unrolling {
+        notes
+            .push("Every loop only spins, so these states are complete for any number of rounds.".to_owned());
+    }
+    notes.extend(report.warnings());
+    notes
+}
+
+/// The states that a table lists.
+pub(crate) fn listed(report: &Report, all_states: bool) -> Vec<State<'_>> {
     let mut seen = [0, 0];
     let listed = |state: &State| {
         seen[usize::from(state.meets)] += 1;
         all_states || seen[usize::from(state.meets)] <= LISTED
     };
-    let states: Vec<_> = report.states.iter().filter(listed).collect();
+    report.states.iter().filter(listed).collect()
+}
+
+/// What stands beside a state in a table.
+pub(crate) fn remarks(report: &Report, state: State) -> String {
+    // Under `forall`, a state's witness is a solution that fails, if it has one.
+    let may_fail = state.is_thin_air() && report.mixed > 0 && report.quantifier == Quantifier::Forall;
+    let mut remarks: Vec<_> = state
+        .meets
+        .then(|| if may_fail { "matches for some values" } else { "matches" }.to_owned())
+        .into_iter()
+        .collect();
+    if state.is_thin_air() {
+        let constraints = state.constraints().collect::<Vec<_>>().join(" and ");
+        let witness = state
+            .witness()
+            .zip(&report.columns)
+            .map(|(value, column)| format!("{}={}", column.heading(), column.show(value)));
+        let such_that = if constraints.is_empty() { constraints } else { format!(", where {constraints}") };
+        remarks.push(format!("thin air{such_that}, as in {}", witness.collect::<Vec<_>>().join(" ")));
+    }
+    remarks.join("; ")
+}
+
+fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
+    let states = listed(report, all_states);
     let cells = |state: &State| {
         let values = state.values().zip(&report.columns).map(|(value, column)| column.show(value));
         values.chain([state.executions.to_string()]).collect::<Vec<_>>()
@@ -103,30 +143,8 @@ fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result
     };
     writeln!(out, "{}", line(&heading))?;
     for state in &states {
-        // Under `forall`, a state's witness is a solution that fails, if it has one.
-        let may_fail = state.is_thin_air() && report.mixed > 0 && report.quantifier == Quantifier::Forall;
-        let mut remarks: Vec<_> = state
-            .meets
-            .then(|| if may_fail { "matches for some values" } else { "matches" }.to_owned())
-            .into_iter()
-            .collect();
-        if state.is_thin_air() {
-            let constraints = state.constraints().collect::<Vec<_>>().join(" and ");
-            let witness = state
-                .witness()
-                .zip(&report.columns)
-                .map(|(value, column)| format!("{}={}", column.heading(), column.show(value)));
-            let such_that =
-                if constraints.is_empty() { constraints } else { format!(", where {constraints}") };
-            remarks.push(format!("thin air{such_that}, as in {}", witness.collect::<Vec<_>>().join(" ")));
-        }
-        writeln!(
-            out,
-            "{}{}{}",
-            line(&cells(state)),
-            if remarks.is_empty() { "" } else { "  <- " },
-            remarks.join("; ")
-        )?;
+        let remarks = remarks(report, *state);
+        writeln!(out, "{}{}{}", line(&cells(state)), if remarks.is_empty() { "" } else { "  <- " }, remarks)?;
     }
     match report.states.len() - states.len() {
         0 => Ok(()),

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use lisa_reference::{Event, EventKind, Listing, Stamp, Step, Trace};
 use serde::{Deserialize, Serialize};
 
+use crate::Client;
 use crate::text::{plural, table};
 
 const FORMAT: &str = "lisa-executions";
@@ -39,13 +40,16 @@ impl Executions {
         }
     }
 
-    pub fn note(&mut self, listing: &Listing, unroll: u32, is_capped: bool) {
+    pub fn note(&mut self, listing: &Listing, unroll: u32, is_capped: bool, client: Client) {
         let notes = [
-            (is_capped, "More executions follow. Raise --limit.".to_owned()),
+            (is_capped, format!("More executions follow. Raise {}.", client.option("limit"))),
             (listing.stopped, "The time limit or an interrupt stopped the listing.".to_owned()),
             (
                 listing.cut,
-                format!("Runs that jump back more than {unroll} times are left out. Raise --unroll."),
+                format!(
+                    "Runs that jump back more than {unroll} times are left out. Raise {}.",
+                    client.option("unroll")
+                ),
             ),
             (
                 listing.faulty > 0,
@@ -57,8 +61,9 @@ impl Executions {
             (
                 listing.undecided > 0,
                 format!(
-                    "The solver gave up on {}. Raise --solver-budget.",
-                    plural(listing.undecided as u64, "candidate")
+                    "The solver gave up on {}. {}",
+                    plural(listing.undecided as u64, "candidate"),
+                    client.solver_budget()
                 ),
             ),
         ];

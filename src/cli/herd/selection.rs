@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lisa_litmus::{Header, Options, Quantifier, Test};
+use lisa_litmus::{Header, Quantifier};
 use lisa_source::{Result, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cli::console::tell;
 use crate::load::files::read_source;
+use crate::load::test::Ending;
+use crate::{Setup, Test};
 
 #[derive(Default)]
 pub struct Selection {
@@ -75,20 +77,21 @@ impl Selection {
     }
 
     /// The test as the files alter it, or `None` if they leave it out.
-    pub fn parse(&self, source: &Arc<Source>, options: &Options) -> Result<Option<Test>> {
+    pub fn parse(&self, source: &Arc<Source>, setup: &Setup) -> Result<Option<Test>> {
         if self.is_empty {
-            return lisa_litmus::parse(source, options).map(Some);
+            return setup.read(source, &Ending::default()).map(Some);
         }
         let written = Header::parse(source)?.name;
         let name = self.renamed.get(&written).unwrap_or(&written);
         if self.excluded.contains(name) || self.names.as_ref().is_some_and(|names| !names.contains(name)) {
             return Ok(None);
         }
-        let options = Options {
+        let ending = Ending {
             condition: self.conditions.get(name).cloned(),
             quantifier: self.kinds.get(name).copied(),
-            ..options.clone()
         };
-        Ok(Some(Test { name: name.clone(), ..lisa_litmus::parse(source, &options)? }))
+        let mut test = setup.read(source, &ending)?;
+        test.core.name.clone_from(name);
+        Ok(Some(test))
     }
 }

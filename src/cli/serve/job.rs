@@ -2,27 +2,26 @@
 
 use std::sync::Arc;
 
-use lisa_cat::{Bundled, Model};
-use lisa_engine::explain::Place;
-use lisa_engine::{Control, Extent, Problem};
-use lisa_litmus::{Macros, Test};
-use lisa_report::{Client, Report};
-use lisa_source::{Diagnostic, Result, Source, Span};
+use lisa_cat::Bundled;
+use lisa_report::Client;
+use lisa_source::{Result, Source};
 use serde::{Deserialize, Serialize};
 
 use super::folders::Folders;
-use super::mark::Mark;
+use super::mark::{Editors, Mark};
 use super::summary::Summary;
 use super::why::{Question, Why};
+use crate::ask::task::Task;
+use crate::load::context::{Context, Rules};
+use crate::load::files::text_source;
+use crate::load::test::Ending;
+use crate::{Model, Options, Test};
 
 /// What messages call the editors' texts.
 const TEST: &str = "test";
 const MODEL: &str = "model";
 const BELL: &str = "bell";
 const MACROS: &str = "macros";
-
-const KERNEL_HELP: &str =
-    "for a Linux kernel test, start `lisa serve -I tools/memory-model` and choose linux-kernel.cat";
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -61,90 +60,55 @@ impl Answer {
 }
 
 impl Job {
-    pub fn answer(&self, folders: &Folders, memory: usize, control: &Control) -> Answer {
-        self.attempt(folders, memory, control).unwrap_or_else(|error| {
-            // A state has no lines, and the page shows its error beside it.
-            let state = self.question.as_ref().and_then(Question::condition);
-            let place = error.place().filter(|(source, _)| state.as_deref() != Some(source));
-            Answer::Error {
-                message: error.message().to_owned(),
-                help: error
-                    .help()
-                    .map(|help| if help.contains("--conf") { KERNEL_HELP } else { help }.to_owned()),
-                place: place
-                    .map(|(source, span)| format!("{}, line {}", source.name(), source.position(span).0)),
-                mark: place.and_then(|(source, span)| self.mark(source.name(), span)),
-            }
-        })
+    pub fn answer(&self, folders: &Folders, options: Options) -> Answer {
+        let options = Options { unroll: self.unroll.unwrap_or(options.unroll), ..options };
+        let editors =
+            Editors([(TEST, &self.test), (MODEL, &self.model), (BELL, &self.bell), (MACROS, &self.macros)]);
+        let ending = self.question.as_ref().map(Question::ending).unwrap_or_default();
+        self.attempt(&folders.preferring(self.folder.as_deref()), &options, &ending, &editors).unwrap_or_else(
+            |error| {
+                // A state has no lines, and the page shows its error beside it.
+                let place = error.place().filter(|(source, _)| ending.condition.as_deref() != Some(source));
+                Answer::Error {
+                    message: error.message().to_owned(),
+                    help: error.help().map(str::to_owned),
+                    place: place
+                        .map(|(source, span)| format!("{}, line {}", source.name(), source.position(span).0)),
+                    mark: place.and_then(|(source, span)| editors.mark(source.name(), span)),
+                }
+            },
+        )
     }
 
-    pub fn label(&self) -> &str {
-        self.label.as_deref().unwrap_or(MODEL)
-    }
-
-    /// `None` for a file that is in no editor.
-    fn editor(&self, file: &str) -> Option<(&'static str, &str)> {
-        let editors = [(TEST, &self.test), (MODEL, &self.model), (BELL, &self.bell), (MACROS, &self.macros)];
-        editors.into_iter().find(|(name, _)| *name == file).map(|(name, typed)| (name, typed.as_str()))
-    }
-
-    pub fn mark(&self, file: &str, span: Span) -> Option<Mark> {
-        self.editor(file).map(|(editor, typed)| Mark::new(editor, typed, span))
-    }
-
-    pub fn mark_line(&self, place: &Place) -> Option<Mark> {
-        self.editor(&place.file).and_then(|(editor, typed)| Mark::line(editor, typed, place.line))
-    }
-
-    fn read_test(&self, folders: &Folders) -> Result<Test> {
-        let macros = match optional(MACROS, &self.macros)? {
-            Some(macros) => macros,
-            None => Model::find("<bundled>/c11.def", None, folders)?,
-        };
-        let reading = lisa_litmus::Options {
-            variants: lisa_litmus::canonical_variants(&self.variants)?,
-            macros: Some(Arc::new(Macros::parse(&macros)?)),
-            condition: self.question.as_ref().and_then(Question::condition),
-            ..Default::default()
-        };
-        let test = lisa_litmus::parse(&source(TEST, &self.test)?, &reading)?;
-        if test.needs_model && Bundled::named(test.dialect.model).is_some_and(|file| file.text == self.model)
-        {
-            let cause =
-                format!("the bundled {} knows nothing of the Linux kernel's primitives", test.dialect.model);
-            return Err(Diagnostic::new(cause).with_help(KERNEL_HELP));
+    fn attempt(
+        &self,
+        folders: &Folders,
+        options: &Options,
+        ending: &Ending,
+        editors: &Editors,
+    ) -> Result<Answer> {
+        let control = options.control();
+        let rules = Rules { skipped: self.skip.clone(), ..Rules::default() };
+        let context = Context::new(
+            Client::Playground,
+            &self.variants,
+            optional(MACROS, &self.macros)?.as_ref(),
+            rules,
+        )?;
+        let test = Test::read(&text_source(TEST, &self.test)?, &context, ending)?;
+        if Bundled::named(test.core.dialect.model).is_some_and(|file| file.text == self.model) {
+            test.check_default_model()?;
         }
-        Ok(test)
-    }
-
-    fn attempt(&self, folders: &Folders, memory: usize, control: &Control) -> Result<Answer> {
-        let folders = &folders.preferring(self.folder.as_deref());
-        let test = self.read_test(folders)?;
-        let model = Model::load(&source(MODEL, &self.model)?, optional(BELL, &self.bell)?.as_ref(), folders)?;
-        // A name that the model lacks is a slip, and would leave the check in.
-        if let Some(name) =
-            self.skip.iter().find(|name| !model.texts().iter().any(|text| text.contains(*name)))
-        {
-            return Err(Diagnostic::new(format!("the model has no check named `{name}`"))
-                .with_help("it is listed under Options, as a check to skip"));
+        let (label, bell) = (self.label.as_deref().unwrap_or(MODEL), optional(BELL, &self.bell)?);
+        let model = Model::load(label, &text_source(MODEL, &self.model)?, bell.as_ref(), folders, &context)?;
+        let task = Task::new(&test, &model, options, &control)?;
+        match &self.question {
+            Some(question) => question.answer(&task, editors).map(Answer::Why),
+            None => Ok(Answer::Summary(Summary::new(&task.run(None)?, editors))),
         }
-        let usual = lisa_engine::Options::default();
-        let unroll = self.unroll.unwrap_or(usual.unroll);
-        let options = lisa_engine::Options { unroll, skipped: self.skip.clone(), memory, ..usual };
-        if let Some(question) = &self.question {
-            return question.answer(self, &test, &model, &options, control).map(Answer::Why);
-        }
-        let problem = Problem::new(&test, &model, &options, control)?;
-        let outcome = problem.outcome(Extent::Everything, None, None, control)?;
-        let report = Report { client: Client::Playground, ..Report::new(&problem, self.label(), outcome) };
-        Ok(Answer::Summary(Summary::new(&test, &report)))
     }
-}
-
-fn source(name: &str, text: &str) -> Result<Arc<Source>> {
-    Source::decode(name, text.as_bytes())
 }
 
 fn optional(name: &str, text: &str) -> Result<Option<Arc<Source>>> {
-    (!text.trim().is_empty()).then(|| source(name, text)).transpose()
+    (!text.trim().is_empty()).then(|| text_source(name, text)).transpose()
 }

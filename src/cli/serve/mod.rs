@@ -13,6 +13,7 @@ mod summary;
 mod why;
 mod worker;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
@@ -21,8 +22,8 @@ use std::time::Duration;
 
 use lisa_source::Diagnostic;
 
+use super::arguments::seconds;
 use super::console::{self, Failed, Status};
-use super::setup::seconds;
 use folders::Folders;
 use routes::Site;
 use runs::Runs;
@@ -58,12 +59,13 @@ fn run_time(text: &str) -> Result<Duration, String> {
     time.ok_or_else(|| "expected a number of seconds, above 0 and up to 86400".to_owned())
 }
 
-pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
+/// `restart` is the command that starts a worker, if that is not this process's executable.
+pub fn main(arguments: &Arguments, restart: Option<Vec<OsString>>) -> Result<Status, Failed> {
     let folders = Folders::new(&arguments.include)?;
     if arguments.worker {
         return worker::main(arguments, &folders);
     }
-    let site = Site { runs: Runs::new(arguments, &folders)?, folders };
+    let site = Site { runs: Runs::new(arguments, &folders, restart)?, folders };
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, arguments.port)).map_err(|error| {
         Diagnostic::new(format!("cannot listen on port {}: {}", arguments.port, error.kind()))
             .with_help("choose another with --port; 0 takes any free one")

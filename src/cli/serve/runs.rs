@@ -16,6 +16,7 @@ use super::folders::Folders;
 use super::http::{Code, JSON, Response, has_hung_up};
 use super::job::{Answer, Job};
 use super::slots::Slots;
+use crate::cli::console::Status;
 
 /// How long a run waits for its turn. A cancelled one makes way well within it.
 const QUEUE: Duration = Duration::from_secs(1);
@@ -39,13 +40,19 @@ enum End {
 }
 
 impl Runs {
-    pub fn new(arguments: &Arguments, folders: &Folders) -> Result<Self, Diagnostic> {
-        let program = std::env::current_exe()
+    pub fn new(
+        arguments: &Arguments,
+        folders: &Folders,
+        restart: Option<Vec<OsString>>,
+    ) -> Result<Self, Diagnostic> {
+        let mut restart = restart.into_iter().flatten();
+        let program = restart.next().map_or_else(std::env::current_exe, |program| Ok(program.into()));
+        let program = program
             .map_err(|error| Diagnostic::new(format!("cannot find lisa's own executable: {error}")))?;
         let Arguments { timeout, memory, runs, .. } = *arguments;
         let limits = format!("serve --worker --timeout {} --memory {memory}", timeout.as_secs_f64());
         let includes = folders.roots().iter().flat_map(|root| ["-I".into(), root.into()]);
-        let arguments = limits.split(' ').map(OsString::from).chain(includes).collect();
+        let arguments = restart.chain(limits.split(' ').map(OsString::from)).chain(includes).collect();
         Ok(Self { program, arguments, slots: Slots::new(runs.into()), timeout, memory })
     }
 
@@ -79,7 +86,7 @@ impl Runs {
             End::Output(answer) if answer.len() as u64 == MAX_ANSWER_BYTES => {
                 format!("the answer is larger than the limit of {} MiB", MAX_ANSWER_BYTES >> 20)
             }
-            End::Output(_) if complaint.contains("memory allocation") => {
+            End::Output(_) if ended.status.code() == Some(Status::Limited as i32) => {
                 format!("the run needs more than its {} MiB of memory; raise that with --memory", self.memory)
             }
             End::Output(_) => format!("the run ended with no answer ({}) {}", ended.status, complaint.trim()),

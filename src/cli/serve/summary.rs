@@ -1,15 +1,15 @@
 //! A report in the words and cells that the page shows. Numbers are text, since JavaScript's have 53 bits.
 
 use lisa_engine::{Final, State};
-use lisa_litmus::Test;
-use lisa_report::{Observation, Report, text};
+use lisa_report::{Observation, Remark, Report, text};
 use serde::Serialize;
+
+use super::mark::{Editors, Mark};
+use crate::Outcome;
+use crate::ask::explanation::UNDEFINED;
 
 /// The most states of each kind, matching or not, that the page lists.
 const LISTED: usize = 200;
-
-/// Undefined behaviour, among the flags.
-pub const UNDEFINED: &str = "undefined";
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -20,6 +20,8 @@ pub struct Summary {
     sentence: String,
     complete: bool,
     warnings: Vec<String>,
+    /// What the warnings point at.
+    marks: Vec<Mark>,
     flags: Vec<String>,
     columns: Vec<String>,
     states: Vec<Row>,
@@ -37,22 +39,25 @@ struct Row {
 }
 
 impl Summary {
-    pub fn new(test: &Test, report: &Report) -> Self {
+    pub fn new(outcome: &Outcome, editors: &Editors) -> Self {
+        let report = &outcome.report;
         let mut seen = [0, 0];
         let listed = |state: &State| {
             seen[usize::from(state.meets)] += 1;
             seen[usize::from(state.meets)] <= LISTED
         };
         let states: Vec<_> = report.states.iter().filter(listed).map(|state| row(report, state)).collect();
-        let warnings = test.warnings.iter().map(ToString::to_string).chain(report.warnings());
+        let warnings = Remark::warnings(&report.diagnostics).chain(outcome.caveats());
+        let places = outcome.diagnostics().iter().filter_map(|diagnostic| diagnostic.0.place());
         Self {
             test: report.test.clone(),
             observation: report.observation(),
             headline: text::headline(report),
             condition: format!("{} ({})", report.quantifier.word(), report.proposition),
             sentence: text::sentence(report),
-            complete: !report.is_stopped() && !report.is_bounded(),
+            complete: outcome.is_complete(),
             warnings: warnings.collect(),
+            marks: places.filter_map(|(source, span)| editors.mark(source.name(), span)).collect(),
             flags: report
                 .undefined
                 .then(|| UNDEFINED.to_owned())

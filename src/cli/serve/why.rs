@@ -1,21 +1,20 @@
 //! An explanation as the page shows it: one reason or flag at a time, with its picture.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use lisa_cat::Model;
-use lisa_engine::explain::{Candidate, Check, CheckRole, Raised, Reason, Request, Wanted, explain};
-use lisa_engine::{Control, Options};
+use lisa_engine::explain::{Candidate, Check, Raised, Reason, Request, Wanted};
 use lisa_litmus::Test;
-use lisa_report::explanation::{Detail, Explained, Subject, state_condition};
+use lisa_report::Client;
+use lisa_report::explanation::{Detail, Explained, Subject};
 use lisa_report::picture::{Picture, Style};
-use lisa_report::text::plural;
-use lisa_source::{Diagnostic, Result, Source};
+use lisa_report::text::{plural, written};
+use lisa_source::Result;
 use serde::{Deserialize, Serialize};
 
-use super::job::Job;
-use super::mark::Mark;
-use super::summary::UNDEFINED;
+use super::mark::{Editors, Mark};
+use crate::ask::explanation::{UNDEFINED, check_name};
+use crate::ask::task::Task;
+use crate::load::test::Ending;
 
 /// For finding reasons. Someone who is typing would rather have a smaller sample soon.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -56,24 +55,13 @@ struct Drawing {
     relations: Vec<String>,
 }
 
-fn flag_name(raised: &Raised) -> &str {
-    raised.check.name.as_deref().filter(|_| raised.check.role == CheckRole::Flag).unwrap_or(UNDEFINED)
-}
-
 impl Question {
-    /// What replaces the test's condition.
-    pub fn condition(&self) -> Option<Arc<Source>> {
-        (!self.state.trim().is_empty()).then(|| state_condition(&self.state))
+    /// What replaces the test's condition: nothing, if the state is blank.
+    pub fn ending(&self) -> Ending {
+        Ending::state(&self.state, Client::Playground).unwrap_or_default()
     }
 
-    pub fn answer(
-        &self,
-        job: &Job,
-        test: &Test,
-        model: &Model,
-        options: &Options,
-        control: &Control,
-    ) -> Result<Why> {
+    pub fn answer(&self, task: &Task, editors: &Editors) -> Result<Why> {
         let request = Request {
             wanted: Wanted { names: Vec::new(), everything: true },
             patience: PATIENCE,
@@ -81,17 +69,26 @@ impl Question {
             flags: !self.flag.is_empty(),
             ..Request::default()
         };
-        let mut whole = Explained::new(test, job.label(), explain(test, model, options, &request, control)?);
-        whole.client = lisa_report::Client::Playground;
-        whole.explanation.fold(self.depth);
+        let explanation =
+            task.explain(&crate::Question { depth: self.depth, ..Default::default() }, &request)?;
+        let whole = &explanation.explained;
         let reason = if self.reason < whole.explanation.reasons.len() { self.reason } else { 0 };
-        let subject = self.subject(&whole, reason)?;
-        let (candidate, check) = parts(&whole, subject);
+        let subject = match &self.flag[..] {
+            "" if whole.explanation.reasons.is_empty() => Subject::Main,
+            "" => Subject::Reason(reason),
+            flag => explanation.flag_subject(flag)?,
+        };
+        let (candidate, check) = parts(whole, subject);
         let style = Style { shown: self.show.clone(), hidden: self.hide.clone(), ..Style::default() };
         let picture = candidate.zip(whole.picture(subject, &style));
-        let mut marks: Vec<_> = check.and_then(|check| job.mark_line(&check.place)).into_iter().collect();
+        let mut marks: Vec<_> = check
+            .and_then(|check| editors.mark_line(&check.place.file, check.place.line))
+            .into_iter()
+            .collect();
         marks.extend(
-            picture.iter().flat_map(|(candidate, picture)| instructions(job, test, candidate, picture)),
+            picture
+                .iter()
+                .flat_map(|(candidate, picture)| instructions(editors, &task.test.core, candidate, picture)),
         );
         let (headline, gist, reasons) = match &self.flag[..] {
             "" => (
@@ -110,27 +107,13 @@ impl Question {
             headline,
             gist,
             warnings: whole.warnings(),
-            text: text(&whole, subject),
+            text: text(whole, subject),
             unfolds: check.is_some(),
             reasons,
             reason,
             drawing: picture.map(|(candidate, picture)| self.drawing(candidate, picture)),
             marks,
         })
-    }
-
-    fn subject(&self, whole: &Explained, reason: usize) -> Result<Subject> {
-        let flags = &whole.explanation.flags;
-        if !self.flag.is_empty() {
-            return flags
-                .iter()
-                .position(|raised| flag_name(raised) == self.flag)
-                .map(Subject::Flag)
-                .ok_or_else(|| {
-                    Diagnostic::new(format!("no allowed execution was found that raises `{}`", self.flag))
-                });
-        }
-        Ok(if whole.explanation.reasons.is_empty() { Subject::Main } else { Subject::Reason(reason) })
     }
 
     fn drawing(&self, candidate: &Candidate, mut picture: Picture) -> Drawing {
@@ -162,10 +145,8 @@ fn text(whole: &Explained, subject: Subject) -> String {
         Subject::Reason(index) => kept.reasons = vec![kept.reasons.swap_remove(index)],
         Subject::Main => {}
     }
-    let mut text = Vec::new();
-    // Writing to memory cannot fail.
-    _ = part.body(&mut text, Detail { full: true, shown: &[] });
-    String::from_utf8_lossy(&text).trim_end().trim_start_matches('\n').to_owned()
+    let text = written(|out| part.body(out, Detail { full: true, shown: &[] }));
+    text.trim_end().trim_start_matches('\n').to_owned()
 }
 
 /// The candidate that is drawn, and the check that is about it.
@@ -183,12 +164,12 @@ fn parts(whole: &Explained, subject: Subject) -> (Option<&Candidate>, Option<&Ch
 }
 
 fn title((index, reason): (usize, &Reason)) -> String {
-    let check = reason.check.name.clone().unwrap_or_else(|| format!("line {}", reason.check.place.line));
+    let check = check_name(&reason.check);
     format!("Reason {}: {check}, for {}", index + 1, plural(reason.candidates, "candidate"))
 }
 
 /// The instructions of the stressed events.
-fn instructions(job: &Job, test: &Test, candidate: &Candidate, picture: &Picture) -> Vec<Mark> {
+fn instructions(editors: &Editors, test: &Test, candidate: &Candidate, picture: &Picture) -> Vec<Mark> {
     let events = picture.nodes.iter().filter(|node| node.stressed).map(|node| &candidate.events[node.event]);
     let mut places: Vec<_> = events.filter_map(|event| event.process.zip(event.line)).collect();
     places.sort_unstable();
@@ -197,5 +178,5 @@ fn instructions(job: &Job, test: &Test, candidate: &Candidate, picture: &Picture
         let spans = test.processes[process].instructions.iter().map(|instruction| instruction.span);
         spans.filter(move |&span| test.source.position(span).0 == line)
     });
-    spans.filter_map(|span| job.mark(test.source.name(), span)).collect()
+    spans.filter_map(|span| editors.mark(test.source.name(), span)).collect()
 }

@@ -2,18 +2,16 @@
 
 use std::io::{self, Write};
 use std::thread;
-use std::time::Instant;
 
-use lisa_engine::Control;
 use lisa_source::Diagnostic;
 
 use super::Arguments;
 use super::folders::Folders;
 use super::job::Job;
+use crate::Options;
 use crate::cli::console::{self, Failed, Status};
 
 pub fn main(arguments: &Arguments, folders: &Folders) -> Result<Status, Failed> {
-    let control = Control { deadline: Some(Instant::now() + arguments.timeout), ..Control::default() };
     let mut line = String::new();
     io::stdin().read_line(&mut line)?;
     let job: Job = serde_json::from_str(&line)
@@ -27,14 +25,16 @@ pub fn main(arguments: &Arguments, folders: &Folders) -> Result<Status, Failed> 
     cap_memory(memory)?;
     // The engine stops with a partial result, so it should meet its limit first. It counts the
     // model's terms and the states apart, and a growing table is held twice.
-    let answer = job.answer(folders, usize::try_from(memory / 4).unwrap_or(usize::MAX), &control);
+    let memory = Some(usize::try_from(memory / 4).unwrap_or(usize::MAX));
+    let answer =
+        job.answer(folders, Options { timeout: Some(arguments.timeout), memory, ..Options::default() });
     console::print(|out| {
         serde_json::to_writer(&mut *out, &answer)?;
         writeln!(out)
     })
 }
 
-/// Past the cap an allocation fails, which aborts the worker. That should leave no core file.
+/// Past the cap an allocation fails, which ends the worker. No crash should leave a core file.
 #[cfg(target_os = "linux")]
 fn cap_memory(bytes: u64) -> io::Result<()> {
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};

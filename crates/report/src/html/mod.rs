@@ -1,54 +1,16 @@
 //! A batch as one page that needs no other file: a table of verdicts, each opening onto its states,
 //! its explanation and its pictures. Rows are written as they come.
 
+mod parts;
+
 use std::io::{self, Write};
 
-use lisa_source::Diagnostic;
+use parts::preformatted;
+pub use parts::{Why, explanation, result};
 
 use crate::Entry;
-use crate::explanation::{Detail, Explained, Subject};
 use crate::markup::escape;
-use crate::picture::Style;
 use crate::text::{self, plural};
-
-/// The most reasons of one result to draw.
-const PICTURES: usize = 3;
-
-/// An explanation and its pictures as markup, which a worker thread can make.
-pub struct Why(String);
-
-impl Why {
-    pub fn new(mut explained: Explained) -> Self {
-        explained.explanation.fold(None);
-        let explanation = &explained.explanation;
-        // The main picture is already that of one reason, or of the witness's first flag.
-        let on_witness = explanation.flags.iter().position(|raised| raised.on_witness);
-        let main = explained.main_reason();
-        let reasons = (0..explanation.reasons.len())
-            .filter(|&index| Some(index) != main)
-            .take(PICTURES - 1)
-            .map(Subject::Reason);
-        let flags =
-            (0..explanation.flags.len()).filter(|&index| Some(index) != on_witness).map(Subject::Flag);
-        let pictures = [Subject::Main].into_iter().chain(reasons).chain(flags);
-        let pictures = pictures.filter_map(|subject| explained.picture(subject, &Style::default()));
-        let figures: String =
-            pictures.map(|picture| format!("<figure>{}</figure>\n", picture.svg())).collect();
-        let words = preformatted(|out| explained.text(out, Detail::default()));
-        Self(format!("<h3>Explanation</h3>\n{words}<h3>Pictures</h3>\n{figures}"))
-    }
-
-    pub fn failed(error: &Diagnostic) -> Self {
-        Self(format!("<p>There is no explanation: {}</p>\n", escape(&error.to_string())))
-    }
-}
-
-fn preformatted(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
-    let mut bytes = Vec::new();
-    // Writing to memory cannot fail.
-    _ = write(&mut bytes);
-    format!("<pre>{}</pre>\n", escape(String::from_utf8_lossy(&bytes).trim_end()))
-}
 
 /// One result.
 struct Cell {
@@ -85,8 +47,10 @@ impl Writer {
             },
             Entry::Report(report) => {
                 let states = preformatted(|out| text::full(out, report, self.all_states));
+                let (warnings, pictures) =
+                    (parts::warnings(&report.diagnostics), why.map_or("", |why| &why.pictures));
                 let why = match why {
-                    Some(why) => &why.0,
+                    Some(why) => &why.words,
                     None if report.stopped.is_some() => {
                         "<p>The search was stopped, so there is no explanation.</p>\n"
                     }
@@ -99,7 +63,7 @@ impl Writer {
                     file: report.file.clone(),
                     model: report.model.clone(),
                     headline: text::headline(report),
-                    details: format!("<h3>States</h3>\n{states}{why}"),
+                    details: format!("{warnings}{pictures}<h3>States</h3>\n{states}{why}"),
                 }
             }
         });

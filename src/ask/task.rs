@@ -1,0 +1,97 @@
+//! A test under a model, with every setting resolved for the engine.
+
+use std::borrow::Cow;
+
+use lisa_engine::{Control, Problem};
+use lisa_report::{Client, Remark};
+use lisa_source::Result;
+
+use super::memory;
+use super::options::Options;
+use crate::diagnostic::Diagnostic;
+use crate::load::model::Model;
+use crate::load::test::Test;
+
+pub struct Task<'a> {
+    pub test: Cow<'a, Test>,
+    pub model: &'a Model,
+    pub options: &'a Options,
+    pub engine: lisa_engine::Options,
+    pub control: &'a Control,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(test: &'a Test, model: &'a Model, options: &'a Options, control: &'a Control) -> Result<Self> {
+        let rules = &model.context.rules;
+        let engine = lisa_engine::Options {
+            unroll: options.force_unroll.or(rules.unroll).unwrap_or(options.unroll),
+            skipped: rules.skipped.clone(),
+            through: rules.through,
+            use_filter: rules.use_filter,
+            check_architecture: rules.check_architecture,
+            memory: options.memory.unwrap_or_else(memory::for_a_search),
+            solver_budget: options.solver_budget,
+            timed: options.timed,
+        };
+        let mut task = Self { test: test.in_context(&model.context)?, model, options, engine, control };
+        options.force_unroll.into_iter().for_each(|bound| task.set_unroll(bound));
+        Ok(task)
+    }
+
+    /// The bound on unrolling that holds.
+    pub fn unroll(&self) -> u32 {
+        self.test.core.unroll.unwrap_or(self.engine.unroll)
+    }
+
+    pub fn set_unroll(&mut self, bound: u32) {
+        self.engine.unroll = bound;
+        if self.test.core.unroll.is_some() {
+            self.test.to_mut().core.unroll = None;
+        }
+    }
+
+    pub fn client(&self) -> Client {
+        self.model.context.client
+    }
+
+    pub fn problem(&self) -> Result<Problem<'_>> {
+        Problem::new(&self.test.core, &self.model.cat, &self.engine, self.control)
+    }
+
+    /// All that is suspect in the test, in the settings, and in the test under this model.
+    pub fn diagnostics(&self, problem: &Problem) -> Vec<Diagnostic> {
+        let mut warnings = self.unknown_names(problem);
+        // `lisa herd` says no more of a test than herd7's users expect.
+        if self.client() != Client::Herd {
+            warnings.extend(problem.warnings());
+        }
+        let mut all = self.test.diagnostics();
+        all.extend(warnings.into_iter().map(|warning| Diagnostic(warning.warning())));
+        all
+    }
+
+    /// The skipped checks and the variants that mean nothing, and so change nothing.
+    fn unknown_names(&self, problem: &Problem) -> Vec<lisa_source::Diagnostic> {
+        let model = &self.model.name;
+        let checks = || problem.program.uses.check_names.iter().map(|name| &name[..]);
+        let skipped = self.engine.skipped.iter().filter(|name| checks().all(|known| known != *name));
+        let skipped = skipped.map(|name| {
+            let mut listed: Vec<_> = checks().collect();
+            listed.sort_unstable();
+            listed.dedup();
+            let help = match listed[..] {
+                [] => "it names none: a check is named with `as`".to_owned(),
+                _ => format!("it has {}", listed.join(", ")),
+            };
+            lisa_source::Diagnostic::new(format!("{model} has no check named `{name}`, so none is skipped"))
+                .with_help(help)
+                .suggest(name, listed)
+        });
+        skipped.collect()
+    }
+}
+
+/// Diagnostics as a report holds them.
+pub fn remarks(diagnostics: &[Diagnostic]) -> Vec<Remark> {
+    diagnostics.iter().map(|diagnostic| Remark::new(&diagnostic.0)).collect()
+}

@@ -1,0 +1,143 @@
+//! Slips in the options: names that mean nothing, files of the wrong kind, and the kernel's model left out.
+
+use crate::*;
+
+const STRICT: &str = "\"m\"\ninclude \"cos.cat\"\nif \"strict\" acyclic po | rf | co | fr as order end\nirreflexive rf as sane";
+
+#[test]
+fn a_file_of_the_wrong_kind_is_named_for_what_it_is() {
+    let folder = Folder::with(&[
+        ("t.litmus", &sb()),
+        ("m.cat", STRICT),
+        ("short.cfg", "model tso.cat\n"),
+        ("long.cfg", "model tso.cat\nunroll 3\ngraph columns\n"),
+        ("k.def", "READ(X) __load{once}(X)\n"),
+    ]);
+    let cases = [
+        ("run -m short.cfg", "short.cfg is a configuration, not a model"),
+        ("run -m long.cfg", "give it with --conf"),
+        ("herd -model long.cfg", "give it with -conf"),
+        ("run --conf m.cat", "m.cat is a model, not a configuration"),
+        ("run --macros long.cfg", "long.cfg is a configuration, not a file of macros"),
+        ("run -m sc.cat --bell long.cfg", "long.cfg is a configuration, not a bell file"),
+        ("run -m k.def", "give it with --macros"),
+        ("run -m t.litmus", "t.litmus is a test, not a model"),
+        ("run m.cat", "give it with --model"),
+    ];
+    cases.iter().for_each(|(command, cause)| folder.lisa(&format!("{command} t.litmus")).assert(2, cause));
+}
+
+#[test]
+fn a_missing_ending_is_offered() {
+    let folder = Folder::with(&[
+        ("t.litmus", &sb()),
+        ("lib/mine.cat", "\"m\"\ninclude \"cos\"\n"),
+        ("lib/mine.cfg", "model tso\n"),
+    ]);
+    let cases = [
+        ("run -m tso t.litmus", "tso.cat"),
+        ("herd -model sc t.litmus", "sc.cat"),
+        ("run -m lib/mine t.litmus", "lib/mine.cat"),
+        ("run -I lib -m mine t.litmus", "mine.cat"),
+        ("run -m lib/mine.cat t.litmus", "cos.cat"),
+        ("run --conf lib/mine t.litmus", "lib/mine.cfg"),
+        ("run --conf lib/mine.cfg t.litmus", "tso.cat"),
+        ("run --bell scoped t.litmus", "scoped.bell"),
+        ("run t", "t.litmus"),
+    ];
+    cases
+        .iter()
+        .for_each(|(command, meant)| folder.lisa(command).assert(2, &format!("did you mean `{meant}`?")));
+}
+
+const KERNEL_SB: &str = "C k\n{}\nP0(int *x, int *y) { int r; WRITE_ONCE(*x, 1); r = READ_ONCE(*y); }\n\
+    P1(int *x, int *y) { int r; WRITE_ONCE(*y, 1); r = READ_ONCE(*x); }\nexists (0:r=0 /\\ 1:r=0)\n";
+const C11: &str = "C c\n{}\nP0(atomic_int *x) { atomic_store(x, 1); }\nexists (x=1)\n";
+
+/// Two trees, whose models forbid and allow store buffering.
+fn kernels() -> Folder {
+    let folder = Folder::with(&[("away/t.litmus", KERNEL_SB), ("strong/c11.litmus", C11)]);
+    for (tree, order) in [("strong", "po"), ("weak", "po & loc")] {
+        let write = |name: &str, text: &str| folder.write(&format!("{tree}/tools/memory-model/{name}"), text);
+        write(
+            "linux-kernel.cfg",
+            "macros linux-kernel.def\nbell linux-kernel.bell\nmodel linux-kernel.cat\n",
+        );
+        write("linux-kernel.def", "READ_ONCE(X) __load{once}(X)\nWRITE_ONCE(X,V) { __store{once}(X,V); }\n");
+        write(
+            "linux-kernel.bell",
+            "\"b\"\nenum Accesses = 'once\ninstructions R[Accesses]\ninstructions W[Accesses]",
+        );
+        write("linux-kernel.cat", &format!("\"k\"\ninclude \"cos.cat\"\nacyclic ({order}) | rf | co | fr"));
+        folder.write(&format!("{tree}/Documentation/litmus-tests/t.litmus"), KERNEL_SB);
+    }
+    folder
+}
+
+#[test]
+fn a_kernel_test_finds_the_model_above_it_or_above_the_current_folder() {
+    let folder = kernels();
+    let within = |place: &str, command: &str| support::lisa_in(&folder.path().join(place), command);
+    let output = folder.lisa("run strong weak");
+    let verdicts: Vec<_> =
+        output.out.lines().map(|line| line.split_whitespace().collect::<Vec<_>>()).collect();
+    let verdicts: Vec<_> = verdicts.iter().map(|words| [words[0], words[words.len() - 1]]).collect();
+    assert_eq!(
+        verdicts,
+        [["Never", "linux-kernel.cat"], ["Always", "rc11.cat"], ["Sometimes", "linux-kernel.cat"]]
+    );
+    output.assert(
+        0,
+        "note: tests of the Linux kernel take the settings of strong/tools/memory-model/linux-kernel.cfg",
+    );
+    output.assert(0, "weak/tools/memory-model/linux-kernel.cfg");
+    within("weak/Documentation", "run ../../away/t.litmus").assert(0, "linux-kernel.cat: Sometimes");
+    within("weak", "run ../strong/Documentation/litmus-tests/t.litmus").assert(0, "linux-kernel.cat: Never");
+    for command in ["check", "explain", "liveness"] {
+        within("strong/Documentation/litmus-tests", &format!("{command} t.litmus"))
+            .assert(0, "linux-kernel.cfg");
+    }
+}
+
+#[test]
+fn what_is_given_wins_over_the_kernel_that_is_found() {
+    let (folder, test) = (kernels(), "strong/Documentation/litmus-tests/t.litmus");
+    let given = folder.lisa(&format!("run --conf weak/tools/memory-model/linux-kernel.cfg {test}"));
+    assert!(given.out.contains(": Sometimes") && !given.err.contains("note"));
+    folder.lisa(&format!("run -m anarchic.cat {test}")).assert(0, "anarchic.cat: Sometimes");
+    folder.lisa("run away/t.litmus").assert(2, "give its linux-kernel.cfg with --conf");
+    folder.lisa(&format!("herd {test}")).assert(0, "Unknown macro WRITE_ONCE");
+    folder.write("strong/slip.litmus", C11.replace("atomic_store", "atomic_stor"));
+    folder.lisa("run strong/slip.litmus").assert(2, "did you mean `atomic_store`?");
+    folder.write("strong/slip.litmus", KERNEL_SB.replace("READ_ONCE", "READ_ONE"));
+    folder.lisa("run strong/slip.litmus").assert(2, "did you mean `READ_ONCE`?");
+}
+
+#[test]
+fn shards_under_different_kernels_do_not_merge() {
+    let folder = kernels();
+    for (tree, shard) in [("strong", 1), ("weak", 2)] {
+        folder.write(
+            &format!("{shard}.json"),
+            folder.lisa(&format!("run --shard {shard}/2 {tree}/Documentation")).out,
+        );
+    }
+    folder.lisa("merge 1.json 2.json").assert(2, "come from different tests, models");
+}
+
+#[test]
+fn the_bound_that_is_typed_wins_over_the_tests_own_except_in_herd() {
+    let processes = ["w[] go 1", "L: r[] r1 go; mov r2 (add r2 1); b[] (eq r1 0) L"];
+    let test = litmus("", &processes, "exists (1:r2=4)").replacen('\n', "\nUnroll=1\n", 1);
+    let folder = Folder::with(&[("t.litmus", &test), ("five.cfg", "unroll 5\n")]);
+    let cases = [
+        ("run", ": Never"),
+        ("run --conf five.cfg", ": Never"),
+        ("run --unroll 5", ": Sometimes"),
+        ("explain --unroll 5", ": Allowed"),
+        ("trace --unroll 5 --matching", "Listed 1 execution"),
+        ("trace -m sc.cat --unroll 5 --matching", "Listed 1 execution"),
+        ("herd -model sc.cat -unroll 5", "test Never"),
+    ];
+    cases.iter().for_each(|(command, answer)| folder.lisa(&format!("{command} t.litmus")).assert(0, answer));
+}
