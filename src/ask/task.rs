@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use lisa_engine::{Control, Problem};
+use lisa_litmus::KNOWN_VARIANTS;
 use lisa_report::{Client, Remark};
 use lisa_source::Result;
 
@@ -87,7 +88,17 @@ impl<'a> Task<'a> {
                 .with_help(help)
                 .suggest(name, listed)
         });
-        skipped.collect()
+        let variants = self.test.core.variants.iter().filter(|name| !KNOWN_VARIANTS.contains(&name.as_str()));
+        let variants = variants.filter_map(|name| {
+            let tested = self.model.cat.variants();
+            let known = || tested.iter().map(|name| &name[..]);
+            known().all(|known| !known.eq_ignore_ascii_case(name)).then(|| {
+                let cause = format!("the variant `{name}` changes nothing: {model} does not test for it");
+                lisa_source::Diagnostic::new(cause)
+                    .suggest(name, known().chain(KNOWN_VARIANTS.iter().copied()))
+            })
+        });
+        skipped.chain(variants).collect()
     }
 }
 

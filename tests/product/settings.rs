@@ -1,8 +1,60 @@
 //! Slips in the options: names that mean nothing, files of the wrong kind, and the kernel's model left out.
 
+use serde_json::Value;
+
 use crate::*;
 
 const STRICT: &str = "\"m\"\ninclude \"cos.cat\"\nif \"strict\" acyclic po | rf | co | fr as order end\nirreflexive rf as sane";
+
+fn strict(command: &str) -> Output {
+    let files = [("a.litmus", &sb()[..]), ("b.litmus", &sb().replace("test", "other")), ("m.cat", STRICT)];
+    Folder::with(&files).lisa(command)
+}
+
+#[test]
+fn an_unknown_name_is_a_warning_with_its_near_miss() {
+    for command in ["run", "check", "explain", "draw", "liveness", "trace"] {
+        let output = strict(&format!("{command} -m m.cat --variant strcit --skip-check sabe a.litmus"));
+        output.assert(0, "warning: the variant `strcit` changes nothing");
+        output.assert(0, "did you mean `strict`?");
+        output.assert(0, "warning: m.cat has no check named `sabe`");
+        output.assert(0, "did you mean `sane`?");
+    }
+    // A word of the model is not the name of a check.
+    on(&sb(), "run -m tso.cat --skip-check acyclic").assert(0, "no check named `acyclic`");
+    on(&sb(), "run --skip-check cs --variant papr").assert(0, "did you mean `paper`?");
+    on(&sb().replacen('\n', "\nVariant=papr\n", 1), "run").assert(0, "did you mean `paper`?");
+    strict("herd -model m.cat -skipcheck sabe a.litmus").assert(0, "did you mean `sane`?");
+}
+
+#[test]
+fn a_known_name_is_no_warning() {
+    assert_eq!(strict("run -m m.cat --variant STRICT,paper --skip-check order a.litmus").err, "");
+    assert_eq!(strict("herd -model m.cat -variant strict -skipcheck order a.litmus").err, "");
+}
+
+#[test]
+fn a_batch_warns_of_a_setting_once() {
+    for command in ["run -m m.cat --variant x", "check -m m.cat --variant x", "herd -model m.cat -variant x"]
+    {
+        assert_eq!(strict(&format!("{command} a.litmus b.litmus")).err.matches("warning").count(), 1);
+    }
+}
+
+#[test]
+fn warnings_reach_json_and_the_page_and_survive_saving() {
+    let json =
+        |command: &str| strict(&format!("{command} -m m.cat --variant strcit --format json a.litmus")).out;
+    let run: Value = serde_json::from_str(&json("run")).unwrap();
+    for result in [&run["results"][0], &serde_json::from_str(&json("explain")).unwrap()] {
+        assert!(result["warnings"][0].as_str().unwrap().contains("strcit"));
+        let diagnostic = &result["diagnostics"][0];
+        assert_eq!([&diagnostic["severity"], &diagnostic["help"]], ["warning", "did you mean `strict`?"]);
+    }
+    let merged = Folder::with(&[("r.json", &json("run"))]).lisa("merge r.json");
+    assert!(merged.out == json("run") && merged.err.contains("warning: the variant `strcit`"));
+    assert!(strict("run -m m.cat --variant strcit --format html a.litmus").out.contains("`strcit`"));
+}
 
 #[test]
 fn a_file_of_the_wrong_kind_is_named_for_what_it_is() {

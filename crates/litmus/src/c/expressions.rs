@@ -325,9 +325,7 @@ impl<'o> Lowering<'_, 'o> {
         let defined = || self.macros.iter().flat_map(|macros| macros.definitions.keys()).map(String::as_str);
         Err(match defined().any(|known| known == "READ_ONCE") || !super::kernel::looks_like_kernel(name) {
             true => error.suggest(name, defined().chain(super::c11::NAMES)).because(Cause::UnknownMacro),
-            false => error.because(Cause::KernelMacro).with_help(
-                "a Linux-kernel test needs the kernel's model: give its linux-kernel.cfg with --conf",
-            ),
+            false => error.because(Cause::KernelMacro),
         })
     }
 
