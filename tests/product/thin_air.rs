@@ -41,3 +41,20 @@ fn past_its_budget_the_solver_says_unknown() {
     let test = cycle(factors, "exists (0:r4=4611686014132420667)");
     on(&test, "run -m anarchic.cat --solver-budget 5").assert(3, "The verdict is unknown");
 }
+
+#[test]
+fn a_value_with_one_solution_is_shown_as_that_value() {
+    let states = |code: &str, postlude: &str| log(&cycle(code, postlude), "-m anarchic.cat").states().join(" ");
+    let both = "locations [0:r1; 1:r1]";
+    let has_only = |states: String, state: &str| assert!(states.contains(state) && !states.contains('S'), "{states}");
+    // By arithmetic, by an equation, by a branch, and by the filter.
+    has_only(states("mov r2 (add r2 3); mov r2 (sub r2 r1)", both), "0:r1=3; 1:r1=3;");
+    has_only(states("mov r2 (mult r2 4); mov r2 (sub r2 21)", both), "0:r1=7; 1:r1=7;");
+    has_only(states("b[] (eq r2 9) Keep; mov r2 0; Keep: nop", both), "0:r1=9; 1:r1=9;");
+    has_only(states("nop", "locations [0:r1; 1:r1] filter (0:r1=5)"), "0:r1=5; 1:r1=5;");
+    // A free value stays a symbol, beside one that it does not move.
+    let mixed = states("mov r3 (add r1 4); mov r3 (sub r3 r1)", "locations [0:r1; 0:r3]");
+    assert!(mixed.contains("0:r1=S0; 0:r3=4;"), "{mixed}");
+    let two = states("mov r2 (and r2 8)", both);
+    assert!(two.contains("0:r1=S0;"), "{two}");
+}

@@ -60,11 +60,16 @@ impl<'a> Bits<'a> {
         (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
     }
 
+    /// A bit's value in the last solution.
+    pub fn holds(&self, bit: Lit) -> bool {
+        self.solver.value_lit(bit) == lbool::TRUE
+    }
+
     /// A word's value in the last solution.
     pub fn value(&self, word: &Word) -> i64 {
         word.iter()
             .rev()
-            .fold(0, |value, &bit| value << 1 | i64::from(self.solver.value_lit(bit) == lbool::TRUE))
+            .fold(0, |value, &bit| value << 1 | i64::from(self.holds(bit)))
     }
 
     pub fn decode(&self, test: &Test, word: &Word) -> Value {

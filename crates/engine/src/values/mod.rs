@@ -3,6 +3,7 @@
 
 mod blast;
 mod faults;
+mod formulas;
 mod herd;
 mod solve;
 
@@ -121,6 +122,12 @@ impl Valuation {
     #[inline]
     fn written(&self, structure: &Structure, read: EventId) -> Option<TermId> {
         structure.event(self.source(read)?).value
+    }
+
+    /// If the term is a read with a source, the term that it takes its value from.
+    fn copied(&self, structure: &Structure, term: TermId) -> Option<TermId> {
+        let Term::Read { process, event } = structure.terms.get(term) else { return None };
+        self.written(structure, structure.reader(process, event))
     }
 
     #[inline]

@@ -1,13 +1,15 @@
 //! Values that depend on themselves, solved exactly over 64 bits.
 //!
 //! One read on each cycle becomes a symbol. The equations say that each symbol equals what its
-//! write computes; the guards and the filter narrow the solutions further.
+//! write computes; the guards and the filter narrow the solutions further. A value that is the same
+//! in every solution is shown as that value, and any other as a formula.
 
 use batsat::Lit;
-use lisa_litmus::{Proposition, Test, Value};
+use lisa_litmus::{Proposition, Test, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::blast::{Bits, Word};
+use super::formulas::Formulas;
 use super::{Known, Valuation};
 use crate::paths::{Term, TermId};
 use crate::{Control, Structure};
@@ -25,7 +27,7 @@ pub(crate) struct ThinAir {
     /// Whether some solution meets the condition, and whether some fails it.
     pub meets: bool,
     pub fails: bool,
-    /// For each observed value that depends on a symbol.
+    /// For each shown value that differs between solutions.
     pub formulas: Vec<Option<String>>,
     pub constraints: Vec<String>,
 }
@@ -33,12 +35,33 @@ pub(crate) struct ThinAir {
 /// The solver's budget ran out.
 pub(crate) struct Undecided;
 
+#[derive(Clone, Copy)]
+enum Subject {
+    Symbol(TermId),
+    /// One of the values that the test shows.
+    Shown(usize),
+}
+
+/// Something that a cycle leaves open, with its value in one solution.
+struct Unknown {
+    subject: Subject,
+    word: Word,
+    /// How many low bits count.
+    width: usize,
+    value: Value,
+}
+
+/// How many low bits tell whether an observed value is `value`.
+fn width(test: &Test, observed: usize, value: Value) -> usize {
+    let bytes = if let Value::Int(_) = value { test.observed[observed].value_type.bytes } else { Type::WORD.bytes };
+    usize::from(bytes) * 8
+}
+
 struct Encoder<'a, 's> {
     bits: Bits<'a>,
     structure: &'s Structure<'s>,
     valuation: &'s mut Valuation,
-    /// Each term's bits and formula.
-    words: FxHashMap<TermId, (Word, String)>,
+    words: FxHashMap<TermId, Word>,
     symbols: Vec<TermId>,
     visiting: Vec<TermId>,
 }
@@ -60,43 +83,8 @@ impl Valuation {
             symbols: Vec::new(),
             visiting: Vec::new(),
         };
+        encoder.require_cycles();
         let mut thin_air = ThinAir::default();
-        let operations = structure.paths.iter().flat_map(|path| &path.operations).map(|&(term, _)| term);
-        structure
-            .events
-            .iter()
-            .filter_map(|event| event.read)
-            .chain(operations)
-            .for_each(|term| _ = encoder.term(term, 0));
-        for symbol in encoder.symbols.clone() {
-            let Term::Read { process, event } = structure.terms.get(symbol) else { continue };
-            let Some(written) = encoder.valuation.written(structure, structure.reader(process, event)) else {
-                continue;
-            };
-            let ((word, name), (value, formula)) = (encoder.term(symbol, 0), encoder.term(written, 0));
-            let equal = encoder.bits.equal(&word, &value);
-            encoder.bits.require(&[equal]);
-            thin_air.constraints.extend((name != formula).then(|| format!("{name}=={formula}")));
-        }
-        for guard in structure.paths.iter().flat_map(|path| &path.guards) {
-            if encoder.valuation.evaluate(structure, guard.term) == Known::Open {
-                let (word, formula) = encoder.term(guard.term, 0);
-                let equal = encoder.bits.equal(&word, &encoder.bits.encode(guard.value));
-                encoder.bits.require(&[if guard.equal { equal } else { !equal }]);
-                thin_air.constraints.push(format!(
-                    "{formula}{}{}",
-                    if guard.equal { "==" } else { "!=" },
-                    test.show(guard.value)
-                ));
-            }
-        }
-        for observed in 0..test.shown().len() {
-            let open = encoder
-                .valuation
-                .probe(structure, observed)
-                .filter(|&term| encoder.valuation.evaluate(structure, term) == Known::Open);
-            thin_air.formulas.push(open.map(|term| unbracketed(&encoder.term(term, 0).1).to_owned()));
-        }
         if let Some(filter) = question.filter {
             let passes = encoder.proposition(test, filter);
             encoder.bits.require(&[passes]);
@@ -111,79 +99,146 @@ impl Valuation {
         {
             if encoder.bits.solve(if truth { condition } else { !condition }).ok_or(Undecided)? {
                 *(if truth { &mut thin_air.meets } else { &mut thin_air.fails }) = true;
-                witness = Some(
-                    encoder
-                        .symbols
-                        .iter()
-                        .map(|&symbol| (symbol, encoder.bits.decode(test, &encoder.words[&symbol].0)))
-                        .collect::<Vec<_>>(),
-                );
+                witness = Some(encoder.unknowns());
             }
         }
         let Some(witness) = witness else { return Ok(None) };
-        witness.into_iter().for_each(|(symbol, value)| self.assume(symbol, Known::Value(value)));
+        let decided = encoder.decided(&witness);
+        let symbols = encoder.symbols;
+        let (mut free, mut hidden) = (Vec::new(), Vec::new());
+        for (unknown, is_decided) in witness.iter().zip(decided) {
+            match (unknown.subject, is_decided) {
+                (Subject::Symbol(symbol), true) => self.assume(symbol, Known::Value(unknown.value)),
+                (Subject::Symbol(symbol), false) => free.push(symbol),
+                (Subject::Shown(observed), true) => hidden.push(observed),
+                (Subject::Shown(_), false) => {}
+            }
+        }
+        let shown: Vec<_> = (0..test.shown().len())
+            .map(|observed| self.probe(structure, observed).filter(|_| !hidden.contains(&observed)))
+            .collect();
+        let mut formulas = Formulas::new(structure, self, &free);
+        thin_air.formulas = shown.into_iter().map(|term| formulas.of(term?)).collect();
+        thin_air.constraints = formulas.constraints(&symbols);
+        for unknown in witness {
+            if let Subject::Symbol(symbol) = unknown.subject {
+                self.assume(symbol, Known::Value(unknown.value));
+            }
+        }
         Ok(Some(thin_air))
     }
 }
 
-fn unbracketed(formula: &str) -> &str {
-    formula.strip_prefix('(').and_then(|inside| inside.strip_suffix(')')).unwrap_or(formula)
-}
-
 impl Encoder<'_, '_> {
-    fn term(&mut self, term: TermId, depth: usize) -> (Word, String) {
-        if let Some(known) = self.words.get(&term) {
-            return known.clone();
+    /// Requires that each symbol equals what its write computes, and that the paths' guards hold.
+    fn require_cycles(&mut self) {
+        let structure = self.structure;
+        let operations = structure.paths.iter().flat_map(|path| &path.operations).map(|&(term, _)| term);
+        for term in structure.events.iter().filter_map(|event| event.read).chain(operations) {
+            self.term(term, 0);
         }
-        let (word, mut formula) = match self.valuation.evaluate(self.structure, term) {
-            Known::Value(value) => (self.bits.encode(value), self.structure.problem.test.show(value)),
-            Known::Fault => (self.bits.unknown(), "?".to_owned()),
+        for symbol in self.symbols.clone() {
+            let Some(written) = self.valuation.copied(structure, symbol) else { continue };
+            let (word, value) = (self.term(symbol, 0), self.term(written, 0));
+            let equal = self.bits.equal(&word, &value);
+            self.bits.require(&[equal]);
+        }
+        for guard in structure.paths.iter().flat_map(|path| &path.guards) {
+            if self.valuation.evaluate(structure, guard.term) == Known::Open {
+                let word = self.term(guard.term, 0);
+                let equal = self.bits.equal(&word, &self.bits.encode(guard.value));
+                self.bits.require(&[if guard.equal { equal } else { !equal }]);
+            }
+        }
+        // So that each solution gives these a value too.
+        (0..structure.problem.test.shown().len()).for_each(|observed| _ = self.observed(observed));
+    }
+
+    /// The symbols and the shown values that depend on them, as the last solution has them.
+    fn unknowns(&mut self) -> Vec<Unknown> {
+        let (structure, test) = (self.structure, self.structure.problem.test);
+        let mut terms: Vec<_> = self.symbols.iter().map(|&symbol| (Subject::Symbol(symbol), symbol)).collect();
+        for observed in 0..test.shown().len() {
+            let term = self.valuation.probe(structure, observed);
+            let open = term.filter(|&term| self.valuation.evaluate(structure, term) == Known::Open);
+            terms.extend(open.map(|term| (Subject::Shown(observed), term)));
+        }
+        let unknown = |(subject, term)| {
+            let word = self.words[&term];
+            let value = self.bits.decode(test, &word);
+            let width = match subject {
+                Subject::Shown(observed) => width(test, observed, value),
+                Subject::Symbol(_) => word.len(),
+            };
+            Unknown { subject, word, width, value }
+        };
+        terms.into_iter().map(unknown).collect()
+    }
+
+    /// For each unknown, whether it is proved to have its value in every solution.
+    fn decided(&mut self, unknowns: &[Unknown]) -> Vec<bool> {
+        let bits = &mut self.bits;
+        let differs = |unknown: &Unknown| {
+            let value = bits.encode(unknown.value);
+            !bits.equal(&unknown.word[..unknown.width], &value[..unknown.width])
+        };
+        let differences: Vec<_> = unknowns.iter().map(differs).collect();
+        let mut decided = vec![true; unknowns.len()];
+        // Each further solution frees at least one.
+        while decided.contains(&true) {
+            let left: Vec<_> = (0..unknowns.len()).filter(|&index| decided[index]).collect();
+            let any = bits.any(&left.iter().map(|&index| differences[index]).collect::<Vec<_>>());
+            match bits.solve(any) {
+                Some(true) => left.into_iter().for_each(|index| decided[index] = !bits.holds(differences[index])),
+                Some(false) => break,
+                None => decided.fill(false),
+            }
+        }
+        decided
+    }
+
+    fn term(&mut self, term: TermId, depth: usize) -> Word {
+        if let Some(&known) = self.words.get(&term) {
+            return known;
+        }
+        let word = match self.valuation.evaluate(self.structure, term) {
+            Known::Value(value) => self.bits.encode(value),
+            Known::Fault => self.bits.unknown(),
             // The frames here are large, so the stack is looked at often.
             Known::Open => lisa_cat::with_stack(depth * 8 + 7, || self.open_term(term, depth + 1)),
         };
-        if formula.len() > 400 {
-            formula = format!("T{}", term.index());
-        }
-        self.words.entry(term).or_insert((word, formula)).clone()
+        *self.words.entry(term).or_insert(word)
     }
 
-    fn open_term(&mut self, term: TermId, depth: usize) -> (Word, String) {
+    fn open_term(&mut self, term: TermId, depth: usize) -> Word {
         match self.structure.terms.get(term) {
             Term::Binary(op, left, right) => {
                 let (left, right) = (self.term(left, depth), self.term(right, depth));
-                let gap = if op.symbol().ends_with(char::is_alphabetic) { " " } else { "" };
-                (
-                    self.bits.apply(op, &left.0, &right.0),
-                    format!("({}{gap}{}{gap}{})", left.1, op.symbol(), right.1),
-                )
+                self.bits.apply(op, &left, &right)
             }
             Term::Select(condition, then, otherwise) => {
-                let [condition, then, otherwise] =
-                    [condition, then, otherwise].map(|operand| self.term(operand, depth));
-                let holds = self.bits.any(&condition.0);
-                (
-                    self.bits.select(holds, &then.0, &otherwise.0),
-                    format!("({}?{}:{})", condition.1, then.1, otherwise.1),
-                )
+                let [condition, then, otherwise] = [condition, then, otherwise].map(|operand| self.term(operand, depth));
+                let holds = self.bits.any(&condition);
+                self.bits.select(holds, &then, &otherwise)
             }
-            Term::Read { process, event } => {
-                let written = self.valuation.written(self.structure, self.structure.reader(process, event));
+            Term::Read { .. } => {
+                let written = self.valuation.copied(self.structure, term);
                 let Some(written) = written.filter(|_| !self.visiting.contains(&term)) else {
                     self.symbols.push(term);
-                    return (self.bits.unknown(), format!("S{}", self.symbols.len() - 1));
+                    return self.bits.unknown();
                 };
                 self.visiting.push(term);
                 let copy = self.term(written, depth);
                 self.visiting.pop();
                 copy
             }
-            Term::Constant(value) => (self.bits.encode(value), String::new()),
+            Term::Constant(value) => self.bits.encode(value),
         }
     }
 
     fn observed(&mut self, observed: usize) -> Word {
         match self.valuation.probe(self.structure, observed) {
-            Some(term) => self.term(term, 0).0,
+            Some(term) => self.term(term, 0),
             None => self.bits.unknown(),
         }
     }
@@ -197,7 +252,7 @@ impl Encoder<'_, '_> {
                 !self.bits.truth
             };
         }
-        let width = if let Value::Int(_) = value { usize::from(value_type.bytes) * 8 } else { 64 };
+        let width = width(test, observed, value);
         let (word, value) = (self.observed(observed), self.bits.encode(value));
         self.bits.equal(&word[..width], &value[..width])
     }
