@@ -14,6 +14,12 @@ fn encode(bits: &mut Bits, words: &mut BTreeMap<Pythia, Word>, formula: &Formula
             let [left, right] = operands.each_ref().map(|operand| encode(bits, words, operand));
             bits.apply(*op, &left, &right)
         }
+        Formula::Select(operands, _) => {
+            let [condition, then, otherwise] =
+                operands.each_ref().map(|operand| encode(bits, words, operand));
+            let holds = bits.any(&condition);
+            bits.select(holds, &then, &otherwise)
+        }
     }
 }
 

@@ -1,12 +1,15 @@
-//! One anarchic execution: its final state, and its trace.
+//! One anarchic execution: its final state, its candidate, and its trace.
 
 use std::collections::BTreeMap;
 
-use lisa_litmus::{BinOp, Place, Proposition, Test, Value};
+use lisa_cat::Bell;
+use lisa_litmus::{BinOp, Kind, Place, Proposition, Test, Value};
 
+use crate::flow::{self, Registers};
 use crate::machine::{Display, Machine};
-use crate::semantics::{Run, stamp};
-use crate::{Communication, Event, EventKind, Formula, Pythia, Stamp, Step, Trace, Who};
+use crate::run::Run;
+use crate::trace::stamp;
+use crate::{Candidate, Communication, Event, EventKind, Formula, Pythia, Stamp, Step, Trace, Who};
 
 pub struct Execution<'a> {
     pub(crate) test: &'a Test,
@@ -18,7 +21,46 @@ pub struct Execution<'a> {
     pub thin_air: bool,
 }
 
-impl Execution<'_> {
+impl<'a> Execution<'a> {
+    pub fn candidate(&self, bell: Option<&Bell>) -> Candidate<'a> {
+        let initial = self.test.variables().enumerate().map(|(index, (variable, value))| flow::Event {
+            variable: Some(variable),
+            value: Some(value),
+            ..flow::Event::new(stamp(Who::Start, index), Kind::Write)
+        });
+        let mut candidate = Candidate {
+            test: self.test,
+            registers: self.runs.first().map_or(Registers::Hidden, |run| run.registers),
+            events: initial.collect(),
+            sets: BTreeMap::new(),
+            relations: flow::names().map(|name| (name.to_owned(), flow::Relation::new())).collect(),
+        };
+        for flow in self.runs.iter().map(|run| run.flow()) {
+            let start = candidate.events.len();
+            candidate.events.extend(flow.events.iter().map(|event| flow::Event {
+                value: event.formula.as_ref().and_then(|formula| formula.value(&self.valuation).ok()),
+                ..event.clone()
+            }));
+            for (&name, pairs) in &flow.relations {
+                let shifted = pairs.iter().map(|(from, to)| (start + from, start + to));
+                candidate.relations.entry(name.to_owned()).or_default().extend(shifted);
+            }
+        }
+        let (mut rf, mut finals) = (flow::Relation::new(), flow::Set::new());
+        for (read, write, _) in &self.communications {
+            match read.stamp.who {
+                Who::Finish => finals.extend(candidate.access(*write)),
+                _ => rf.extend(candidate.access(*write).zip(candidate.access(read.stamp))),
+            }
+        }
+        candidate.relations.insert("rf".to_owned(), rf);
+        candidate.sets.insert("FW".to_owned(), finals);
+        candidate.add_predefined_sets();
+        candidate.add_predefined_relations();
+        candidate.add_declared(bell);
+        candidate
+    }
+
     pub(crate) fn observed(&self, index: usize) -> Formula {
         match self.test.observed[index].place {
             Place::Register { process, register } => {

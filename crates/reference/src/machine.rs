@@ -18,7 +18,7 @@ pub(crate) struct Machine<'a> {
     pub reads: Vec<Pythia>,
 }
 
-/// What an instruction leaves open: a test's outcome, or the variable that an access goes to.
+/// What an instruction leaves open: whether it jumps, or the variable that an access goes to.
 #[derive(Clone, Copy)]
 pub(crate) enum Choice {
     None,
@@ -32,7 +32,9 @@ pub(crate) struct Done {
     pub step: usize,
     pub stamp: Stamp,
     pub choice: Choice,
+    /// What is read, or else what is written, assigned or carried.
     pub value: Option<Formula>,
+    pub written: Option<Formula>,
     pub condition: Formula,
 }
 
@@ -88,13 +90,16 @@ impl<'a> Machine<'a> {
                 Formula::binary(*op, self.evaluate(&operands[0]), self.evaluate(&operands[1]))
             }
             Expr::Quiet(operand) => self.evaluate(operand),
-            _ => unreachable!("LISA has no other expression"),
+            Expr::Select(operands) => {
+                let [condition, then, otherwise] = operands.each_ref().map(|operand| self.evaluate(operand));
+                Formula::select(condition, then, otherwise)
+            }
         }
     }
 
     pub fn choices(&self) -> Vec<Choice> {
         match self.op() {
-            Some(Op::Branch(_)) => vec![Choice::Taken(false), Choice::Taken(true)],
+            Some(Op::Branch(_) | Op::Choose { .. }) => vec![Choice::Taken(false), Choice::Taken(true)],
             Some(Op::Act(action)) if action.address.is_some() => {
                 self.test.variables().map(|(address, _)| Choice::Variable(address)).collect()
             }
@@ -103,8 +108,14 @@ impl<'a> Machine<'a> {
     }
 
     pub fn step(&mut self, choice: Choice) -> Done {
-        let mut done =
-            Done { step: self.at, stamp: self.stamp, choice, value: None, condition: Formula::int(1) };
+        let mut done = Done {
+            step: self.at,
+            stamp: self.stamp,
+            choice,
+            value: None,
+            written: None,
+            condition: Formula::int(1),
+        };
         let op = self.op();
         self.at += 1;
         self.stamp.count = self.stamp.count.saturating_add(1);
@@ -112,32 +123,50 @@ impl<'a> Machine<'a> {
             (Some(Op::Assign { register, value, .. }), _) => {
                 self.environment[register.0 as usize] = done.value.insert(self.evaluate(value)).clone();
             }
-            (Some(Op::Act(action)), Choice::Variable(variable)) => {
-                let Action { address, value, into, .. } = &**action;
-                done.condition = Formula::binary(
-                    BinOp::Eq,
-                    address.as_ref().map_or(Formula::int(0), |address| self.evaluate(address)),
-                    Formula::Constant(variable),
-                );
-                done.value = value.as_ref().map(|value| self.evaluate(value));
-                if let Some(register) = into {
-                    let pythia = Pythia { stamp: done.stamp, variable };
-                    self.reads.push(pythia);
-                    self.environment[register.0 as usize] =
-                        done.value.insert(Formula::Pythia(pythia)).clone();
-                }
-            }
+            (Some(Op::Act(action)), _) => self.act(action, &mut done),
             (Some(Op::Branch(branch)), Choice::Taken(taken)) => {
-                done.condition = Formula::binary(
-                    if taken { BinOp::Neq } else { BinOp::Eq },
-                    self.evaluate(&branch.condition),
-                    Formula::int(0),
-                );
+                let (op, value) = match (taken, branch.only_one) {
+                    (false, _) => (BinOp::Eq, 0),
+                    (true, false) => (BinOp::Neq, 0),
+                    (true, true) => (BinOp::Eq, 1),
+                };
+                done.condition = Formula::binary(op, self.evaluate(&branch.condition), Formula::int(value));
                 self.at = if taken { branch.target } else { self.at };
+            }
+            (Some(&Op::Choose { target }), Choice::Taken(true)) => self.at = target,
+            (Some(Op::Assume(condition)), _) => {
+                done.condition = Formula::binary(BinOp::Neq, self.evaluate(condition), Formula::int(0));
+            }
+            (Some(Op::Round(counter)), _) => {
+                let rounds = &mut self.environment[counter.0 as usize];
+                *rounds = Formula::binary(BinOp::Add, rounds.clone(), Formula::int(1));
+                done.value = Some(rounds.clone());
             }
             _ => {}
         }
         done
+    }
+
+    fn act(&mut self, action: &Action, done: &mut Done) {
+        let given = |machine: &Self| action.value.as_ref().map(|value| machine.evaluate(value));
+        done.value = given(self);
+        if let (Some(address), Choice::Variable(variable)) = (&action.address, done.choice) {
+            done.condition = Formula::binary(BinOp::Eq, self.evaluate(address), Formula::Constant(variable));
+            if action.kind.reads() {
+                let pythia = Pythia { stamp: done.stamp, variable };
+                self.reads.push(pythia);
+                done.value = Some(Formula::Pythia(pythia));
+            }
+        }
+        if let Some(register) = action.into {
+            self.environment[register.0 as usize] = done.value.clone().unwrap_or(Formula::int(0));
+        }
+        done.written = match action.kind {
+            Kind::Write => done.value.clone(),
+            // Its value may use what it has just read.
+            Kind::Update => given(self),
+            _ => None,
+        };
     }
 
     /// The label of a step. One that the program leaves unlabelled is numbered.

@@ -3,16 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use lisa_litmus::{BinOp, Op, Place, Test, Value};
+use lisa_litmus::{BinOp, Place, Test, Value};
 use lisa_source::{Diagnostic, Result};
 
 use crate::formula::Missing;
-use crate::machine::{Choice, Done, Machine};
-use crate::{EventKind, Execution, Formula, Pythia, Stamp, Who};
-
-/// The most steps that all runs of a process may have together, and the largest formula.
-const MAX_STEPS: usize = 200_000;
-const MAX_FORMULA: usize = 1000;
+use crate::machine::Choice;
+use crate::run::{Run, Runs};
+use crate::trace::stamp;
+use crate::{Execution, Formula, Pythia, Registers, Stamp, Who};
 
 /// Each pythia variable equals what was written, and no condition is zero.
 #[derive(Clone, Default)]
@@ -94,16 +92,6 @@ pub struct Listing {
     pub stopped: bool,
 }
 
-#[derive(Clone)]
-pub(crate) struct Run<'a> {
-    pub steps: Vec<Done>,
-    pub last: Machine<'a>,
-}
-
-pub(crate) fn stamp(who: Who, index: usize) -> Stamp {
-    Stamp { who, count: index as u32 + 1 }
-}
-
 /// Calls `visit` on each way to pick one index below each size.
 fn each_pick(sizes: &[usize], mut visit: impl FnMut(&[usize]) -> ControlFlow<()>) -> ControlFlow<()> {
     let mut picks = vec![0; sizes.len()];
@@ -117,46 +105,8 @@ fn each_pick(sizes: &[usize], mut visit: impl FnMut(&[usize]) -> ControlFlow<()>
 }
 
 impl<'a> Semantics<'a> {
-    fn runs(&self, process: usize, listing: &mut Listing) -> Result<Vec<Run<'a>>> {
-        let (mut runs, mut size) = (Vec::new(), 0);
-        let mut pending = vec![Run { steps: Vec::new(), last: Machine::start(self.test, process) }];
-        while let Some(run) = pending.pop() {
-            if run.last.op().is_none() {
-                size += run.steps.len();
-                runs.push(run);
-                continue;
-            }
-            for choice in run.last.choices().into_iter().rev() {
-                let mut last = run.last.clone();
-                let done = last.step(choice);
-                let jumps_back = |done: &Done| match (&last.code().steps[done.step].op, done.choice) {
-                    (Op::Branch(branch), Choice::Taken(true)) => {
-                        branch.target <= done.step && branch.target == last.at
-                    }
-                    _ => false,
-                };
-                if size + run.steps.len() > MAX_STEPS
-                    || done.value.as_ref().is_some_and(|value| value.size() > MAX_FORMULA)
-                {
-                    return Err(Diagnostic::new(format!(
-                        "{}: P{process} has too many runs, or too long ones, to list",
-                        self.test.source.name()
-                    )));
-                } else if done.condition == Formula::int(0) {
-                } else if jumps_back(&done)
-                    && run.steps.iter().filter(|done| jumps_back(done)).count() >= self.unroll as usize
-                {
-                    listing.cut = true;
-                } else {
-                    size += 1;
-                    pending.push(Run { steps: run.steps.iter().cloned().chain([done]).collect(), last });
-                }
-            }
-        }
-        Ok(runs)
-    }
-
     /// Shows each execution that passes the test's filter to `visit`, until that gives `false`.
+    /// These are the paper's executions, which have traces.
     pub fn each(&self, visit: &mut dyn FnMut(&Execution) -> bool) -> Result<Listing> {
         if self.test.dialect.name() != "LISA" {
             return Err(Diagnostic::new(format!(
@@ -165,12 +115,21 @@ impl<'a> Semantics<'a> {
                 self.test.dialect.name()
             )));
         }
-        let mut listing = Listing::default();
+        self.each_of_any_dialect(Registers::Hidden, visit)
+    }
+
+    /// As [`Semantics::each`]. Outside LISA, an execution has a state and a candidate, but no trace.
+    pub fn each_of_any_dialect(
+        &self,
+        registers: Registers,
+        visit: &mut dyn FnMut(&Execution) -> bool,
+    ) -> Result<Listing> {
         let runs = (0..self.test.processes.len())
-            .map(|process| self.runs(process, &mut listing))
+            .map(|process| Runs::of(self.test, process, self.unroll, registers))
             .collect::<Result<Vec<_>>>()?;
-        _ = each_pick(&runs.iter().map(Vec::len).collect::<Vec<_>>(), |picks| {
-            let runs: Vec<_> = runs.iter().zip(picks).map(|(runs, &pick)| &runs[pick]).collect();
+        let mut listing = Listing { cut: runs.iter().any(|runs| runs.is_cut), ..Listing::default() };
+        _ = each_pick(&runs.iter().map(|runs| runs.ended.len()).collect::<Vec<_>>(), |picks| {
+            let runs: Vec<_> = runs.iter().zip(picks).map(|(runs, &pick)| &runs.ended[pick]).collect();
             let sources = self.sources(&runs);
             each_pick(&sources.iter().map(|(_, writes)| writes.len()).collect::<Vec<_>>(), |picks| {
                 let communications = sources
@@ -202,20 +161,9 @@ impl<'a> Semantics<'a> {
                 (variable, stamp(Who::Start, index), Formula::Constant(value))
             });
         let mut writes: Vec<_> = initial.collect();
-        let mut own_write = BTreeMap::new();
-        for run in runs {
-            for (index, done) in run
-                .steps
-                .iter()
-                .enumerate()
-                .filter(|(_, done)| run.last.rule(done.step).1 == EventKind::Write)
-            {
-                let (Choice::Variable(variable), Some(value)) = (done.choice, &done.value) else { continue };
+        for done in runs.iter().flat_map(|run| &run.steps) {
+            if let (Choice::Variable(variable), Some(value)) = (done.choice, &done.written) {
                 writes.push((variable, done.stamp, value.clone()));
-                let code = run.last.code();
-                if code.instructions[code.steps[done.step].instruction].entry != done.step {
-                    own_write.insert(run.steps[index - 1].stamp, done.stamp);
-                }
             }
         }
         let to = |variable: Value| {
@@ -224,18 +172,14 @@ impl<'a> Semantics<'a> {
                 .filter(move |write| write.0 == variable)
                 .map(|(_, stamp, value)| (*stamp, value.clone()))
         };
-        // herd7's one-instruction `rmw` cannot read its own write.
-        let reads = runs.iter().flat_map(|run| &run.last.reads);
-        let mut sources: Vec<_> = reads
-            .map(|&read| {
-                (
-                    read,
-                    to(read.variable)
-                        .filter(|(write, _)| own_write.get(&read.stamp) != Some(write))
-                        .collect(),
-                )
-            })
-            .collect();
+        let mut sources = Vec::new();
+        for run in runs {
+            for &read in &run.last.reads {
+                // As in herd7, no read takes its value from what its own instruction does next.
+                let own = run.onwards(read.stamp);
+                sources.push((read, to(read.variable).filter(|(write, _)| !own.contains(write)).collect()));
+            }
+        }
         for (index, (variable, _)) in self.test.variables().enumerate() {
             if self.finals != Finals::Observed
                 || self.test.observed.iter().any(|observed| observed.place == Place::Memory(variable))
@@ -264,7 +208,7 @@ impl<'a> Semantics<'a> {
         // An operation must have a result even if nothing uses it.
         system.conditions.extend(
             steps
-                .filter_map(|done| done.value.clone())
+                .filter_map(|done| done.written.clone().or(done.value.clone()))
                 .map(|value| Formula::binary(BinOp::Eq, value.clone(), value)),
         );
         system.conditions.push(execution.formula(&self.test.condition.proposition));

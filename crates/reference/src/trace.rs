@@ -20,6 +20,11 @@ pub struct Stamp {
     pub count: u32,
 }
 
+/// That of the event at an index, from 0.
+pub(crate) fn stamp(who: Who, index: usize) -> Stamp {
+    Stamp { who, count: index as u32 + 1 }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trace {
     /// Its place in the listing, from 1.

@@ -67,9 +67,7 @@ impl<'a> Bits<'a> {
 
     /// A word's value in the last solution.
     pub fn value(&self, word: &Word) -> i64 {
-        word.iter()
-            .rev()
-            .fold(0, |value, &bit| value << 1 | i64::from(self.holds(bit)))
+        word.iter().rev().fold(0, |value, &bit| value << 1 | i64::from(self.holds(bit)))
     }
 
     pub fn decode(&self, test: &Test, word: &Word) -> Value {

@@ -19,7 +19,8 @@ pub(super) struct Formulas<'a> {
 
 impl<'a> Formulas<'a> {
     pub fn new(structure: &'a Structure<'a>, valuation: &'a mut Valuation, symbols: &'a [TermId]) -> Self {
-        let texts = symbols.iter().enumerate().map(|(number, &symbol)| (symbol, format!("S{number}"))).collect();
+        let texts =
+            symbols.iter().enumerate().map(|(number, &symbol)| (symbol, format!("S{number}"))).collect();
         Self { structure, valuation, symbols, texts }
     }
 
@@ -46,7 +47,8 @@ impl<'a> Formulas<'a> {
         }
         for guard in structure.paths.iter().flat_map(|path| &path.guards) {
             if self.is_open(guard.term) {
-                let (sign, value) = (if guard.equal { "==" } else { "!=" }, structure.problem.test.show(guard.value));
+                let (sign, value) =
+                    (if guard.equal { "==" } else { "!=" }, structure.problem.test.show(guard.value));
                 constraints.push(format!("{}{sign}{value}", self.text(guard.term, 0)));
             }
         }
@@ -77,7 +79,8 @@ impl<'a> Formulas<'a> {
                 format!("({left}{gap}{}{gap}{right})", op.symbol())
             }
             Term::Select(condition, then, otherwise) => {
-                let [condition, then, otherwise] = [condition, then, otherwise].map(|operand| self.text(operand, depth));
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|operand| self.text(operand, depth));
                 format!("({condition}?{then}:{otherwise})")
             }
             Term::Read { .. } | Term::Constant(_) => match self.valuation.copied(self.structure, term) {

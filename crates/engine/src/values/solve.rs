@@ -53,7 +53,8 @@ struct Unknown {
 
 /// How many low bits tell whether an observed value is `value`.
 fn width(test: &Test, observed: usize, value: Value) -> usize {
-    let bytes = if let Value::Int(_) = value { test.observed[observed].value_type.bytes } else { Type::WORD.bytes };
+    let bytes =
+        if let Value::Int(_) = value { test.observed[observed].value_type.bytes } else { Type::WORD.bytes };
     usize::from(bytes) * 8
 }
 
@@ -157,7 +158,8 @@ impl Encoder<'_, '_> {
     /// The symbols and the shown values that depend on them, as the last solution has them.
     fn unknowns(&mut self) -> Vec<Unknown> {
         let (structure, test) = (self.structure, self.structure.problem.test);
-        let mut terms: Vec<_> = self.symbols.iter().map(|&symbol| (Subject::Symbol(symbol), symbol)).collect();
+        let mut terms: Vec<_> =
+            self.symbols.iter().map(|&symbol| (Subject::Symbol(symbol), symbol)).collect();
         for observed in 0..test.shown().len() {
             let term = self.valuation.probe(structure, observed);
             let open = term.filter(|&term| self.valuation.evaluate(structure, term) == Known::Open);
@@ -189,7 +191,9 @@ impl Encoder<'_, '_> {
             let left: Vec<_> = (0..unknowns.len()).filter(|&index| decided[index]).collect();
             let any = bits.any(&left.iter().map(|&index| differences[index]).collect::<Vec<_>>());
             match bits.solve(any) {
-                Some(true) => left.into_iter().for_each(|index| decided[index] = !bits.holds(differences[index])),
+                Some(true) => {
+                    left.into_iter().for_each(|index| decided[index] = !bits.holds(differences[index]))
+                }
                 Some(false) => break,
                 None => decided.fill(false),
             }
@@ -217,7 +221,8 @@ impl Encoder<'_, '_> {
                 self.bits.apply(op, &left, &right)
             }
             Term::Select(condition, then, otherwise) => {
-                let [condition, then, otherwise] = [condition, then, otherwise].map(|operand| self.term(operand, depth));
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|operand| self.term(operand, depth));
                 let holds = self.bits.any(&condition);
                 self.bits.select(holds, &then, &otherwise)
             }

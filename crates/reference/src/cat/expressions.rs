@@ -10,7 +10,7 @@ use lisa_source::Result;
 use super::primitives::PRIMITIVES;
 use super::value::{Bound, Env, Function, Shared, closure, inverse, product, sequence};
 use super::{Interpreter, Origin, Value};
-use crate::candidate::{Relation, Set};
+use crate::flow::{Relation, Set};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn events(&self, value: &Value) -> Set {

@@ -18,8 +18,8 @@ use lisa_source::{Result, Source, Span};
 pub use value::Value;
 use value::{Env, Procedure, closure};
 
-use crate::Candidate;
-use crate::candidate::Set;
+use crate::flow::Set;
+use crate::{Candidate, Registers};
 
 /// One way in which the model's choices allow the candidate.
 pub struct Allowed<'a> {
@@ -69,7 +69,7 @@ impl<'a> Interpreter<'a> {
     /// The paper's answers that allow the candidate: none if it is forbidden.
     pub fn run(&self) -> Result<Vec<Allowed<'a>>> {
         let main = self.model.main();
-        if main.catdep {
+        if main.catdep && self.candidate.registers == Registers::Hidden {
             return Err(main.source.error(
                 Span::default(),
                 "the paper's candidates have no register events, which a `catdep` model needs",
@@ -218,7 +218,7 @@ impl<'a> Interpreter<'a> {
 
     fn holds(&self, source: Origin<'a>, env: &Env<'a>, test: &'a Test) -> Result<bool> {
         let subject = self.evaluate(source, env, &test.subject)?;
-        let irreflexive = |pairs: &crate::candidate::Relation| pairs.iter().all(|(from, to)| from != to);
+        let irreflexive = |pairs: &crate::flow::Relation| pairs.iter().all(|(from, to)| from != to);
         let holds = match test.kind {
             TestKind::Empty => subject == Value::Empty,
             TestKind::Irreflexive => irreflexive(&self.pairs(&subject)),

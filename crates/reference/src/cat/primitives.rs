@@ -5,7 +5,7 @@ use lisa_litmus::{Kind, Value as Datum};
 
 use super::value::{closure, inverse, product};
 use super::{Interpreter, Value};
-use crate::candidate::{Relation, Set};
+use crate::flow::{Relation, Set};
 
 pub(super) const PRIMITIVES: [&str; 19] = [
     "domain",

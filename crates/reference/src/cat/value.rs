@@ -9,7 +9,7 @@ use lisa_cat::syntax::{Binding, Expr, Pattern, Statement};
 use lisa_source::Span;
 
 use super::Origin;
-use crate::candidate::{Relation, Set};
+use crate::flow::{Relation, Set};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Value<'a> {

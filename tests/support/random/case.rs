@@ -1,0 +1,111 @@
+//! A random test of some dialect under a random model, and the way to the smallest that still fails.
+
+use std::fmt;
+
+use fastrand::Rng;
+use lisa_cat::{Model, NoFiles};
+use lisa_litmus::{Reading, Test};
+use lisa_source::Source;
+
+use super::dialects::Postlude;
+use super::sketch::{Dialect, Recipe, Sketch};
+use super::{BELL, tame, wild};
+
+/// What kind of model a case has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Temper {
+    /// One that is bundled.
+    Published,
+    Tame,
+    /// Tame, but for its last statements.
+    Twisted,
+    Wild,
+}
+
+#[derive(Clone)]
+pub struct Case {
+    pub seed: u64,
+    pub dialect: Dialect,
+    pub temper: Temper,
+    pub reading: Reading,
+    /// Whether the model sees register events.
+    pub catdep: bool,
+    pub model: Vec<String>,
+    sketch: Sketch,
+    postlude: Postlude,
+}
+
+impl Case {
+    /// The seeds take turns at the dialects.
+    pub fn new(seed: u64, recipe: Recipe) -> Self {
+        let random = &mut Rng::with_seed(seed);
+        let dialect = Dialect::ALL[seed as usize % Dialect::ALL.len()];
+        let recipe = Recipe { copies: recipe.copies && random.bool(), ..recipe };
+        let (sketch, postlude, words) =
+            (Sketch::new(random, recipe), Postlude::new(random), dialect.vocabulary());
+        let (temper, mut model) = match random.u8(..10) {
+            0 => (Temper::Published, vec![format!("include \"{}\"", dialect.own_model())]),
+            1..6 => (Temper::Tame, tame::model(random, words)),
+            6..9 => (Temper::Twisted, [tame::model(random, words), wild::twist(random, words)].concat()),
+            _ => (Temper::Wild, wild::model(random, words)),
+        };
+        let catdep = temper != Temper::Published && random.u8(..8) == 0;
+        if catdep {
+            model.push("acyclic [R] ; (iico_data | iico_ctrl | rf-reg)+ ; [M] | rfe | coe | fre".to_owned());
+        }
+        Self { seed, dialect, temper, reading: Reading::Native, catdep, model, sketch, postlude }
+    }
+
+    fn model_text(&self) -> String {
+        format!("\"random\"\n{}{}\n", if self.catdep { "catdep\n" } else { "" }, self.model.join("\n"))
+    }
+
+    pub fn load(&self) -> lisa_source::Result<(Test, Model)> {
+        let options = lisa_litmus::Options { reading: self.reading, ..Default::default() };
+        let text = self.dialect.write(&self.sketch, &self.postlude);
+        let bell = self.dialect.has_tags().then(|| Source::new("bell", BELL));
+        let model = Model::load(&Source::new("model", self.model_text()), bell.as_ref(), &NoFiles)?;
+        Ok((lisa_litmus::parse(&Source::new("test", text), &options)?, model))
+    }
+
+    /// Panics with a small case, if this one does not have the property.
+    pub fn assert(&self, mut property: impl FnMut(&Test, &Model) -> Result<(), String>) {
+        let (test, model) = self.load().unwrap_or_else(|error| panic!("{error}\n{self}"));
+        let Err(mut fault) = property(&test, &model) else { return };
+        let mut small = self.clone();
+        // A fault's kind is what comes before its colon. Another kind may be the doing of the cut.
+        let kind = |fault: &str| fault.split(':').next().map(str::to_owned);
+        while let Some((smaller, own)) = small.smaller().into_iter().find_map(|case| {
+            let (test, model) = case.load().ok()?;
+            property(&test, &model).err().filter(|own| kind(own) == kind(&fault)).map(|own| (case, own))
+        }) {
+            (small, fault) = (smaller, own);
+        }
+        panic!("{fault}\n{small}");
+    }
+
+    fn smaller(&self) -> Vec<Self> {
+        let programs = self.sketch.smaller().into_iter().map(|sketch| Self { sketch, ..self.clone() });
+        let models = (0..self.model.len()).map(|line| Self {
+            model: [&self.model[..line], &self.model[line + 1..]].concat(),
+            ..self.clone()
+        });
+        programs.chain(models).collect()
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (program, bell) = (
+            self.dialect.write(&self.sketch, &self.postlude),
+            if self.dialect.has_tags() { BELL } else { "" },
+        );
+        write!(
+            out,
+            "seed {}, {:?} reading\n{program}\n{bell}\n{}",
+            self.seed,
+            self.reading,
+            self.model_text()
+        )
+    }
+}
