@@ -44,9 +44,11 @@ fn past_its_budget_the_solver_says_unknown() {
 
 #[test]
 fn a_value_with_one_solution_is_shown_as_that_value() {
-    let states = |code: &str, postlude: &str| log(&cycle(code, postlude), "-m anarchic.cat").states().join(" ");
+    let states =
+        |code: &str, postlude: &str| log(&cycle(code, postlude), "-m anarchic.cat").states().join(" ");
     let both = "locations [0:r1; 1:r1]";
-    let has_only = |states: String, state: &str| assert!(states.contains(state) && !states.contains('S'), "{states}");
+    let has_only =
+        |states: String, state: &str| assert!(states.contains(state) && !states.contains('S'), "{states}");
     // By arithmetic, by an equation, by a branch, and by the filter.
     has_only(states("mov r2 (add r2 3); mov r2 (sub r2 r1)", both), "0:r1=3; 1:r1=3;");
     has_only(states("mov r2 (mult r2 4); mov r2 (sub r2 21)", both), "0:r1=7; 1:r1=7;");

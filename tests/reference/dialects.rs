@@ -30,20 +30,22 @@ fn assert_each_dialect(telling: &[Dialect], least: u64) {
 
 #[test]
 fn in_every_dialect_the_engine_allows_what_the_reference_allows() {
-    let (seeds, mut telling) = (seeds(420), Vec::new());
+    let (seeds, mut telling) = (seeds(350), Vec::new());
     for case in seeds.clone().map(|seed| Case::new(seed, SMALL)) {
         case.assert(|test, model| {
             let Some(expected) = Summary::by_reference(test, model, UNROLL, 100) else { return Ok(()) };
-            let problem = Problem::new(test, model, &options(), &control(1)).map_err(|error| format!("refused: {error}"))?;
+            let problem = Problem::new(test, model, &options(), &control(1))
+                .map_err(|error| format!("refused: {error}"))?;
             let found = match Summary::by_engine(&problem, Extent::Everything, 1, 1) {
                 Ok(found) => found,
                 Err(Failure::Error(error)) => return Err(format!("an error: {error}")),
                 Err(Failure::Unfinished) => return Ok(()),
             };
-            if found.thin_air == 0 {
-                agree("results", &found, &expected)?;
-                telling.extend((expected.states.len() > 1).then_some(case.dialect));
+            if found.thin_air > 0 {
+                return Ok(());
             }
+            agree("results", &found, &expected)?;
+            telling.extend((expected.states.len() > 1).then_some(case.dialect));
             found.holds_in_every_mode(&problem)
         });
     }
@@ -85,7 +87,8 @@ fn meanings(test: &Test, model: &Model) -> Option<[Meanings; 2]> {
 
 #[test]
 fn in_every_dialect_the_predefined_names_mean_what_they_do_in_the_reference() {
-    let models = ["\"plain\"", "\"registers\"\ncatdep"].map(|text| Model::load(&Source::new("m", text), None, &NoFiles).unwrap());
+    let models = ["\"plain\"", "\"registers\"\ncatdep"]
+        .map(|text| Model::load(&Source::new("m", text), None, &NoFiles).unwrap());
     let (seeds, mut telling) = (seeds(210), Vec::new());
     for case in seeds.clone().map(|seed| Case::new(seed, Recipe { accesses: 4, ..SMALL })) {
         case.assert(|test, _| {

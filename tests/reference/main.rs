@@ -4,5 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod dialects;
 mod engine;
 mod explain;
+mod summary;

@@ -31,7 +31,11 @@ pub enum Failure {
 
 /// `Err` names the kind of disagreement, then shows it.
 pub fn agree<T: Debug + PartialEq>(kind: &str, found: &T, expected: &T) -> Result<(), String> {
-    if found == expected { Ok(()) } else { Err(format!("{kind}:\n   found {found:?}\nexpected {expected:?}")) }
+    if found == expected {
+        Ok(())
+    } else {
+        Err(format!("{kind}:\n   found {found:?}\nexpected {expected:?}"))
+    }
 }
 
 /// Stops a search that a rare seed makes very long.
@@ -55,12 +59,19 @@ impl Summary {
         Self { states, meeting, failing, flags: tally.flags.clone(), undefined, thin_air }
     }
 
-    pub fn by_engine(problem: &Problem, extent: Extent, shards: u32, threads: usize) -> Result<Self, Failure> {
+    pub fn by_engine(
+        problem: &Problem,
+        extent: Extent,
+        shards: u32,
+        threads: usize,
+    ) -> Result<Self, Failure> {
         let mut tally = Tally::default();
         for index in 0..shards {
             let shard = (shards > 1).then_some(Shard { index, count: shards });
             let query = lisa_engine::Query { shard, ..problem.query(extent) };
-            let found = problem.search(&query, &control(threads)).map_err(|error| Failure::Error(error.to_string()))?;
+            let found = problem
+                .search(&query, &control(threads))
+                .map_err(|error| Failure::Error(error.to_string()))?;
             if found.stopped.is_some() || found.tally.undecided > 0 {
                 return Err(Failure::Unfinished);
             }
@@ -117,7 +128,8 @@ pub fn each_candidate(
 ) -> bool {
     /// Most ways to give each read a write have no values, and cost little.
     const TRIES_PER_CANDIDATE: usize = 20;
-    let finals = if test.variants.iter().any(|variant| variant == "paper") { Finals::Any } else { Finals::Observed };
+    let finals =
+        if test.variants.iter().any(|variant| variant == "paper") { Finals::Any } else { Finals::Observed };
     let (program, tries) = (model.program(&test.variants).unwrap(), Cell::new(0));
     let stop = &|| tries.replace(tries.get() + 1) > most.saturating_mul(TRIES_PER_CANDIDATE);
     let semantics = Semantics { test, unroll, finals, solver: &false_cycles, stop };

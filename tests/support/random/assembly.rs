@@ -11,10 +11,10 @@ const OLD: usize = 6;
 /// The test up to its postlude, and the names of the registers for data.
 pub fn write(dialect: Dialect, sketch: &Sketch) -> (String, [&'static str; 2]) {
     let machine = machine(dialect);
-    let mut prelude = "int x = 0; int y = 0; int a[2] = {0, 1}; int *p = &x;".to_owned();
+    let mut prelude = "int x = 0; int y = 0; int v[2] = {0, 1}; int *p = &x;".to_owned();
     let mut processes = Vec::new();
     for (process, block) in sketch.processes.iter().enumerate() {
-        for (pointer, variable) in machine.pointers.iter().zip(["x", "y", "a", "p"]) {
+        for (pointer, variable) in machine.pointers.iter().zip(["x", "y", "v", "p"]) {
             prelude += &format!(" {process}:{}={variable};", pointer.trim_start_matches('%'));
         }
         let mut writer = Writer { machine, code: Vec::new(), labels: 100 * process, depth: 0 };

@@ -8,10 +8,10 @@ pub fn write(dialect: Dialect, sketch: &Sketch) -> String {
     let process = |(number, block): (usize, &Vec<Statement>)| {
         let locals = "int r0 = 0; int r1 = 0; int e = 0; int i0 = 0; int i1 = 0;";
         let code = Writer { is_kernel, depth: 0 }.block(block);
-        format!("P{number}({shared} *x, {shared} *y, {shared} *a, {shared} **p) {{\n{locals}\n{code}}}\n")
+        format!("P{number}({shared} *x, {shared} *y, {shared} *v, {shared} **p) {{\n{locals}\n{code}}}\n")
     };
     let processes: String = sketch.processes.iter().enumerate().map(process).collect();
-    format!("C test\n{info}{{ int x = 0; int y = 0; int a[2] = {{0, 1}}; int *p = &x; }}\n{processes}")
+    format!("C test\n{info}{{ int x = 0; int y = 0; int v[2] = {{0, 1}}; int *p = &x; }}\n{processes}")
 }
 
 #[derive(Clone, Copy)]
@@ -57,8 +57,8 @@ impl Writer {
             Address::After(variable, register) => {
                 format!("({} + (r{register} ^ r{register}))", ["x", "y"][variable])
             }
-            Address::Cell(register) => format!("(a + (r{register} & 1))"),
-            Address::AnyCell(register) => format!("(a + r{register})"),
+            Address::Cell(register) => format!("(v + (r{register} & 1))"),
+            Address::AnyCell(register) => format!("(v + r{register})"),
             Address::Pointed => format!("({})", self.load("p", Order::Strong)),
         }
     }

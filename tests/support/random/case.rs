@@ -8,7 +8,7 @@ use lisa_litmus::{Reading, Test};
 use lisa_source::Source;
 
 use super::dialects::Postlude;
-use super::sketch::{Dialect, Recipe, Sketch};
+use super::sketch::{Dialect, Recipe, Sketch, Statement};
 use super::{BELL, tame, wild};
 
 /// What kind of model a case has.
@@ -56,6 +56,11 @@ impl Case {
         Self { seed, dialect, temper, reading: Reading::Native, catdep, model, sketch, postlude }
     }
 
+    /// Whether the program has a loop that the bound on unrolling may cut.
+    pub fn has_open_loop(&self) -> bool {
+        self.sketch.processes.iter().flatten().any(Statement::has_open_loop)
+    }
+
     fn model_text(&self) -> String {
         format!("\"random\"\n{}{}\n", if self.catdep { "catdep\n" } else { "" }, self.model.join("\n"))
     }
@@ -64,8 +69,8 @@ impl Case {
         let options = lisa_litmus::Options { reading: self.reading, ..Default::default() };
         let text = self.dialect.write(&self.sketch, &self.postlude);
         let bell = self.dialect.has_tags().then(|| Source::new("bell", BELL));
-        let model = Model::load(&Source::new("model", self.model_text()), bell.as_ref(), &NoFiles)?;
-        Ok((lisa_litmus::parse(&Source::new("test", text), &options)?, model))
+        let model = Model::load(&Source::new("model", &self.model_text()), bell.as_ref(), &NoFiles)?;
+        Ok((lisa_litmus::parse(&Source::new("test", &text), &options)?, model))
     }
 
     /// Panics with a small case, if this one does not have the property.

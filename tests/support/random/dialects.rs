@@ -24,15 +24,16 @@ impl Postlude {
         let atom = |random: &mut Rng| {
             format!("{}={}", pick(random, &["0:{0}", "0:{1}", "1:{0}", "1:{1}", "x", "y"]), random.u8(..3))
         };
-        let shown =
-            pick(random, &["0:{0}; 1:{1}", "0:{0}; 0:{1}; 1:{0}; 1:{1}", "1:{0}; x; y", "0:{1}; a[1]"]);
+        let shown = pick(random, &["", "", "x; y", "x; v[1]"]);
         let filter = match random.u8(..8) {
             0 => format!("filter ({}{})\n", pick(random, &["", "not "]), atom(random)),
             _ => String::new(),
         };
         let (quantifier, first) = (pick(random, &["exists", "~exists", "forall"]), atom(random));
         let (joint, second) = (pick(random, &["/\\", "/\\", "\\/"]), atom(random));
-        Self(format!("locations [{shown}]\n{filter}{quantifier} ({first} {joint} {second})"))
+        Self(format!(
+            "locations [0:{{0}}; 0:{{1}}; 1:{{0}}; 1:{{1}}; {shown}]\n{filter}{quantifier} ({first} {joint} {second})"
+        ))
     }
 }
 
@@ -69,7 +70,7 @@ impl Dialect {
         Vocabulary { acquire, release, full_fence, light_fence, atomic }
     }
 
-    /// The text of a test. Its variables are `x`, `y`, the array `a`, and the pointer `p`.
+    /// The text of a test. Its variables are `x`, `y`, the array `v`, and the pointer `p`.
     pub fn write(self, sketch: &Sketch, postlude: &Postlude) -> String {
         let (code, [first, second]) = match self {
             Self::C11 | Self::Kernel => (c::write(self, sketch), ["r0", "r1"]),

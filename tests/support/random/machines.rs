@@ -12,7 +12,7 @@ pub struct Machine {
     pub registers: [&'static str; 7],
     /// The registers for data, as a condition names them.
     pub shown: [&'static str; 2],
-    /// The registers that hold the addresses of `x`, `y`, `a` and `p`, and one to compute an address in.
+    /// The registers that hold the addresses of `x`, `y`, `v` and `p`, and one to compute an address in.
     pub pointers: [&'static str; 5],
     pub number: &'static str,
     pub add: &'static str,

@@ -22,11 +22,11 @@ pub enum Address {
     Variable(usize),
     /// The same, with a dependency on a register.
     After(usize, Register),
-    /// The cell of the array `a` that a register's lowest bit picks.
+    /// The cell of the array `v` that a register's lowest bit picks.
     Cell(Register),
     /// What `p` points to, which takes a read of `p`.
     Pointed,
-    /// The cell of `a` that a register picks, which may lie past its end.
+    /// The cell of `v` that a register picks, which may lie past its end.
     AnyCell(Register),
 }
 
@@ -78,6 +78,17 @@ pub enum Statement {
     Twice(Vec<Statement>),
 }
 
+impl Statement {
+    pub fn has_open_loop(&self) -> bool {
+        match self {
+            Self::Retry(..) | Self::Repeat(..) | Self::While(..) => true,
+            Self::If(_, then, otherwise) => then.iter().chain(otherwise).any(Self::has_open_loop),
+            Self::Twice(body) => body.iter().any(Self::has_open_loop),
+            _ => false,
+        }
+    }
+}
+
 /// What a sketch may hold.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
@@ -101,17 +112,28 @@ struct Sketcher<'r> {
     recipe: Recipe,
     /// The accesses left to the process.
     left: usize,
-    /// The register that was last read into.
+    /// The register that was last set.
     fresh: Register,
+    /// Whether the process has read anything yet, and whether any process has written.
+    has_read: bool,
+    has_written: bool,
 }
 
 impl Sketch {
     pub fn new(random: &mut Rng, recipe: Recipe) -> Self {
         let count = if random.u8(..4) == 0 { 3 } else { 2 };
-        let mut sketcher = Sketcher { random, recipe, left: 0, fresh: 0 };
+        let mut sketcher =
+            Sketcher { random, recipe, left: 0, fresh: 0, has_read: false, has_written: false };
         let process = |process: usize| {
             sketcher.left = (recipe.accesses + process) / count;
-            sketcher.block(usize::MAX, 0)
+            sketcher.has_read = false;
+            let mut block = sketcher.block(usize::MAX, 0);
+            // Or there would be little to tell executions apart by.
+            if process == 1 && !sketcher.has_written {
+                let store = Statement::Store(Address::Variable(0), Operand::Number(1), sketcher.order());
+                block.insert(sketcher.random.usize(..=block.len()), store);
+            }
+            block
         };
         Self { processes: (0..count).map(process).collect() }
     }
@@ -172,7 +194,7 @@ impl Sketcher<'_> {
     }
 
     fn variable(&mut self) -> usize {
-        usize::from(self.random.u8(..5) < 2)
+        usize::from(self.random.u8(..3) == 0)
     }
 
     fn used(&mut self) -> Register {
@@ -202,19 +224,24 @@ impl Sketcher<'_> {
 
     fn operand(&mut self) -> Operand {
         match self.random.u8(..8) {
-            0..3 if self.recipe.copies => Operand::Register(self.used()),
+            0..3 if self.recipe.copies && self.has_read => Operand::Register(self.used()),
             3 => Operand::Number(0),
             _ => Operand::Number(self.random.u8(1..=2)),
         }
     }
 
     fn condition(&mut self, register: Register) -> Condition {
-        Condition { register, equal: self.random.bool(), number: [0, 0, 1, 1, 2][self.random.usize(..5)] }
+        Condition {
+            register,
+            equal: self.random.u8(..3) > 0,
+            number: [0, 0, 0, 1, 1, 2][self.random.usize(..6)],
+        }
     }
 
     /// Something that reads into a register.
     fn reading(&mut self) -> Statement {
         let (address, order, new) = (self.address(), self.order(), self.operand());
+        self.has_read = true;
         let (expected, register) = (Operand::Number(self.random.u8(..2)), self.target());
         let statement = match self.random.u8(..12) {
             0 => Statement::Swap(register, address, new, order),
@@ -231,17 +258,21 @@ impl Sketcher<'_> {
         match self.random.u8(..24) {
             0..2 => Statement::Fence(if self.random.bool() { Order::Full } else { Order::Strong }),
             2 => Statement::Add(self.target(), used, self.random.u8(..2)),
-            3 => Statement::Select(1 - used, self.condition(used), self.operand()),
+            3 if self.has_read => Statement::Select(1 - used, self.condition(used), self.operand()),
             4 => {
                 self.spend(1);
                 Statement::Point(self.variable())
             }
-            5..8 if depth < 2 => {
+            5..8 if depth < 2 && self.has_read => {
                 let (condition, then) = (self.condition(used), self.block(1, depth + 1));
                 let most = usize::from(self.random.u8(..3) == 0);
                 Statement::If(condition, then, self.block(most, depth + 1))
             }
-            8..16 => Statement::Store(self.address(), self.operand(), self.order()),
+            8..16 => {
+                let (address, value) = (self.address(), self.operand());
+                self.has_written |= matches!((address, value), (Address::Variable(0), Operand::Number(1..)));
+                Statement::Store(address, value, self.order())
+            }
             _ => self.reading(),
         }
     }
