@@ -61,6 +61,8 @@ fn a_name_that_the_program_never_writes() {
     for (postlude, expected) in cases {
         warns(&litmus("", &["w[] data 1; w[] flag 1", "r[] r1 flag; r[] r2 data"], postlude), expected);
     }
+    warns(&litmus("", &["r[] r1 x"], "forall (x=0 /\\ 0:r1=0 /\\ 0:r2=0)"), "");
+    warns(&litmus("", &["r[] r1 x"], "exists (x=1)"), "never writes `x`");
     warns(&c11("", &["int r0, r1; r0 = *d;"], "0:r1=1"), "did you mean `0:r0`?");
     warns(&c11("int *p = &z;", &["int *q = load(p, @rlx); *q = 1;"], "z=1"), "");
     warns(

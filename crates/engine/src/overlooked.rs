@@ -9,8 +9,10 @@ use lisa_source::{Diagnostic, Span};
 
 use crate::{Control, Problem};
 
-/// Tags that ask for no order, by the names that published bell files give them.
-const WEAKEST_TAGS: [&str; 8] = ["once", "relaxed", "rlx", "plain", "ordinary", "normal", "na", "noreturn"];
+/// Tags that ask for no order, by the names that published bell files give them. A dereference
+/// asks only for the order of its dependencies, and its barrier `rb_dep` is for Alpha alone.
+const WEAKEST_TAGS: [&str; 11] =
+    ["deref", "lderef", "rb_dep", "once", "relaxed", "rlx", "plain", "ordinary", "normal", "na", "noreturn"];
 
 /// An action, where it stands in the test.
 #[derive(Clone, Copy)]
@@ -145,12 +147,12 @@ impl Problem<'_> {
             WEAKEST_TAGS.iter().any(|weakest| weakest.eq_ignore_ascii_case(tag))
                 || self.default_tags(action).contains(tag)
         };
+        if is_weakest(tag) {
+            return false;
+        }
         if action.kind == Kind::Fence {
             // A model that takes all fences alike has no use for their tags, unless there are several kinds.
             return !uses.looks_at("F") || self.has_other_fence(action);
-        }
-        if is_weakest(tag) {
-            return false;
         }
         let Some((bell, class)) = self.program.bell.as_ref().zip(action.declared_as) else { return true };
         let forms = bell.instructions.iter().filter(|(known, _)| known == class);

@@ -222,7 +222,8 @@ impl Lowering<'_, '_> {
                     ..Action::write(cell.value.clone(), Expr::from(found).quiet())
                 }),
             }
-            this.set_flag(result, false, &[]);
+            // In herd7 a failure depends on nothing, which would leave it unsequenced with what uses it.
+            this.set_flag(result, false, this.exact.then_some(found).as_slice());
             Ok(())
         })?;
         Ok(Typed::int(result))

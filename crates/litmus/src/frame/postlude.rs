@@ -74,7 +74,7 @@ impl Parser<'_, '_, '_> {
 
     fn mention(&mut self, named: Named, start: usize) {
         let (source, span) = (self.scanner.source().clone(), self.scanner.span_from(start));
-        self.builder.mentions.push(Mention { named, source, span });
+        self.builder.mentions.push(Mention { named, source, span, compared: None });
     }
 
     fn locations(&mut self) -> Result<()> {
@@ -208,6 +208,7 @@ impl Parser<'_, '_, '_> {
             Proposition::Same(index, self.observe_mentioned()?.0)
         } else {
             let (start, value) = (self.scanner.position(), value(&mut self.scanner, self.builder, false)?);
+            self.builder.mentions.last_mut().into_iter().for_each(|subject| subject.compared = Some(value));
             if let Value::Address { object, .. } = value {
                 self.mention(Named::Address(object), start);
             }

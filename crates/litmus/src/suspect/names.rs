@@ -5,13 +5,15 @@ use std::sync::Arc;
 use lisa_source::{Diagnostic, Source, Span, nearest};
 
 use super::pointers::Targets;
-use crate::{Process, Reg, Test};
+use crate::{Process, Reg, Test, Value};
 
 /// A name in a proposition. The source is the test's, or that of a condition that replaces its own.
 pub(crate) struct Mention {
     pub named: Named,
     pub source: Arc<Source>,
     pub span: Span,
+    /// The constant that it is compared with.
+    pub compared: Option<Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,11 +30,16 @@ pub(crate) enum Named {
 
 pub(super) fn never_written(test: &Test, targets: &Targets, mentions: &[Mention]) -> Vec<Diagnostic> {
     let names = Names { test, targets, mentions };
-    let is_first = |&(index, mention): &(usize, &Mention)| {
-        mentions[..index].iter().all(|other| other.named != mention.named)
+    let mut warned = Vec::new();
+    let is_first = |mention: &&Mention| {
+        let is_new = !warned.contains(&mention.named);
+        warned.extend(is_new.then_some(mention.named));
+        is_new
     };
-    let unwritten = mentions.iter().enumerate().filter(|(_, mention)| !names.is_written(mention.named));
-    unwritten.filter(is_first).map(|(_, mention)| names.warning(mention)).collect()
+    let unwritten = mentions
+        .iter()
+        .filter(|mention| !names.is_written(mention.named) && !names.asserts_no_change(mention));
+    unwritten.filter(is_first).map(|mention| names.warning(mention)).collect()
 }
 
 struct Names<'a> {
@@ -47,6 +54,24 @@ impl Names<'_> {
             Named::Register { process, register } => assigns(&self.test.processes[process], register),
             Named::Variable(object) => self.targets.written.may_hold(object),
             Named::Address(object) => !self.test.objects[object as usize].cells.is_empty(),
+        }
+    }
+
+    /// Whether it says that something keeps its initial value, and can hardly mean anything else: a variable
+    /// that the program reads, or a register where no written one is left for the author to have meant.
+    fn asserts_no_change(&self, mention: &Mention) -> bool {
+        match mention.named {
+            Named::Register { process, register } => {
+                let own = &self.test.processes[process].registers[register.0 as usize];
+                mention.compared == Some(own.initial)
+                    && self.written_registers(process).all(|(_, is_mentioned)| is_mentioned)
+                    && own.name.as_ref().and_then(|name| self.register_named(name)).is_none()
+            }
+            Named::Variable(object) => {
+                self.test.objects[object as usize].cells.iter().all(|&cell| mention.compared == Some(cell))
+                    && self.targets.reached.iter().flatten().any(|reached| reached.may_hold(object))
+            }
+            Named::Address(_) => false,
         }
     }
 
