@@ -7,6 +7,7 @@ mod assembly;
 mod c;
 mod cat;
 mod commands;
+mod drafts;
 mod draw;
 mod explain;
 mod files;

@@ -5,6 +5,18 @@ use std::fmt;
 use lisa_source::{Result, Scanner};
 
 use crate::frame::Builder;
+use crate::sketch::Composer;
+
+/// How the processes of a test are written.
+#[derive(Clone, Copy)]
+pub(crate) enum Layout {
+    /// A column each, with commas between operands.
+    Table,
+    /// A column each, with tags in brackets and spaces between operands.
+    TaggedTable,
+    /// A C function each.
+    Functions,
+}
 
 pub struct Dialect {
     /// The first word of a test; then other spellings of it.
@@ -37,6 +49,8 @@ pub struct Dialect {
     pub(crate) spare_register: fn(u32) -> Option<String>,
     /// Reads everything between the prelude and the postlude.
     pub(crate) body: fn(&mut Scanner, &mut Builder) -> Result<()>,
+    pub(crate) layout: Layout,
+    pub(crate) composer: &'static Composer,
 }
 
 impl Dialect {

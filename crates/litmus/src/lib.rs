@@ -6,15 +6,19 @@ mod assembly;
 mod c;
 mod condition;
 mod dialect;
+pub mod draft;
 mod frame;
 mod lisa;
 mod power;
 mod program;
 mod riscv;
 mod sample;
+mod scope_tree;
+pub mod sketch;
 mod suspect;
 mod test;
 mod value;
+mod written;
 mod x86;
 
 use std::sync::Arc;
@@ -28,8 +32,10 @@ pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,
     Trail,
 };
-pub use test::{MAX_PROCESSES, Object, ScopeTree, Test};
+pub use scope_tree::ScopeTree;
+pub use test::{MAX_PROCESSES, Object, Test};
 pub use value::{BinOp, Type, Value};
+pub use written::Written;
 
 /// Whose rules hold where the paper and herd7 differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use lisa_source::{Diagnostic, Source, Span};
 
-use crate::{BinOp, Condition, Dialect, Observed, Process, Proposition, Reading, Type, Value};
+use crate::written::Written;
+use crate::{BinOp, Condition, Dialect, Observed, Process, Proposition, Reading, ScopeTree, Type, Value};
 
 pub const MAX_PROCESSES: usize = 1024;
 
@@ -35,6 +36,7 @@ pub struct Test {
     /// Whether it uses primitives, such as the Linux kernel's, that the dialect's own model knows nothing of.
     pub needs_model: bool,
     pub warnings: Vec<Diagnostic>,
+    pub written: Written,
 }
 
 /// A shared variable, or an array of them.
@@ -45,15 +47,6 @@ pub struct Object {
     /// The initial values. Empty for a name that only the final condition compares a pointer with.
     pub cells: Vec<Value>,
     pub is_array: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ScopeTree {
-    /// Empty at a root that only gathers several trees.
-    pub scope: String,
-    pub span: Span,
-    pub processes: Vec<usize>,
-    pub children: Vec<ScopeTree>,
 }
 
 impl Test {

@@ -4,6 +4,7 @@
 //! which registers an instruction reads, and whether as data, is part of its meaning.
 
 mod atomics;
+mod compose;
 mod compute;
 mod decode;
 mod flow;
@@ -15,6 +16,7 @@ use lisa_source::Result;
 use self::decode::Form;
 use crate::Dialect;
 use crate::assembly::{self, Assembler, Jumps, numbered};
+use crate::dialect::Layout;
 
 const JUMPS: Jumps = Jumps { counted_loops: true, stride: Some(4) };
 
@@ -31,6 +33,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: false,
     register: whole_register,
+    layout: Layout::Table,
+    composer: &compose::COMPOSER,
     whole_of: |name| numbered(name, "W", 31).map(|number| format!("X{number}")),
     spare_register: |index| (index < 30).then(|| format!("X{index}")),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, instruction),

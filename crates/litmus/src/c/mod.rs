@@ -1,18 +1,22 @@
 //! herd7's C dialect, for Linux-kernel and C11 tests, and the parts of C that its users have asked for.
 
 mod c11;
+mod compose;
 mod expressions;
 mod kernel;
 mod lower;
 mod macros;
 mod parse;
+mod recover;
 mod statements;
 mod syntax;
 mod types;
 
 use lisa_source::{Comments, Result, Scanner};
 pub use macros::Macros;
+pub(crate) use recover::body_at;
 
+use crate::dialect::Layout;
 use crate::frame::{Builder, process_number, starts_postlude};
 use crate::{Dialect, MAX_PROCESSES, Type};
 
@@ -32,6 +36,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: true,
     register: |name| Some((name.to_owned(), 0)),
+    layout: Layout::Functions,
+    composer: &compose::COMPOSER,
     whole_of: |_| None,
     spare_register: |_| None,
     body,
@@ -62,6 +68,7 @@ fn body(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
             _ => return Err(scanner.expected(&format!("the process `P{number}` or the final condition"))),
         };
         scanner.set_comments(COMMENTS);
+        builder.test.written.functions.push(scanner.position());
         let (parameters, body) = parse::function(scanner)?;
         scanner.set_comments(Comments::LITMUS);
         scanner.eat(";");

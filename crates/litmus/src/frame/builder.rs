@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Code, Header, variants};
 use crate::suspect::{self, Mention};
+use crate::written::Written;
 use crate::{Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Test, Type, Value};
 
 /// A register as the prelude or the postlude names it. A symbolic one may leave out its process.
@@ -75,6 +76,7 @@ impl<'a> Builder<'a> {
             condition: Condition { quantifier: Quantifier::Forall, proposition: Proposition::TRUE },
             needs_model: false,
             warnings: Vec::new(),
+            written: Written::default(),
         };
         Ok(Self {
             test,

@@ -43,13 +43,17 @@ impl Code {
     }
 
     /// Gives each symbolic register the first real one that is free, as herd7 prints it.
-    pub fn allocate_symbolic(&mut self, dialect: &Dialect) {
+    /// Gives the names that it replaced.
+    pub fn allocate_symbolic(&mut self, dialect: &Dialect) -> Vec<(Reg, String)> {
         let mut symbolic: Vec<_> = self.registers.iter().filter(|(key, _)| key.starts_with('%')).collect();
         symbolic.sort_by_key(|(key, _)| *key);
         let free = (0..).map_while(dialect.spare_register).filter(|name| !self.registers.contains_key(name));
-        for ((_, register), name) in symbolic.into_iter().zip(free) {
+        let mut replaced = Vec::new();
+        for ((symbol, &register), name) in symbolic.into_iter().zip(free) {
             self.process.registers[register.0 as usize].name = Some(name);
+            replaced.push((register, symbol.clone()));
         }
+        replaced
     }
 
     /// Starts an instruction. At least one step must follow.

@@ -73,7 +73,10 @@ impl Observer {
     /// Sorts the values into the test, and renumbers the propositions to match.
     pub fn finish<'p>(self, builder: &mut Builder, propositions: impl Iterator<Item = &'p mut Proposition>) {
         let dialect = builder.test.dialect;
-        builder.code.iter_mut().for_each(|code| code.allocate_symbolic(dialect));
+        for (process, code) in builder.code.iter_mut().enumerate() {
+            let replaced = code.allocate_symbolic(dialect).into_iter();
+            builder.test.written.symbolic.extend(replaced.map(|(register, name)| (process, register, name)));
+        }
         let mut keyed = Vec::new();
         for (position, (mut observed, index)) in self.observed.into_iter().enumerate() {
             let key = match observed.place {

@@ -1,9 +1,10 @@
 //! The prelude: initial values and types, between braces. Also the names and values that the postlude shares.
 
-use lisa_source::{Result, Scanner, Span};
+use lisa_source::{Comments, Result, Scanner, Span};
 
 use super::builder::RegisterName;
 use super::{Builder, process_number};
+use crate::draft::{self, Constant, Entry, one_line};
 use crate::{BinOp, Reading, Type, Value};
 
 const MAX_CELLS: i64 = 1024;
@@ -17,6 +18,18 @@ pub(super) enum Subject {
     Indexed(String, i64, Span),
 }
 
+impl Subject {
+    fn written(&self) -> draft::Subject {
+        match self {
+            Self::Register(RegisterName { process, name, .. }) => {
+                draft::Subject::Register { process: *process, name: name.clone() }
+            }
+            Self::Variable(name, _) => draft::Subject::Variable(name.clone()),
+            Self::Indexed(array, index, _) => draft::Subject::Cell { array: array.clone(), index: *index },
+        }
+    }
+}
+
 pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     if !scanner.eat("{") {
         return Ok(());
@@ -27,6 +40,7 @@ pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()
     if builder.has_indexed_value {
         *scanner = start;
         builder.register_values.clear();
+        builder.test.written.prelude.clear();
         entries(scanner, builder)?;
     }
     Ok(())
@@ -49,12 +63,21 @@ fn entries(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
 }
 
 fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32>) -> Result<()> {
+    let start = scanner.position();
     let declared = declared_type(scanner, builder.options.reading == Reading::Native)?;
+    let type_span = (scanner.position() > start).then(|| scanner.span_from(start));
     let subject = subject(scanner)?;
     let given = scanner.eat("=");
+    let mut written = Entry {
+        declared: type_span.map(|span| one_line(scanner.source(), span, Comments::LITMUS)),
+        subject: subject.written(),
+        value: None,
+    };
     let (name, span, size) = match subject {
         Subject::Register(register) => {
             let value = if given { value(scanner, builder, true)? } else { Value::ZERO };
+            written.value = given.then(|| builder.test.constant(value));
+            builder.test.written.prelude.push(written);
             builder.register_values.push((register, declared, value));
             return Ok(());
         }
@@ -82,6 +105,12 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
             builder.error(span, format!("the array `{name}` has {size} cells but {} values", cells.len()))
         );
     }
+    let constant = |&cell: &Value| builder.test.constant(cell);
+    written.value = given.then(|| match size {
+        Some(_) => Constant::Array(cells.iter().map(constant).collect()),
+        None => constant(&cells[0]),
+    });
+    builder.test.written.prelude.push(written);
     let object = &mut builder.test.objects[object as usize];
     (object.cells, object.is_array) = (cells, size.is_some());
     object.cell_type = declared.unwrap_or(object.cell_type);

@@ -1,5 +1,6 @@
 //! LISA, in both the paper's syntax and herd7's.
 
+mod compose;
 mod context;
 mod lower;
 mod scopes;
@@ -8,6 +9,7 @@ mod syntax;
 use lisa_source::{Result, Scanner};
 
 use crate::Dialect;
+use crate::dialect::Layout;
 use crate::frame::{Builder, table};
 
 pub(crate) static DIALECT: Dialect = Dialect {
@@ -23,6 +25,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: true,
     casts_are_copies: true,
     register: |name| register_number(name).map(|number| (format!("r{number}"), number)),
+    layout: Layout::TaggedTable,
+    composer: &compose::COMPOSER,
     whole_of: |_| None,
     spare_register: |number| Some(format!("r{number}")),
     body,

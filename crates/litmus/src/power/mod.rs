@@ -1,10 +1,12 @@
 //! Power, in 64-bit mode.
 
+mod compose;
 mod decode;
 mod lower;
 
 use crate::Dialect;
 use crate::assembly::{self, Jumps, numbered};
+use crate::dialect::Layout;
 
 const JUMPS: Jumps = Jumps { counted_loops: false, stride: Some(4) };
 
@@ -23,6 +25,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: |name| {
         numbered(name, "r", 32).or(numbered(name, "gpr", 32)).map(|number| (format!("r{number}"), number))
     },
+    layout: Layout::Table,
+    composer: &compose::COMPOSER,
     whole_of: |_| None,
     spare_register: |index| (index < 31).then(|| format!("r{}", index + 1)),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),

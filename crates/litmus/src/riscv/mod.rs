@@ -1,10 +1,12 @@
 //! RISC-V: RV64IMA, with Zabha, Zacas and Zalasr.
 
+mod compose;
 mod decode;
 mod lower;
 
 use crate::Dialect;
 use crate::assembly::{self, Jumps, numbered};
+use crate::dialect::Layout;
 
 const JUMPS: Jumps = Jumps { counted_loops: false, stride: Some(4) };
 
@@ -21,6 +23,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: true,
     register: |name| register_number(name).map(|number| (format!("x{number}"), number)),
+    layout: Layout::Table,
+    composer: &compose::COMPOSER,
     whole_of: |_| None,
     spare_register: |index| (index < 27).then(|| format!("x{}", index + 5)),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),

@@ -1,5 +1,6 @@
 //! x86: `X86` has 32 bits and Intel's order of operands, `X86_64` has 64 and AT&T's.
 
+mod compose;
 mod decode;
 mod lower;
 mod operands;
@@ -7,6 +8,7 @@ mod operands;
 use lisa_source::{Result, Scanner};
 
 use crate::assembly::{self, Assembler, Jumps};
+use crate::dialect::Layout;
 use crate::frame::Builder;
 use crate::{Dialect, Reading};
 
@@ -25,6 +27,8 @@ pub(crate) static INTEL: Dialect = Dialect {
     unbounded_integers: false,
     casts_are_copies: true,
     register: |name| Syntax::Intel.whole_register(name),
+    layout: Layout::Table,
+    composer: &compose::INTEL,
     whole_of: |name| Syntax::Intel.whole_of(name),
     spare_register: |index| (index < 6).then(|| Syntax::Intel.register_name(index as usize)),
     body: |scanner, builder| {
@@ -36,6 +40,7 @@ pub(crate) static ATT: Dialect = Dialect {
     names: &["X86_64"],
     herd_model: Some("x86tso-mixed.cat"),
     register: |name| Syntax::Att.whole_register(name),
+    composer: &compose::ATT,
     whole_of: |name| Syntax::Att.whole_of(name),
     spare_register: |index| (index < 16).then(|| Syntax::Att.register_name(index as usize)),
     body: |scanner, builder| body(scanner, builder, &NATIVE_ATT, |asm| lower::instruction(asm, Syntax::Att)),
