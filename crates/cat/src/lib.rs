@@ -7,8 +7,10 @@ mod bell;
 mod circuit;
 mod compile;
 mod eval;
+pub mod formula;
 mod library;
 mod model;
+pub mod proofs;
 pub mod syntax;
 
 pub use bell::Bell;

@@ -1,0 +1,233 @@
+//! The reader's values and its frames.
+
+use std::rc::Rc;
+
+use super::vocabulary::{Meaning, Vocabulary};
+use crate::compile::{CodeId, Primitive, Program, Slot, Symbol};
+use crate::formula::checks::Formula;
+use crate::formula::sorts::Cases;
+use crate::formula::terms::{Given, TermId, Terms};
+
+/// The most expressions that are read, and the most terms. Past either, all is unread.
+const MAX_WORK: usize = 1 << 17;
+const MAX_TERMS: usize = 1 << 14;
+const MAX_DEPTH: usize = 2000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Frame(usize);
+
+impl Frame {
+    pub const TOP: Self = Self(0);
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Value {
+    Unread,
+    Empty,
+    Universe,
+    Set(TermId),
+    Relation(TermId),
+    Tag(Symbol),
+    /// At least one, in the order of their names.
+    Tags(Rc<[Symbol]>),
+    Tuple(Rc<[Value]>),
+    Closure(CodeId, Frame),
+    Procedure(u32, Frame),
+    Primitive(Primitive),
+    /// `classes-loc` of a set.
+    Classes(TermId),
+    /// For each class of a set, its linearisations that contain a base.
+    ClassOrders {
+        events: TermId,
+        base: TermId,
+    },
+    /// What a `with` can choose an order from.
+    Orders {
+        events: TermId,
+        base: TermId,
+        extent: Extent,
+    },
+    /// A part of a function that maps over classes, by its index into [`Reader::mappings`].
+    Mapping(usize, Mapping),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    ByLocation,
+}
+
+/// The values inside `match classes with class ++ others -> linearisations(class, base) ++ self others`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mapping {
+    Class,
+    Others,
+    ClassOrdered(TermId),
+    OthersMapped,
+    AllOrdered(TermId),
+}
+
+/// The model has an error here, whatever the execution.
+pub(super) struct Fails;
+
+pub(super) type Reading<T> = Result<T, Fails>;
+
+#[derive(Clone)]
+pub(super) enum Cell {
+    Ready(Value),
+    Delayed(CodeId, Frame),
+}
+
+pub(super) struct Reader<'a> {
+    pub program: &'a Program,
+    pub vocabulary: &'a dyn Vocabulary,
+    pub skipped: &'a [String],
+    pub through: bool,
+    pub formula: Formula,
+    /// How many `with`s have run, if that is the same for every execution.
+    pub ordinal: Option<usize>,
+    /// The function of each mapping over classes.
+    pub mappings: Vec<Value>,
+    /// The names of the `let rec`s that are being read.
+    pub unsolved: Vec<TermId>,
+    /// Each frame's cells and its parent.
+    frames: Vec<(Vec<Cell>, Frame)>,
+    bases: Vec<(String, Value)>,
+    pointwise: u32,
+    work: usize,
+    depth: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(
+        program: &'a Program,
+        vocabulary: &'a dyn Vocabulary,
+        skipped: &'a [String],
+        through: bool,
+    ) -> Self {
+        let formula = Formula {
+            has_all_rules: true,
+            has_all_alarms: true,
+            ..Formula::unread(Terms::new(vocabulary.alphabet()))
+        };
+        Self {
+            program,
+            vocabulary,
+            skipped,
+            through,
+            formula,
+            ordinal: Some(0),
+            mappings: Vec::new(),
+            unsolved: Vec::new(),
+            frames: vec![(vec![Cell::Ready(Value::Empty); program.global_slots as usize], Frame::TOP)],
+            bases: Vec::new(),
+            pointwise: 0,
+            work: 0,
+            depth: 0,
+        }
+    }
+
+    pub fn terms(&mut self) -> &mut Terms {
+        &mut self.formula.terms
+    }
+
+    /// Runs `inner` one level deeper, unless the reading has gone on for too long.
+    pub fn deeper<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.work += 1;
+        if self.work > MAX_WORK || self.depth == MAX_DEPTH || self.formula.terms.count() > MAX_TERMS {
+            return None;
+        }
+        self.depth += 1;
+        let result = crate::with_stack(self.depth, || inner(self));
+        self.depth -= 1;
+        Some(result)
+    }
+
+    /// A new frame, whose first slots hold the argument or its parts.
+    pub fn enter(&mut self, parent: Frame, parameters: u32, slots: u32, argument: Value) -> Option<Frame> {
+        let mut cells: Vec<_> = match argument {
+            _ if parameters == 1 => vec![Cell::Ready(argument)],
+            Value::Tuple(parts) if parts.len() == parameters as usize => {
+                parts.iter().cloned().map(Cell::Ready).collect()
+            }
+            _ => return None,
+        };
+        cells.resize(slots as usize, Cell::Ready(Value::Empty));
+        self.frames.push((cells, parent));
+        Some(Frame(self.frames.len() - 1))
+    }
+
+    pub fn outer(&self, frame: Frame, levels: u32) -> Frame {
+        (0..levels).fold(frame, |frame, _| self.frames[frame.0].1)
+    }
+
+    pub fn cell(&mut self, frame: Frame, slot: Slot) -> &mut Cell {
+        &mut self.frames[frame.0].0[slot as usize]
+    }
+
+    pub fn bind(&mut self, frame: Frame, slot: Slot, value: Value) {
+        *self.cell(frame, slot) = Cell::Ready(value);
+    }
+
+    pub fn as_relation(&mut self, value: &Value) -> Option<TermId> {
+        match *value {
+            Value::Relation(term) => Some(term),
+            Value::Empty => Some(TermId::EMPTY),
+            Value::Universe => Some(self.terms().everything()),
+            _ => None,
+        }
+    }
+
+    pub fn as_set(&mut self, value: &Value) -> Option<TermId> {
+        match *value {
+            Value::Set(term) => Some(term),
+            Value::Empty => Some(TermId::EMPTY),
+            Value::Universe => Some(self.terms().identity()),
+            _ => None,
+        }
+    }
+
+    /// A new relation that no third event has a say in.
+    pub fn pointwise(&mut self, cases: Cases) -> TermId {
+        let alphabet = self.formula.terms.alphabet;
+        self.pointwise += 1;
+        let given = Given::Pointwise(self.pointwise);
+        self.terms().given(given, alphabet.pairs(alphabet.all, cases, alphabet.all))
+    }
+
+    /// A predefined set or relation.
+    pub fn base(&mut self, name: &str) -> Reading<Value> {
+        if let Some((_, value)) = self.bases.iter().find(|(known, _)| known == name) {
+            return Ok(value.clone());
+        }
+        let value = match self.vocabulary.meaning(name).ok_or(Fails)? {
+            Meaning::Set(sorts) => Value::Set(self.terms().set(sorts)),
+            Meaning::Relation(pairs) => Value::Relation(self.terms().constant(pairs)),
+            Meaning::Given(given, may) => Value::Relation(self.terms().given(given, may)),
+            Meaning::PointwiseSet => Value::Set(self.pointwise(Cases::ONE_EVENT)),
+            Meaning::PointwiseRelation => Value::Relation(self.pointwise(Cases::ALL)),
+            Meaning::FinalWrites => Value::Set(self.final_writes()),
+            Meaning::LeastCoherence => Value::Relation(self.least_coherence()),
+            Meaning::Unread => Value::Unread,
+        };
+        self.bases.push((name.to_owned(), value.clone()));
+        Ok(value)
+    }
+
+    fn final_writes(&mut self) -> TermId {
+        let alphabet = self.formula.terms.alphabet;
+        self.terms().given(Given::Final, alphabet.set(alphabet.writes))
+    }
+
+    /// Initial writes before the others, and the others before final writes.
+    fn least_coherence(&mut self) -> TermId {
+        let finals = self.final_writes();
+        let (terms, alphabet) = (&mut self.formula.terms, self.vocabulary.alphabet());
+        let first = terms.constant(alphabet.pairs(alphabet.initial, Cases::SAME_LOCATION, alphabet.writes));
+        let writes = terms.set(alphabet.writes);
+        let earlier = terms.difference(writes, finals);
+        let last = terms.product(earlier, finals);
+        let last = terms.masked(last, &alphabet.pairs(alphabet.all, Cases::SAME_LOCATION, alphabet.all));
+        terms.union(first, last)
+    }
+}

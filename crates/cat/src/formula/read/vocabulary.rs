@@ -1,0 +1,29 @@
+//! What the predefined names of one test mean to a formula.
+
+use crate::formula::sorts::{Alphabet, Pairs, Sorts};
+use crate::formula::terms::Given;
+
+pub enum Meaning {
+    Set(Sorts),
+    Relation(Pairs),
+    /// A relation of the execution, with the pairs that it may have.
+    Given(Given, Pairs),
+    /// A set or a relation that no third event has a say in, such as a region or a scope.
+    PointwiseSet,
+    PointwiseRelation,
+    /// `FW`
+    FinalWrites,
+    /// `pco`
+    LeastCoherence,
+    /// A name that is bound, and of which nothing is known.
+    Unread,
+}
+
+pub trait Vocabulary {
+    fn alphabet(&self) -> Alphabet;
+    /// `None` if the name is unbound.
+    fn meaning(&self, name: &str) -> Option<Meaning>;
+    fn fences(&self) -> Sorts;
+    /// Whether some fence orders only the instructions that it names.
+    fn has_labelled_fences(&self) -> bool;
+}

@@ -1,0 +1,81 @@
+//! Two laws that most models keep, and that spare a search most of its candidates.
+
+use super::certain::Certain;
+use super::scene::Scene;
+use crate::formula::Given::{Coherence, ProgramOrder, ReadsFrom};
+use crate::formula::{Alphabet, Case, Cases, Formula};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryLaws {
+    /// An access never goes back behind a write that its process has made or read before.
+    pub is_coherent: bool,
+    /// An event that both reads and writes comes straight after the write that it reads.
+    pub updates_are_atomic: bool,
+}
+
+/// How an access sees a write.
+#[derive(Clone, Copy)]
+enum Access {
+    Reads,
+    Writes,
+}
+
+impl Formula {
+    pub fn memory_laws(&self) -> MemoryLaws {
+        let alphabet = &self.terms.alphabet;
+        if !self.orders_all_writes() {
+            return MemoryLaws::default();
+        }
+        let mut certain = Certain::new(self);
+        let accesses = [Access::Reads, Access::Writes];
+        let mut goes_back =
+            accesses.iter().flat_map(|&first| accesses.map(|second| going_back(alphabet, first, second)));
+        MemoryLaws {
+            is_coherent: goes_back.all(|scene| certain.forbids(&scene)),
+            updates_are_atomic: torn_updates(alphabet).iter().all(|scene| certain.forbids(scene)),
+        }
+    }
+
+    pub fn orders_all_writes(&self) -> bool {
+        self.coherence.is_some_and(|coherence| self.terms.alphabet.writes.is_within(coherence.sorts))
+    }
+}
+
+/// Two accesses in program order, of which the second sees an older write than the first.
+fn going_back(alphabet: &Alphabet, first: Access, second: Access) -> Scene {
+    let (mut scene, later_writes) = (Scene::default(), alphabet.writes.without(alphabet.initial));
+    let mut cast = |access: Access, sources| match access {
+        Access::Writes => [scene.actor(later_writes, Cases::SAME_LOCATION); 2],
+        Access::Reads => {
+            let [read, write] =
+                [alphabet.reads, sources].map(|sorts| scene.actor(sorts, Cases::SAME_LOCATION));
+            scene.add(ReadsFrom, write, read);
+            [read, write]
+        }
+    };
+    let ([first, newer], [second, older]) = (cast(first, later_writes), cast(second, alphabet.writes));
+    scene.relate(first, second, Case::SameBoth.into());
+    scene.add(ProgramOrder, first, second);
+    scene.add(Coherence, older, newer);
+    scene
+}
+
+/// An update before the write that it reads, and one with another write in between.
+fn torn_updates(alphabet: &Alphabet) -> [Scene; 2] {
+    let later_writes = alphabet.writes.without(alphabet.initial);
+    let start = |sources| {
+        let mut scene = Scene::default();
+        let [source, update] =
+            [sources, alphabet.reads & alphabet.writes].map(|sorts| scene.actor(sorts, Cases::SAME_LOCATION));
+        scene.add(ReadsFrom, source, update);
+        (scene, source, update)
+    };
+    let (mut before, source, update) = start(later_writes);
+    before.add(Coherence, update, source);
+    let (mut apart, source, update) = start(alphabet.writes);
+    let between = apart.actor(later_writes, Cases::SAME_LOCATION);
+    for (from, to) in [(source, between), (between, update), (source, update)] {
+        apart.add(Coherence, from, to);
+    }
+    [before, apart]
+}
