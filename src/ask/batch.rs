@@ -187,7 +187,7 @@ impl Batch {
         add(&format!(
             "{} {:?}",
             env!("CARGO_PKG_VERSION"),
-            (unroll, force_unroll, verdict_only, solver_budget)
+            (lisa_engine::TREE_REVISION, unroll, force_unroll, verdict_only, solver_budget)
         ));
         let (mut setups, mut found) = (vec![self.setup.clone()], BTreeSet::new());
         for source in self.inputs.iter().map(Input::source) {

@@ -33,6 +33,7 @@ impl<'a> Task<'a> {
             memory: options.memory.unwrap_or_else(memory::for_a_search),
             solver_budget: options.solver_budget,
             timed: options.timed,
+            strategy: lisa_engine::Strategy::Automatic,
         };
         let mut task = Self { test: test.in_context(&model.context)?, model, options, engine, control };
         options.force_unroll.into_iter().for_each(|bound| task.set_unroll(bound));

@@ -1,7 +1,8 @@
 //! The cat language. Internal to `lisa`: no stable API.
 //!
 //! A [`Model`] is parsed once, compiled to a [`Program`] once per set of variants, and evaluated
-//! once per event structure into a [`Circuit`] over the choices that are still open.
+//! once per event structure into a [`Circuit`] over the choices that are still open. It is also read
+//! once per test into a [`formula`], from which [`proofs`] draw what holds of all its executions.
 
 mod bell;
 mod circuit;
@@ -18,9 +19,7 @@ pub use circuit::{
     Check, Choices, Circuit, Fixpoint, Form, Gate, Node, Property, Unknown, UnknownId, UnknownKind,
 };
 pub use compile::{Program, Site, Uses};
-pub use eval::{
-    Base, Chosen, Dropped, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm,
-};
+pub use eval::{Base, Chosen, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm};
 pub use library::{BUNDLED, Bundled};
 pub use model::{Files, Model, NoFiles};
 

@@ -1,12 +1,14 @@
 //! The search for the executions that a model allows. Internal to `lisa`: no stable API.
 //!
-//! A [`Problem`] holds the paths of each process. One path per process makes a [`Structure`]. The
-//! model is evaluated on each structure, and the search decides the circuit's unknowns.
+//! A [`Problem`] is a test under a model. One path per process makes a [`Structure`], on which the model
+//! is evaluated and the circuit's unknowns are searched. Structures come from a listing of all paths or,
+//! where those are many, from growth, in which paths follow reads.
 
 mod control;
 mod events;
 pub mod explain;
 mod explore;
+mod growth;
 mod ids;
 mod loops;
 mod outcome;
@@ -22,11 +24,13 @@ mod values;
 
 pub use control::{Control, Crew, Stopped};
 pub use events::{Event, Execution, PREDEFINED, Predefined, Structure};
+pub use explore::{Strategy, TREE_REVISION};
 pub use ids::LocationId;
-pub use loops::{Doubt, Lasting, Liveness};
+pub use loops::{Doubt, Liveness};
 pub use outcome::{At, Bound, Extent, Outcome, Stats, Tally};
+pub use paths::Lasting;
 pub use problem::{Options, Problem, Shard};
 pub use states::{Final, State, States};
-pub use tree::{Amount, Filter, Flag, Found, Judge, Query, Scope, Selection};
+pub use tree::{Amount, Filter, Flag, Found, Judge, Query, Scope};
 pub use validate::check_names;
 pub use values::{Bits, Word};

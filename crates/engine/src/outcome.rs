@@ -3,11 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use lisa_cat::{Program, Site};
 use lisa_litmus::Quantifier;
 use lisa_source::Result;
 
+use crate::explore::Source;
+use crate::growth::{Goal, Skipping};
+use crate::loops::Patience;
+use crate::paths::Cuts;
 use crate::policy::Omissions;
-use crate::{Amount, Control, Execution, Filter, Flag, Judge, Problem, Query, Scope, Shard, States, Stopped};
+use crate::tree::{Found, LeftOut};
+use crate::{Amount, Control, Execution, Flag, Judge, Problem, Query, Scope, Shard, States, Stopped};
 
 /// A step of a process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +61,8 @@ pub struct Stats {
     pub structures: u64,
     pub evaluations: u64,
     pub nodes: u64,
+    /// Branches of growth in which a read waited for a write that could not come.
+    pub stuck: u64,
     /// Branches that a failed guard, filter or order ended.
     pub cut_by_values: u64,
     /// By check: the branches that it ended, and the times that it ruled out options ahead.
@@ -66,10 +74,22 @@ pub struct Stats {
 }
 
 impl Stats {
+    /// Adds to a check's record. `None` stands for the search's own.
+    pub(crate) fn note_cuts(&mut self, program: &Program, site: Option<Site>, ended: u64, ahead: u64) {
+        let name = site.map_or("counters that would exceed themselves".to_owned(), |site| {
+            let (source, span) = program.place(site);
+            let text = source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
+            format!("{}:{}: {text}", source.name(), source.position(span).0)
+        });
+        let total = self.cuts.entry(name).or_default();
+        *total = (total.0 + ended, total.1 + ahead);
+    }
+
     pub fn merge(&mut self, other: Self) {
         self.structures += other.structures;
         self.evaluations += other.evaluations;
         self.nodes += other.nodes;
+        self.stuck += other.stuck;
         self.cut_by_values += other.cut_by_values;
         for (check, (ended, ahead)) in other.cuts {
             let total = self.cuts.entry(check).or_default();
@@ -87,8 +107,20 @@ pub enum Bound {
     NotReached,
     /// It may have cut an execution at this jump, so states may be missing.
     Reached(At),
+    /// It cut only rounds that change nothing, so no bound is enough. But the model is not proved to
+    /// ignore such rounds, so states may be missing.
+    Unproved(At),
     /// It cut only failed rounds of spin loops, so no state is missing.
     Harmless(At),
+}
+
+impl Bound {
+    pub fn place(self) -> Option<At> {
+        match self {
+            Self::NotReached => None,
+            Self::Reached(at) | Self::Unproved(at) | Self::Harmless(at) => Some(at),
+        }
+    }
 }
 
 /// How much of the answer is wanted.
@@ -134,24 +166,12 @@ impl Problem<'_> {
         let query = self.query(extent);
         let mut found =
             self.search(&Query { shard, flag: flag.map(Flag::Named), ..query.clone() }, control)?;
-        let mut stats = Stats { paths_time: self.preparation, ..found.stats };
-        let mut witness = |query: Query| -> Result<Option<Execution>> {
-            let side = self.search(&Query { amount: Amount::First, ..query }, control)?;
-            found.stopped = found.stopped.or(side.stopped);
-            stats.merge(side.stats);
-            Ok(side.first)
-        };
         let (mut bound, mut stray) = (Bound::NotReached, None);
-        if self.policies.omissions == Omissions::AnyCut {
-            let cut = witness(Query { scope: Scope::Cut, judge: Judge::Anarchy, ..query })?;
-            bound = cut.and_then(|cut| cut.cut()).map_or(bound, Bound::Reached);
-        } else {
-            // A cut execution has no final state, so the filter has no say.
-            let cut = witness(Query { scope: Scope::Cut, filter: Filter::Ignored, ..Query::default() })?;
-            bound = self.bound(cut.and_then(|cut| cut.cut()), control)?;
-            stray = witness(Query { scope: Scope::Stray, ..Query::default() })?
-                .and_then(|execution| execution.stray());
+        if found.stopped.is_none() {
+            bound = self.what_the_bound_did(query, &mut found, control)?;
+            stray = self.stray_read(&mut found, control)?;
         }
+        let stats = Stats { paths_time: *self.preparation(), ..found.stats };
         Ok(Outcome {
             tally: found.tally,
             extent,
@@ -161,5 +181,51 @@ impl Problem<'_> {
             stray,
             stats,
         })
+    }
+
+    fn what_the_bound_did(&self, query: Query, found: &mut Found, control: &Control) -> Result<Bound> {
+        if self.cuts() == Cuts::None {
+            return Ok(Bound::NotReached);
+        }
+        let wants_any_cut = self.policies.omissions == Omissions::AnyCut;
+        if wants_any_cut && matches!(self.source(Judge::Anarchy, control)?, Source::Listed(_)) {
+            let cut =
+                self.aside(Query { scope: Scope::Cut, judge: Judge::Anarchy, ..query }, found, control)?;
+            return Ok(cut.and_then(|cut| cut.cut()).map_or(Bound::NotReached, Bound::Reached));
+        }
+        let patience = match (&found.first, found.left_out) {
+            (Some(_), _) => Patience::Short,
+            (None, Some(LeftOut { cut: false, .. })) => return Ok(Bound::NotReached),
+            (None, _) => Patience::Full,
+        };
+        let bound = if wants_any_cut {
+            let reach = self.reach(Goal::Bound(Skipping::Nothing), patience, control, &mut found.stats)?;
+            reach.place().map_or(Bound::NotReached, Bound::Reached)
+        } else {
+            self.bound(patience, control, &mut found.stats)?
+        };
+        found.stopped = control.stopped().filter(|_| matches!(bound, Bound::Reached(_) | Bound::Unproved(_)));
+        Ok(bound)
+    }
+
+    fn stray_read(&self, found: &mut Found, control: &Control) -> Result<Option<At>> {
+        // Growth would have to see all executions, and with a witness the others cannot change the verdict.
+        let is_worth_it = found
+            .left_out
+            .map_or_else(|| self.may_stray(), |left_out| left_out.stray && found.first.is_none());
+        if !is_worth_it || self.policies.omissions == Omissions::AnyCut {
+            return Ok(None);
+        }
+        Ok(self
+            .aside(Query { scope: Scope::Stray, ..Query::default() }, found, control)?
+            .and_then(|execution| execution.stray()))
+    }
+
+    /// The first execution of another query, whose work counts towards `found`.
+    fn aside(&self, query: Query, found: &mut Found, control: &Control) -> Result<Option<Execution>> {
+        let side = self.search(&Query { amount: Amount::First, ..query }, control)?;
+        found.stopped = found.stopped.or(side.stopped);
+        found.stats.merge(side.stats);
+        Ok(side.first)
     }
 }

@@ -20,6 +20,15 @@ pub(crate) enum StateBits {
     All,
 }
 
+/// Which dependency the value operands of an access give, where it is no plain write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operands {
+    /// A machine's access has `data`, as its manual says. Any other has `addr`.
+    BySize,
+    /// As in herd7: `addr`.
+    Addresses,
+}
+
 /// What lies past the ends of an array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Arrays {
@@ -60,6 +69,7 @@ pub(crate) struct Policies {
     pub cycles: Cycles,
     pub state_bits: StateBits,
     pub arrays: Arrays,
+    pub operands: Operands,
     pub omissions: Omissions,
     pub scopes: Scopes,
     pub ends: Ends,
@@ -74,6 +84,7 @@ impl Policies {
                 cycles: Cycles::Solved,
                 state_bits: StateBits::OfType,
                 arrays: Arrays::Bounded,
+                operands: Operands::BySize,
                 omissions: Omissions::Allowed,
                 scopes: Scopes::Trivial,
                 ends,
@@ -82,6 +93,7 @@ impl Policies {
                 cycles: Cycles::Symbols,
                 state_bits: StateBits::All,
                 arrays: Arrays::Endless,
+                operands: Operands::Addresses,
                 omissions: Omissions::AnyCut,
                 scopes: Scopes::Absent,
                 ends,

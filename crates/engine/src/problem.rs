@@ -1,7 +1,7 @@
 //! A test under a model, ready to be searched.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use lisa_cat::{Model, Program, Settings};
 use lisa_litmus::{Action, Dialect, Op, Test};
@@ -9,7 +9,8 @@ use lisa_source::{Diagnostic, Result, Span};
 
 use crate::Control;
 use crate::events::{Annotations, PREDEFINED};
-use crate::paths::{Limits, Listing};
+use crate::explore::{Prepared, Strategy};
+use crate::paths::Code;
 use crate::policy::Policies;
 
 /// Part `index` of `count`, counted from 0.
@@ -36,6 +37,7 @@ pub struct Options {
     pub solver_budget: u64,
     /// Whether to time the phases.
     pub timed: bool,
+    pub strategy: Strategy,
 }
 
 impl Default for Options {
@@ -49,6 +51,7 @@ impl Default for Options {
             memory: 4 << 30,
             solver_budget: 100_000,
             timed: false,
+            strategy: Strategy::Automatic,
         }
     }
 }
@@ -61,12 +64,14 @@ pub struct Problem<'a> {
     pub unroll: u32,
     pub(crate) annotations: Annotations,
     pub(crate) policies: Policies,
-    pub(crate) listing: Arc<Listing>,
-    pub(crate) preparation: Duration,
+    /// By process.
+    pub(crate) codes: Vec<Code<'a>>,
+    pub(crate) prepared: Prepared,
+    /// The time that listings and plans have taken, if the options ask for it.
+    preparation: Mutex<Duration>,
 }
 
 impl<'a> Problem<'a> {
-    /// If `control` stops this, the paths are incomplete, and so is every search, which it stops too.
     pub fn new(test: &'a Test, model: &Model, options: &Options, control: &Control) -> Result<Self> {
         if options.check_architecture {
             check_architecture(test, model)?;
@@ -80,14 +85,19 @@ impl<'a> Problem<'a> {
         options: &Options,
         control: &Control,
     ) -> Result<Self> {
-        let started = Instant::now();
         let policies = Policies::of(test);
         let annotations = Annotations::new(test, policies.scopes, program.bell.as_ref())?;
         let unroll = test.unroll.unwrap_or(options.unroll);
-        let limits = Limits { unroll, register_events: program.catdep, control, size: 0 };
-        let listing = Arc::new(Listing::of_all_paths(test, policies.arrays, limits)?);
-        let (options, preparation) = (options.clone(), started.elapsed());
-        Ok(Self { test, program, options, unroll, policies, annotations, listing, preparation })
+        let code = |number| Code::new(test, number, unroll, program.catdep, policies.operands);
+        let codes = (0..test.processes.len()).map(code).collect();
+        let (options, prepared, preparation) = (options.clone(), Prepared::default(), Mutex::default());
+        let problem =
+            Self { test, program, options, unroll, policies, annotations, codes, prepared, preparation };
+        problem.small_listing(control).map(|_| problem)
+    }
+
+    pub(crate) fn preparation(&self) -> MutexGuard<'_, Duration> {
+        self.preparation.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// How the options ask for the model to be evaluated.

@@ -1,12 +1,14 @@
 //! Finding a model's faults without a search.
 
+use std::sync::Arc;
+
 use lisa_cat::{Base, Bell, Circuit, End, Evaluation, Evaluator, Events, Node, Program, Settings};
 use lisa_litmus::Dialect;
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Result;
 
 use crate::events::{Memory, PREDEFINED, View};
-use crate::{Problem, Structure};
+use crate::{Control, Judge, Problem, Structure};
 
 /// Checks that some dialect, or the bell file, supplies each name that the model needs, and that the
 /// model takes each for what it is: a set or a relation.
@@ -100,13 +102,17 @@ impl Problem<'_> {
         self.evaluate_first(|evaluator, _| is_empty(evaluator)).flatten() == Some(true)
     }
 
-    /// `None` if there is no event structure.
+    /// `None` if there is no event structure. Where the paths are not listed, one event of each sort stands in.
     fn evaluate_first<T>(&self, inspect: impl FnOnce(&mut Evaluator, Evaluation) -> T) -> Option<T> {
-        if self.listing.paths.iter().any(Vec::is_empty) {
+        let listing = self
+            .small_listing(&Control::default())
+            .ok()?
+            .unwrap_or_else(|| Arc::new(self.plan(Judge::Model).examples(self)));
+        if listing.structures() == 0 {
             return None;
         }
         let (structure, mut circuit) =
-            (Structure::new(self, &self.listing, &vec![0; self.listing.paths.len()]), Circuit::default());
+            (Structure::new(self, &listing, &vec![0; listing.paths.len()]), Circuit::default());
         let view = View::new(&structure, Memory::Absent, &mut circuit);
         let settings = Settings { explain: true, ..Settings::default() };
         let mut evaluator = view.evaluator(&mut circuit, settings, &[]);

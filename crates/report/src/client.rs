@@ -27,6 +27,14 @@ impl Client {
         if self == Self::CommandLine { format!("--{name}") } else { format!("the option `{name}`") }
     }
 
+    /// A sentence on a loop that was cut. A higher bound is advised only where one can be enough.
+    pub fn advice_on_bound(self, is_endless: bool) -> String {
+        match is_endless {
+            true => "Only rounds that change nothing get there, but the model is not proved to ignore such rounds.".to_owned(),
+            false => format!("Raise it {}.", self.unroll()),
+        }
+    }
+
     /// A sentence on how to give the solver more time.
     pub fn solver_budget(self) -> &'static str {
         match self {

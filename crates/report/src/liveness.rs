@@ -108,6 +108,7 @@ fn doubt_text(problem: &Problem, doubt: Doubt) -> String {
         Doubt::Spurious(at) => format!("The loop at {} goes on for as long as an operation in it fails without cause, and nothing says how long that is.", spot(problem, at)),
         Doubt::Model => "No hang was found within the bound, but the model may depend on a loop's failed rounds, so longer executions may differ.".to_owned(),
         Doubt::Blocking(at) => format!("No loop hangs within the bound, but the operation at {} may wait in a way that only the model describes.", spot(problem, at)),
+        Doubt::ModelBlocks => "No loop hangs, but the model may itself keep a process from going on, as when a grace period waits for a critical section.".to_owned(),
         Doubt::Stray(at) => format!("The access at {} can go through a value that is no address, and nothing says what follows.", spot(problem, at)),
         Doubt::Undefined => "No loop hangs, but an allowed execution has undefined behaviour.".to_owned(),
         Doubt::Undecided => "The solver gave up on a candidate with cyclic values. Raise --solver-budget.".to_owned(),

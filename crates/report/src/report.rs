@@ -81,6 +81,10 @@ pub struct Unrolling {
     pub at: Spot,
     /// Whether more rounds would give the same states.
     pub states_complete: bool,
+    /// Whether states may be missing although only rounds that change nothing get there, so that no
+    /// bound is enough.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub endless: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -169,15 +173,12 @@ impl Report {
             undefined: tally.undefined,
             verdict_only: outcome.extent != Extent::Everything,
             stopped: outcome.stopped.map(Limit::from),
-            unrolling: match outcome.bound {
-                Bound::NotReached => None,
-                Bound::Reached(at) => {
-                    Some(Unrolling { bound: outcome.unroll, at: spot(at), states_complete: false })
-                }
-                Bound::Harmless(at) => {
-                    Some(Unrolling { bound: outcome.unroll, at: spot(at), states_complete: true })
-                }
-            },
+            unrolling: outcome.bound.place().map(|at| Unrolling {
+                bound: outcome.unroll,
+                at: spot(at),
+                states_complete: matches!(outcome.bound, Bound::Harmless(_)),
+                endless: matches!(outcome.bound, Bound::Unproved(_)),
+            }),
             overflow: tally.overflow.map(spot),
             stray_read: outcome.stray.map(spot),
             expected: test.expectation().map(str::to_owned),
@@ -241,8 +242,11 @@ impl Report {
                 self.client.solver_budget()
             ));
         }
-        if let Some(Unrolling { bound, at, states_complete: false }) = self.unrolling {
-            warnings.push(format!("Incomplete: the loop at {at} was cut at its bound of {bound}, so states may be missing. Raise it {}.", self.client.unroll()));
+        if let Some(Unrolling { bound, at, states_complete: false, endless }) = self.unrolling {
+            warnings.push(format!(
+                "Incomplete: the loop at {at} was cut at its bound of {bound}, so states may be missing. {}",
+                self.client.advice_on_bound(endless)
+            ));
         }
         if self.positive + self.negative == 0 && !self.verdict_only && !self.is_stopped() {
             let cause = if self.is_bounded() {

@@ -161,7 +161,7 @@ impl Evaluator<'_, '_> {
         let mut orders = Vec::new();
         each_order(&predecessors, members, |order| {
             if orders.len() * order.len() * order.len() * size_of::<EventSet>() > self.settings.memory {
-                return self.fatal(code, "these classes have too many orders to list");
+                return self.out_of_memory(code, "these classes have too many orders to list in memory");
             }
             let pairs = order
                 .iter()

@@ -103,7 +103,7 @@ impl Evaluator<'_, '_> {
     /// Makes everything inside a value concrete, so that it can be compared.
     fn settle(&mut self, value: Value, code: CodeId) -> Flow<()> {
         match value {
-            Value::Set(term) | Value::Relation(term) => self.inspect(term).map(drop),
+            Value::Set(term) | Value::Relation(term) => self.concrete(term).map(drop),
             Value::Values(collection) => self.deeper(code, |this| this.elements(collection, code)).map(drop),
             Value::Tuple(start, length) => self.deeper(code, |this| {
                 (start..start + length)

@@ -153,7 +153,7 @@ impl Evaluator<'_, '_> {
         match set {
             Value::Empty => Ok(None),
             Value::Set(term) | Value::Relation(term) => {
-                let matrix = self.inspect(term)?;
+                let matrix = self.concrete(term)?;
                 if matrix == Store::EMPTY {
                     return Ok(None);
                 }

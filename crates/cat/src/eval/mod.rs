@@ -3,7 +3,6 @@
 //! Where it needs the value of something that is still open, it stops with [`End::Paused`].
 //! The search decides what is needed and evaluates the program again, from the start.
 
-mod audit;
 mod bell;
 mod classes;
 mod collections;
@@ -17,10 +16,9 @@ mod steps;
 mod terms;
 mod values;
 
-pub use audit::Dropped;
 pub(crate) use bell::read_bell;
 use lisa_relation::{EventSet, Matrix, Store};
-use lisa_source::Diagnostic;
+use lisa_source::{Cause, Diagnostic};
 pub use record::Judged;
 pub use terms::{Term, TermForm};
 pub(crate) use values::Value;
@@ -77,6 +75,8 @@ pub enum Chosen {
     Set(Vec<u64>),
     Relation(Vec<u64>),
     Index(usize),
+    /// Only this much: the order that it chooses contains these pairs.
+    Containing(Vec<[usize; 2]>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,7 +142,6 @@ pub struct Evaluator<'a, 'c> {
     /// How many `let rec` are being solved with variables.
     level: u32,
     ticks: u32,
-    audit: Option<Box<audit::Audit>>,
 }
 
 impl<'a, 'c> Evaluator<'a, 'c> {
@@ -170,7 +169,6 @@ impl<'a, 'c> Evaluator<'a, 'c> {
             depth: 0,
             level: 0,
             ticks: 0,
-            audit: None,
         }
     }
 
@@ -235,6 +233,13 @@ impl<'a, 'c> Evaluator<'a, 'c> {
         self.error(code, message).map_err(|_| Stop::Fatal)
     }
 
+    #[cold]
+    fn out_of_memory<T>(&mut self, code: CodeId, message: impl Into<String>) -> Flow<T> {
+        let stop = self.fatal(code, message);
+        self.fault = self.fault.take().map(|fault| fault.because(Cause::OutOfMemory));
+        stop
+    }
+
     /// Called wherever work can pile up, to notice limits in time.
     #[inline]
     fn tick(&mut self, code: CodeId) -> Flow<()> {
@@ -253,8 +258,10 @@ impl<'a, 'c> Evaluator<'a, 'c> {
             + self.circuit.gate_count() * 40;
         if bytes > self.settings.memory {
             let limit = self.settings.memory >> 20;
-            return self
-                .fatal(code, format!("evaluating the model here needs more than the limit of {limit} MiB"));
+            return self.out_of_memory(
+                code,
+                format!("evaluating the model here needs more memory than the limit of {limit} MiB"),
+            );
         }
         if (self.settings.interrupted)() { Err(Stop::Interrupted) } else { Ok(()) }
     }

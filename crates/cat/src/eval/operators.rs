@@ -51,7 +51,7 @@ impl Evaluator<'_, '_> {
             return self.mismatch(code, "a set or a relation", value);
         }
         Ok(match (operator, left, right) {
-            (_, Value::Set(left), Value::Set(right)) => Value::Set(self.on_sets(operator, left, right, code)),
+            (_, Value::Set(left), Value::Set(right)) => Value::Set(self.eager(operator, left, right, code)),
             (_, Value::Relation(left), Value::Relation(right)) => {
                 Value::Relation(self.lazy(operator, left, right, code))
             }
@@ -60,7 +60,7 @@ impl Evaluator<'_, '_> {
             | (Difference, other, Value::Empty) => other,
             (_, Value::Empty, _) | (_, _, Value::Empty | Value::Universe) => Value::Empty,
             (_, Value::Universe, Value::Set(right)) => {
-                Value::Set(self.on_sets(Difference, Term::IDENTITY, right, code))
+                Value::Set(self.eager(Difference, Term::IDENTITY, right, code))
             }
             (_, Value::Universe, Value::Relation(right)) => {
                 Value::Relation(self.lazy(Difference, Term::ALL, right, code))
@@ -89,7 +89,7 @@ impl Evaluator<'_, '_> {
                 }
                 (Value::Empty, _) if is_set_like(value) => value,
                 (Value::Empty, _) => return self.mismatch(part, "a set or a relation", value),
-                (Value::Set(left), Value::Set(right)) => Value::Set(self.on_sets(Union, left, right, code)),
+                (Value::Set(left), Value::Set(right)) => Value::Set(self.eager(Union, left, right, code)),
                 (Value::Values(left), Value::Values(right)) => self.concatenate(left, right),
                 (Value::Classes(left), Value::Classes(right)) => self.combine_classes(Union, left, right),
                 _ => return self.mismatch(part, whole.describe(), value),
@@ -136,11 +136,11 @@ impl Evaluator<'_, '_> {
             (_, Value::Universe) => Ok(set),
             (Value::Event(_), Value::Empty | Value::Set(_)) => {
                 let (single, rest) = (self.as_set(element, code)?, self.as_set(set, code)?);
-                Ok(Value::Set(self.on_sets(Union, single, rest, code)))
+                Ok(Value::Set(self.eager(Union, single, rest, code)))
             }
             (Value::Pair(..), Value::Empty | Value::Relation(_)) => {
                 let (single, rest) = (self.as_relation(element, code)?, self.as_relation(set, code)?);
-                Ok(Value::Relation(self.on_sets(Union, single, rest, code)))
+                Ok(Value::Relation(self.eager(Union, single, rest, code)))
             }
             (_, Value::Empty) => Ok(self.prepend(element, None)),
             (_, Value::Values(rest)) => Ok(self.prepend(element, Some(rest))),

@@ -101,11 +101,11 @@ impl Evaluator<'_, '_> {
     }
 
     fn pairs_in(&mut self, relation: Value, code: CodeId) -> Flow<Matrix> {
-        self.as_relation(relation, code).and_then(|term| self.inspect(term))
+        self.as_relation(relation, code).and_then(|term| self.concrete(term))
     }
 
     pub(super) fn events_of(&mut self, set: Value, code: CodeId) -> Flow<EventSet> {
-        let matrix = self.as_set(set, code).and_then(|term| self.inspect(term))?;
+        let matrix = self.as_set(set, code).and_then(|term| self.concrete(term))?;
         Ok(self.circuit.store.range(matrix))
     }
 
@@ -119,7 +119,7 @@ impl Evaluator<'_, '_> {
             return Ok(argument);
         }
         let term = self.as_relation(argument, code)?;
-        Ok(Value::Set(self.on_sets(
+        Ok(Value::Set(self.eager(
             if primitive == Primitive::Domain { Operator::Domain } else { Operator::Range },
             term,
             term,
@@ -173,8 +173,6 @@ impl Evaluator<'_, '_> {
         let events = self.concrete(fences).map(|matrix| self.circuit.store.range(matrix))?;
         let matrix = self.events.fenced(&events, &mut self.circuit.store);
         let result = self.constant(matrix);
-        self.note_base(fences);
-        self.note_fragile(result);
         Ok(result)
     }
 

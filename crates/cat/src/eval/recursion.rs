@@ -155,7 +155,6 @@ impl Evaluator<'_, '_> {
             } else {
                 self.as_relation(value, code)
             };
-            self.note_base(term?);
             self.force(term?)
         };
         values.into_iter().zip(typed).map(body).collect()
@@ -164,7 +163,6 @@ impl Evaluator<'_, '_> {
     fn fill_nodes(&mut self, frame: Frame, slots: &[Slot], typed: &[Value], nodes: &[Node]) {
         for ((&slot, typed), &node) in slots.iter().zip(typed).zip(nodes) {
             let term = self.leaf(node);
-            self.note_fragile(term);
             let value = if let Value::Set(_) = typed { Value::Set(term) } else { Value::Relation(term) };
             self.heap.set(frame, slot, Cell::Ready(value));
         }

@@ -49,7 +49,7 @@ impl Evaluator<'_, '_> {
     fn options(&mut self, factor: &Factor, code: CodeId) -> Flow<Vec<Matrix>> {
         let (events, base) = match factor {
             Factor::Among(options) => return Ok(options.clone()),
-            Factor::Orders(events, base) => (events, self.inspect(*base)?),
+            Factor::Orders(events, base) => (events, self.concrete(*base)?),
         };
         let store = &mut self.circuit.store;
         let closed = store.apply(Closure, base, base);
@@ -123,7 +123,7 @@ impl Evaluator<'_, '_> {
         let options = self
             .members(set, code)?
             .into_iter()
-            .map(|option| self.as_relation(option, code).and_then(|term| self.inspect(term)));
+            .map(|option| self.as_relation(option, code).and_then(|term| self.concrete(term)));
         options.collect::<Flow<_>>().map(Factor::Among)
     }
 
@@ -165,6 +165,10 @@ impl Evaluator<'_, '_> {
                 let set = self.evaluate(code, frame)?;
                 match chosen {
                     Some(&Chosen::Index(index)) => self.members(set, code)?[index],
+                    Some(Chosen::Containing(pairs)) => {
+                        let narrowed = self.containing(set, pairs, code);
+                        self.open_choice(narrowed, ordinal, code)?
+                    }
                     _ => self.open_choice(set, ordinal, code)?,
                 }
             }
@@ -176,6 +180,25 @@ impl Evaluator<'_, '_> {
         };
         self.result.bound.push(bound);
         Ok(value)
+    }
+
+    /// Those of a space's orders that contain the pairs.
+    fn containing(&mut self, set: Value, pairs: &[[usize; 2]], code: CodeId) -> Value {
+        let Value::Values(collection) = set else { return set };
+        let Collection::Space(factors) = self.heap.collections[collection as usize].clone() else {
+            unreachable!("pairs are only given for a `with` that chooses from a space")
+        };
+        let matrix = self.circuit.store.empty();
+        pairs.iter().for_each(|&[from, to]| self.circuit.store.insert(matrix, from, to));
+        let given = self.constant(matrix);
+        let narrowed = factors.iter().map(|factor| match factor {
+            Factor::Orders(events, base) => {
+                Factor::Orders(events.clone(), self.lazy(Union, *base, given, code))
+            }
+            Factor::Among(_) => factor.clone(),
+        });
+        let narrowed = narrowed.collect();
+        self.collect(Collection::Space(narrowed))
     }
 
     fn open_choice(&mut self, set: Value, ordinal: usize, code: CodeId) -> Flow<Value> {
@@ -216,7 +239,6 @@ impl Evaluator<'_, '_> {
         for factor in factors {
             match factor {
                 Factor::Orders(events, base) => {
-                    self.note_base(*base);
                     let base = self.force(*base)?;
                     match groups.iter_mut().find(|(known, _)| *known == base) {
                         Some((_, blocks)) => blocks.push(events.clone()),

@@ -43,7 +43,10 @@ impl Execution {
 
     /// Where the bound on unrolling cut each process that it did.
     pub fn cuts(&self) -> Vec<At> {
-        self.paths().enumerate().filter_map(|(process, path)| Some(At { process, step: path.cut? })).collect()
+        self.paths()
+            .enumerate()
+            .filter_map(|(process, path)| Some(At { process, step: path.cut.as_ref()?.step }))
+            .collect()
     }
 
     pub fn cut(&self) -> Option<At> {

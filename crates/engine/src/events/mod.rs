@@ -10,6 +10,7 @@ mod view;
 
 pub(crate) use annotate::Annotations;
 pub use execution::Execution;
+pub(crate) use names::{FixedRelation, FixedSet, Meaning};
 pub use names::{PREDEFINED, Predefined};
 pub use structure::{Event, Structure};
 pub(crate) use structure::{Pin, Probe};

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use lisa_cat::Chosen;
 use lisa_litmus::{Kind, Observed, Place, Reg, Value};
 use lisa_relation::EventSet;
 use smallvec::SmallVec;
@@ -88,6 +89,8 @@ pub struct Structure<'a> {
     /// The paths' guards, then what the query assumes of registers.
     pub(crate) guards: Vec<Guard>,
     pub(crate) pins: Vec<Pin>,
+    /// By `with`: what is decided of it before the search begins.
+    pub(crate) chosen: Vec<Option<Chosen>>,
     /// The transitive closure of the orders inside instructions, as each event's predecessors.
     pub(crate) inside: Vec<EventSet>,
 }
@@ -127,7 +130,7 @@ impl<'a> Structure<'a> {
         }
         starts.push(events.len());
         let guards = paths.iter().flat_map(|path| &path.guards).copied().collect();
-        let (reads, finals, probes, pins, inside) = Default::default();
+        let (reads, finals, probes, pins, chosen, inside) = Default::default();
         let mut structure = Self {
             problem,
             listing,
@@ -141,6 +144,7 @@ impl<'a> Structure<'a> {
             probes,
             guards,
             pins,
+            chosen,
             inside,
         };
         structure.inside = structure.order_inside();
@@ -159,8 +163,7 @@ impl<'a> Structure<'a> {
 
     fn order_inside(&self) -> Vec<EventSet> {
         let mut before = vec![EventSet::new(); self.events.len()];
-        let is_inside = |edge| matches!(edge, Edge::InsideData | Edge::InsideControl | Edge::InsideOrder);
-        self.edges(is_inside, |from, to| {
+        self.edges(Edge::is_inside, |from, to| {
             let earlier = before[from].clone();
             before[to].add_all(&earlier);
             before[to].insert(from);
@@ -251,7 +254,6 @@ impl<'a> Structure<'a> {
     }
 
     /// Leaves a read only those of its writes that are among `writes`.
-    #[allow(dead_code, reason = "listed paths need no restriction")]
     pub(crate) fn restrict(&mut self, read: EventId, writes: &EventSet) {
         if let Ok(position) = self.reads.binary_search_by_key(&read, |reader| reader.event) {
             self.reads[position].writes = self.reads[position].writes.intersection(writes);

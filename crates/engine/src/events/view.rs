@@ -18,8 +18,6 @@ use crate::values::Valuation;
 pub(crate) enum Memory<'m> {
     /// No read has a write, and no write is final. That is enough to find most of a model's faults.
     Absent,
-    /// Nothing is decided, and any write may be final.
-    Open,
     /// As far as a search has got. With reads-from decided, it also has each event's value.
     Searched(&'m Valuation, Option<Vec<Option<Value>>>),
     Of(&'m Execution),
@@ -53,18 +51,6 @@ impl<'s> View<'s> {
         circuit.reset(structure.events.len());
         let (sources, finals, values) = match memory {
             Memory::Absent => (Node::EMPTY, Node::EMPTY, None),
-            Memory::Open => {
-                let store = &mut circuit.store;
-                let (sources, writes) = (store.empty(), structure.events_where(|event| event.kind.writes()));
-                for reader in &structure.reads {
-                    store.insert_row(sources, reader.event.index(), &reader.writes);
-                }
-                let [sources, finals] =
-                    [(sources, Choices::READS), (store.diagonal(&writes), Choices::FINALS)].map(
-                        |(may, choice)| circuit.unknown(UnknownKind::Input, None, choice, Store::EMPTY, may),
-                    );
-                (sources, finals, None)
-            }
             Memory::Searched(valuation, values) => {
                 let sources = sources(structure, |read| valuation.source(read), circuit);
                 let mut finals = Bounds::new(&mut circuit.store);

@@ -17,6 +17,9 @@ pub struct Explanation {
     pub unroll: Option<u32>,
     /// The jump at which that bound cut an allowed execution, so that longer runs may answer otherwise.
     pub cut: Option<Line>,
+    /// Whether only rounds that change nothing get there, so that no bound is enough.
+    #[serde(skip)]
+    pub is_endless: bool,
     /// A read that can go through a value that is no address. Such executions are left out.
     pub stray_read: Option<Line>,
     /// An allowed execution with the outcome.

@@ -70,7 +70,7 @@ pub fn explain(
     problem.check_wanted(&request.wanted)?;
     let query = problem.query(Extent::FirstDecisive);
     let found = problem.search(&query, control)?;
-    let has_loop = problem.listing.paths.iter().flatten().any(|path| path.cut.is_some());
+    let has_loop = problem.cuts() != crate::paths::Cuts::None;
     let mut explanation = Explanation {
         negated: test.condition.quantifier == Quantifier::Forall,
         answer: Answer::Unknown,
@@ -78,6 +78,7 @@ pub fn explain(
         undecided: found.tally.undecided,
         unroll: has_loop.then_some(problem.unroll),
         cut: None,
+        is_endless: false,
         stray_read: None,
         witness: None,
         sample: None,
@@ -225,7 +226,12 @@ impl Problem<'_> {
         explanation.stopped = outcome.stopped;
         explanation.undecided = outcome.tally.undecided;
         if witness.is_none() {
-            explanation.cut = if let Bound::Reached(at) = outcome.bound { Some(line(at)) } else { None };
+            explanation.cut = if let Bound::Reached(at) | Bound::Unproved(at) = outcome.bound {
+                Some(line(at))
+            } else {
+                None
+            };
+            explanation.is_endless = matches!(outcome.bound, Bound::Unproved(_));
             explanation.stray_read = outcome.stray.map(line);
         }
         let mut names = outcome.tally.flags;

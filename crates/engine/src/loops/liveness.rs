@@ -2,20 +2,25 @@
 //!
 //! In the end, a process that hangs reads only final writes. So a hang is an allowed execution in
 //! which each process has ended, or is in a round that reads final writes and changes nothing. The
-//! converse needs the model to let the earlier failed rounds be dropped.
+//! converse needs two proofs about the model: that earlier failed rounds can be dropped, and that the
+//! model itself blocks no process.
 
-use lisa_litmus::Kind;
+use std::ops::Range;
+
+use lisa_litmus::{Kind, Op};
 use lisa_source::Result;
 
-use super::spin::{Lasting, Round, Rounds};
-use crate::tree::Admitted;
-use crate::{Amount, At, Bound, Control, Execution, Filter, Problem, Query, Scope, Stopped};
+use super::bound::{Patience, Reach};
+use crate::growth::{Goal, Skipping};
+use crate::paths::Lasting;
+use crate::tree::Judge;
+use crate::{Amount, At, Control, Execution, Filter, Problem, Query, Scope, Stats, Stopped};
 
 #[derive(Clone, Debug)]
 pub enum Liveness {
     Ends,
     /// With, for each process that hangs, the events of the round that it repeats, numbered within the process.
-    Hangs(Box<Execution>, Vec<Option<std::ops::Range<usize>>>),
+    Hangs(Box<Execution>, Vec<Option<Range<usize>>>),
     Unknown(Doubt),
 }
 
@@ -29,6 +34,8 @@ pub enum Doubt {
     Model,
     /// The model, not the program, says how this operation waits.
     Blocking(At),
+    /// The model might let some process go no further.
+    ModelBlocks,
     /// An access can go through a value that is no address, and nothing says what follows.
     Stray(At),
     Undefined,
@@ -37,117 +44,98 @@ pub enum Doubt {
     Stopped(Stopped),
 }
 
+/// What ends the inquiry before it has shown that every loop ends.
+enum Short {
+    Answer(Liveness),
+    Error(lisa_source::Diagnostic),
+}
+
+impl From<Doubt> for Short {
+    fn from(doubt: Doubt) -> Self {
+        Self::Answer(Liveness::Unknown(doubt))
+    }
+}
+
+type Inquiry<T> = std::result::Result<T, Short>;
+
+/// Ends the inquiry if there is a doubt.
+fn unless(doubt: Option<Doubt>) -> Inquiry<()> {
+    doubt.map_or(Ok(()), |doubt| Err(doubt.into()))
+}
+
 impl Problem<'_> {
     pub fn liveness(&self, control: &Control) -> Result<Liveness> {
-        let rounds = Rounds::new(self);
-        let may_repeat = |round: &Round| round.lasting != Some(Lasting::Registers);
-        let certain = rounds.query(move |round| may_repeat(round) && !round.is_spurious, |_| true, true);
-        let mut doubt = match self.witness(&certain, control)? {
-            Ok(Some(execution)) => {
-                let repeated = rounds.of(&execution).map(|round| round.map(|round| round.events)).collect();
-                return Ok(Liveness::Hangs(Box::new(execution), repeated));
-            }
-            found => found.err(),
-        };
-        if doubt.is_none() {
-            doubt = self
-                .witness(&rounds.query(may_repeat, |round| round.is_spurious, true), control)?
-                .map_or_else(Some, |found| {
-                    Some(Doubt::Spurious(rounds.blame(&found?, |round| round.is_spurious)?.0))
-                });
+        match self.inquire(control) {
+            Ok(()) => Ok(Liveness::Ends),
+            Err(Short::Answer(answer)) => Ok(answer),
+            Err(Short::Error(error)) => Err(error),
         }
-        if doubt.is_none() {
-            doubt = self.blocking().map(Doubt::Blocking);
-        }
-        if doubt.is_none() {
-            doubt = self.doubt(&rounds, control)?;
-        }
-        if doubt.is_none() {
-            doubt = self.misbehaviour(control)?;
-        }
-        Ok(doubt.map_or(Liveness::Ends, Liveness::Unknown))
     }
 
-    /// What the bound on unrolling hides.
-    pub(crate) fn bound(&self, cut: Option<At>, control: &Control) -> Result<Bound> {
-        if self.listing.paths.iter().flatten().all(|path| path.cut.is_none()) {
-            return Ok(Bound::NotReached);
+    fn inquire(&self, control: &Control) -> Inquiry<()> {
+        let may_be_cut = self.reaches(Goal::Bound(Skipping::Nothing), control)?.place().is_some();
+        if may_be_cut {
+            self.look_for_hangs(control)?;
         }
-        let rounds = Rounds::new(self);
-        if cut.is_none() && self.prefixes_stand(control)? {
-            return Ok(Bound::NotReached);
+        unless(self.blocking().map(Doubt::Blocking))?;
+        let plan = self.plan(Judge::Model);
+        if may_be_cut {
+            unless(match self.reaches(Goal::LastingCut, control)? {
+                Reach::No => (!plan.survives_dropping(self)).then_some(Doubt::Model),
+                Reach::Yes(at, Some(lasting)) => Some(Doubt::Lasting(at, lasting)),
+                Reach::Yes(..) | Reach::Perhaps(_) => Some(Doubt::Model),
+            })?;
         }
-        Ok(match self.doubt(&rounds, control)? {
-            None => cut.map_or(Bound::NotReached, Bound::Harmless),
-            Some(Doubt::Lasting(at, _)) => Bound::Reached(at),
-            Some(_) => cut
-                .or(rounds.first(self, |_| true).map(|(at, _)| at))
-                .map_or(Bound::NotReached, Bound::Reached),
-        })
+        self.look_for_misbehaviour(control)?;
+        unless((!plan.never_blocks()).then_some(Doubt::ModelBlocks))
     }
 
-    /// Whether an execution that goes past the bound would show as an allowed one that is cut there.
-    fn prefixes_stand(&self, control: &Control) -> Result<bool> {
-        let exists = |scope| {
-            self.witness(
-                &Query { scope, filter: Filter::Ignored, amount: Amount::First, ..Query::default() },
-                control,
-            )
-            .map(|found| matches!(found, Ok(Some(_))))
-        };
-        Ok(self.is_causal(control) && (exists(Scope::Complete)? || exists(Scope::Cut)?))
+    fn reaches(&self, goal: Goal, control: &Control) -> Inquiry<Reach> {
+        let reach = self.reach(goal, Patience::Full, control, &mut Stats::default()).map_err(Short::Error)?;
+        unless(control.stopped().map(Doubt::Stopped)).map(|()| reach)
     }
 
-    /// Why an execution might go on in a way that the program does not say. An error in one is raised.
-    fn misbehaviour(&self, control: &Control) -> Result<Option<Doubt>> {
-        let strays = Scope::selected(|_, path| Some(Admitted::unpinned(path.stray.is_some())));
-        let query = Query { filter: Filter::Ignored, ..Query::default() };
-        let found = self.search(&query, control)?;
-        Ok(match self.witness(&Query { scope: strays, amount: Amount::First, ..query }, control)? {
-            Ok(Some(execution)) => execution.stray().map(Doubt::Stray),
-            Ok(None) => {
-                found.stopped.map(Doubt::Stopped).or(found.tally.undefined.then_some(Doubt::Undefined))
-            }
-            Err(doubt) => Some(doubt),
-        })
+    fn look_for_hangs(&self, control: &Control) -> Inquiry<()> {
+        if let Some(execution) = self.witness(Scope::Hang, control)? {
+            let rounds =
+                execution.paths().map(|path| Some(path.cut.as_ref()?.round.events.clone())).collect();
+            return Err(Short::Answer(Liveness::Hangs(Box::new(execution), rounds)));
+        }
+        let Some(execution) = self.witness(Scope::SpuriousHang, control)? else { return Ok(()) };
+        unless(execution.paths().enumerate().find_map(|(process, path)| {
+            let cut = path.cut.as_ref().filter(|cut| cut.round.is_spurious)?;
+            Some(Doubt::Spurious(At { process, step: cut.step }))
+        }))
     }
 
-    fn witness(
-        &self,
-        query: &Query,
-        control: &Control,
-    ) -> Result<std::result::Result<Option<Execution>, Doubt>> {
-        let found = self.search(query, control)?;
-        Ok(match found.stopped {
-            Some(why) => Err(Doubt::Stopped(why)),
-            None if found.tally.undecided > 0 => Err(Doubt::Undecided),
-            None => Ok(found.first),
-        })
+    /// An execution might go on in a way that the program does not say. An error in one is raised.
+    fn look_for_misbehaviour(&self, control: &Control) -> Inquiry<()> {
+        let found = self
+            .search(&Query { filter: Filter::Ignored, ..Query::default() }, control)
+            .map_err(Short::Error)?;
+        if self.may_stray() {
+            unless(
+                self.witness(Scope::AnyStray, control)?
+                    .and_then(|execution| execution.stray())
+                    .map(Doubt::Stray),
+            )?;
+        }
+        unless(found.stopped.map(Doubt::Stopped).or(found.tally.undefined.then_some(Doubt::Undefined)))
+    }
+
+    fn witness(&self, scope: Scope, control: &Control) -> Inquiry<Option<Execution>> {
+        let query = Query { scope, filter: Filter::Ignored, amount: Amount::First, ..Query::default() };
+        let found = self.search(&query, control).map_err(Short::Error)?;
+        unless(
+            found.stopped.map(Doubt::Stopped).or((found.tally.undecided > 0).then_some(Doubt::Undecided)),
+        )?;
+        Ok(found.first)
     }
 
     fn blocking(&self) -> Option<At> {
-        self.listing.paths.iter().enumerate().find_map(|(process, paths)| {
-            let event =
-                paths.iter().flat_map(|path| &path.events).find(|event| event.kind == Kind::Special)?;
-            Some(At { process, step: event.step })
-        })
-    }
-
-    /// Why the executions within the bound might not stand for all.
-    fn doubt(&self, rounds: &Rounds, control: &Control) -> Result<Option<Doubt>> {
-        let lasts = |round: &Round| round.lasting.is_some();
-        let doubt = |found: Option<(At, Round)>| {
-            found.and_then(|(at, round)| Some(Doubt::Lasting(at, round.lasting?)))
-        };
-        let possible = doubt(rounds.first(self, lasts));
-        Ok(match self.witness(&rounds.query(|_| true, lasts, false), control)? {
-            Ok(Some(execution)) => doubt(rounds.blame(&execution, lasts)),
-            Ok(None) if possible.is_some() && !self.prefixes_stand(control)? => {
-                control.stopped().map(Doubt::Stopped).or(possible)
-            }
-            Ok(None) if self.rounds_can_be_dropped(rounds, control) => None,
-            Ok(None) => Some(control.stopped().map_or(Doubt::Model, Doubt::Stopped)),
-            Err(doubt) => Some(doubt),
+        self.test.processes.iter().enumerate().find_map(|(process, code)| {
+            let is_special = |step: &lisa_litmus::Step| matches!(&step.op, Op::Act(action) if action.kind == Kind::Special);
+            Some(At { process, step: code.steps.iter().position(is_special)? })
         })
     }
 }

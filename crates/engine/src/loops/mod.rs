@@ -1,8 +1,7 @@
 //! Reasoning past the bound on unrolling: whether it hides states, and whether loops end.
 
-mod audit;
+mod bound;
 mod liveness;
-mod spin;
 
+pub(crate) use bound::Patience;
 pub use liveness::{Doubt, Liveness};
-pub use spin::Lasting;

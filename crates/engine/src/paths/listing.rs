@@ -2,16 +2,25 @@
 //!
 //! A listing may hold all the paths of a test, or only those of one event structure.
 
-use lisa_litmus::{Op, Test, Value};
+use lisa_litmus::{Test, Value};
 use lisa_relation::MAX_EVENTS;
 use lisa_source::{Diagnostic, Result};
 
-use super::path::Path;
-use super::resolve::{Possible, resolve};
+use super::code::Code;
+use super::fork::Arm;
+use super::path::{Guard, Path};
+use super::resolve::{Possible, agrees, resolve};
 use super::terms::{TermId, Terms};
-use super::walk::{Limits, walk};
+use super::walk::{Progress, Walker};
+use super::widths::{Access, check_widths};
+use crate::Control;
 use crate::ids::LocationId;
 use crate::policy::Arrays;
+
+/// The steps between two looks at the clock.
+const POLL: usize = 1 << 12;
+/// How much of a listing's room a path is taken to need, where paths are counted.
+const SIZE_OF_A_PATH: usize = 16;
 
 #[derive(Debug)]
 pub(crate) struct Listing {
@@ -21,27 +30,121 @@ pub(crate) struct Listing {
     pub possible: Possible,
     /// Each variable's initial value. The variables are the first locations.
     pub initial: Vec<TermId>,
+    /// Of all paths that were walked, whatever memory may hold.
+    pub cuts: Cuts,
+}
+
+/// The paths that the bound on unrolling ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cuts {
+    None,
+    AfterSpinRounds,
+    Any,
+}
+
+/// All paths of a test, or why they do not fit.
+pub(crate) type Listed = std::result::Result<Listing, Diagnostic>;
+
+/// What is known of an access's address.
+pub(crate) enum Aimed {
+    At(Value),
+    /// It is no variable's: none of these, and no other.
+    Elsewhere(Vec<Value>),
 }
 
 impl Listing {
-    /// Every path of every process. If the limits' control stops this, some are missing.
-    pub fn of_all_paths(test: &Test, arrays: Arrays, mut limits: Limits) -> Result<Self> {
-        let mut terms = Terms::default();
-        let walks = (0..test.processes.len()).map(|process| walk(test, process, &mut terms, &mut limits));
-        let mut paths = walks.collect::<Result<Vec<_>>>()?;
-        let possible = resolve(test, arrays, &terms, &mut paths)?;
-        let initial: Vec<_> = test.variables().map(|(_, value)| terms.constant(value)).collect();
-        let longest = |paths: &Vec<Path>| paths.iter().map(|path| path.events.len()).max().unwrap_or(0);
-        let events = initial.len() + paths.iter().map(longest).sum::<usize>();
-        if events > MAX_EVENTS {
-            return Err(Diagnostic::new(format!(
-                "{}: an execution has up to {events} events, and the limit is {MAX_EVENTS}",
-                test.source.name()
-            )));
+    /// Every path of every process, if their events and registers together fit in `room`. If the control
+    /// stops this, some are missing.
+    pub fn of_all_paths(
+        test: &Test,
+        codes: &[Code],
+        arrays: Arrays,
+        room: usize,
+        control: &Control,
+    ) -> Result<Listed> {
+        let (mut terms, mut left) = (Terms::default(), room);
+        let walks = codes.iter().map(|code| all_paths(test, code, &mut terms, &mut left, control));
+        let listed = walks.collect::<Result<Vec<_>>>().and_then(|mut paths| {
+            let cut_rounds = paths
+                .iter()
+                .flatten()
+                .filter_map(|path| path.cut.as_ref().filter(|_| agrees(&terms, &path.guards)));
+            let cuts = cut_rounds
+                .map(|cut| if cut.round.lasting.is_some() { Cuts::Any } else { Cuts::AfterSpinRounds })
+                .max();
+            let possible = resolve(test, arrays, &terms, &mut paths, room / SIZE_OF_A_PATH)?;
+            let listing =
+                Self { cuts: cuts.unwrap_or(Cuts::None), ..Self::new(test, terms, paths, possible) };
+            listing.check_length(test).map(|()| listing)
+        });
+        match listed {
+            Ok(listing) => listing.with_widths_checked(test).map(Ok),
+            refused => Ok(refused),
         }
-        let mut listing = Self { terms, paths, possible, initial };
-        listing.mark_overlaps(test);
-        listing.check_accesses(test).map(|()| listing)
+    }
+
+    /// One path for each process. `aim` tells where an event of a process goes.
+    pub fn of_structure(
+        test: &Test,
+        arrays: Arrays,
+        terms: Terms,
+        mut paths: Vec<Path>,
+        aim: impl Fn(usize, usize) -> Aimed,
+    ) -> Result<Self> {
+        let mut possible = Possible::of_variables(test, arrays);
+        // Beside the variables, an address is only a location if something writes there.
+        for (process, path) in paths.iter().enumerate() {
+            for index in (0..path.events.len()).filter(|&index| path.events[index].kind.writes()) {
+                if let Aimed::At(address) = aim(process, index) {
+                    possible.locate(address);
+                }
+            }
+        }
+        for (process, path) in paths.iter_mut().enumerate() {
+            for (index, event) in path.events.iter_mut().enumerate() {
+                let Some(term) = event.address else { continue };
+                let guards = match aim(process, index) {
+                    Aimed::At(address) => {
+                        event.location = if event.kind.reads() {
+                            possible.index.get(&address).copied()
+                        } else {
+                            possible.locate(address)
+                        };
+                        vec![Guard::new(term, true, address)]
+                    }
+                    Aimed::Elsewhere(addresses) => {
+                        addresses.into_iter().map(|address| Guard::new(term, false, address)).collect()
+                    }
+                };
+                path.guards.extend(guards.into_iter().filter(|_| terms.as_constant(term).is_none()));
+                path.stray = path.stray.or(event.location.is_none().then_some(index));
+            }
+        }
+        let listing = Self::new(test, terms, paths.into_iter().map(|path| vec![path]).collect(), possible);
+        listing.check_length(test)?;
+        listing.with_widths_checked(test)
+    }
+
+    /// One path for each process, of events that only stand for others and go nowhere.
+    pub fn of_examples(test: &Test, paths: Vec<Path>) -> Self {
+        let mut terms = Terms::default();
+        let with_registers = |(path, process): (Path, &lisa_litmus::Process)| {
+            vec![Path {
+                registers: process
+                    .registers
+                    .iter()
+                    .map(|register| terms.constant(register.initial))
+                    .collect(),
+                ..path
+            }]
+        };
+        let paths = paths.into_iter().zip(&test.processes).map(with_registers).collect();
+        Self::new(test, terms, paths, Possible::of_variables(test, Arrays::Bounded))
+    }
+
+    fn new(test: &Test, mut terms: Terms, paths: Vec<Vec<Path>>, possible: Possible) -> Self {
+        let initial = test.variables().map(|(_, value)| terms.constant(value)).collect();
+        Self { terms, paths, possible, initial, cuts: Cuts::Any }
     }
 
     /// The address of a location.
@@ -49,64 +152,96 @@ impl Listing {
         self.possible.locations[location.index()]
     }
 
+    /// How many ways there are to pick a path for each process.
+    pub fn structures(&self) -> usize {
+        self.paths.iter().fold(1, |count, paths| count.saturating_mul(paths.len()))
+    }
+
+    fn check_length(&self, test: &Test) -> Result<()> {
+        let longest = |paths: &Vec<Path>| paths.iter().map(|path| path.events.len()).max().unwrap_or(0);
+        let (name, events) =
+            (test.source.name(), self.initial.len() + self.paths.iter().map(longest).sum::<usize>());
+        if events <= MAX_EVENTS {
+            return Ok(());
+        }
+        Err(Diagnostic::new(format!(
+            "{name}: an execution has up to {events} events, and the limit is {MAX_EVENTS}"
+        )))
+    }
+
     /// A sized access beside the start of a variable may overlap it. Where the address is computed,
     /// only the search can tell whether an execution gets there, and it reports a stray access.
-    fn mark_overlaps(&mut self, test: &Test) {
+    fn with_widths_checked(mut self, test: &Test) -> Result<Self> {
         for (process, paths) in test.processes.iter().zip(&mut self.paths) {
-            let is_sized =
-                |step: usize| matches!(&process.steps[step].op, Op::Act(action) if action.width != 0);
             for path in paths {
                 let beside = path.events.iter().position(|event| {
                     event.location.is_some_and(|location| location.index() >= self.initial.len())
-                        && is_sized(event.step)
+                        && process.width(event.step) != 0
                 });
                 path.stray = path.stray.into_iter().chain(beside).min();
             }
         }
+        let events = self.paths.iter().enumerate().flat_map(|(process, paths)| {
+            paths.iter().flat_map(|path| &path.events).map(move |event| (process, event))
+        });
+        let accesses = events.filter(|(_, event)| event.kind.is_memory()).filter_map(|(process, event)| {
+            let written = self.terms.as_constant(event.address?);
+            let address = event.location.map(|location| self.address(location)).or(written)?;
+            Some(Access {
+                process,
+                step: event.step,
+                address,
+                writes: event.kind.writes(),
+                is_computed: written.is_none(),
+            })
+        });
+        check_widths(test, accesses).map(|()| self)
     }
+}
 
-    /// Refuses accesses that overlap without coinciding: a location holds one value.
-    fn check_accesses(&self, test: &Test) -> Result<()> {
-        let mut widths = vec![0; self.possible.locations.len()];
-        for (process, paths) in self.paths.iter().enumerate() {
-            for event in paths.iter().flat_map(|path| &path.events).filter(|event| event.kind.is_memory()) {
-                let code = &test.processes[process];
-                let step = &code.steps[event.step];
-                let width = if let Op::Act(action) = &step.op { action.width } else { 0 };
-                let written = event.address.and_then(|address| self.terms.as_constant(address));
-                let address = event.location.map(|location| self.address(location)).or(written);
-                let Some(address @ Value::Address { object, offset }) = address.filter(|_| width != 0) else {
-                    continue;
-                };
-                let object = &test.objects[object as usize];
-                let size = object.cells.len() as i32 * i32::from(object.cell_type.bytes);
-                let location = event.location.map_or(usize::MAX, LocationId::index);
-                let held = self.initial.get(location).and_then(|&initial| self.terms.as_constant(initial));
-                let narrow = lisa_litmus::Type { bytes: width, signed: false };
-                let keeps_more =
-                    |held: Value| object.cell_type.cast(narrow.cast(held)) != object.cell_type.cast(held);
-                let cause = match held {
-                    // The search reports these as stray, if an execution reaches them.
-                    None if written.is_none() || !(0..size).contains(&offset) => continue,
-                    None => "is not the start of a variable or of a cell",
-                    _ if ![0, width].contains(&widths[location]) => "is also accessed with another width",
-                    _ if object.is_array && width > object.cell_type.bytes => "is narrower than this access",
-                    Some(held)
-                        if event.kind.writes() && width < object.cell_type.bytes && keeps_more(held) =>
-                    {
-                        "is only partly overwritten here"
-                    }
-                    _ => {
-                        widths[location] = width;
-                        continue;
-                    }
-                };
-                return Err(test.source.error(
-                    code.instructions[step.instruction].span,
-                    format!("mixed-size accesses are not supported: `{}` {cause}", test.show(address)),
-                ));
+/// The paths of one process, which take their size out of `room`.
+fn all_paths(
+    test: &Test,
+    code: &Code,
+    terms: &mut Terms,
+    room: &mut usize,
+    control: &Control,
+) -> Result<Vec<Path>> {
+    let (mut walker, mut paths, mut pending) = (Walker::new(code, terms), Vec::new(), Vec::new());
+    let mut progress = Progress::Moved;
+    for tick in 1usize.. {
+        progress = match progress {
+            Progress::Moved => walker.step(),
+            Progress::Fork(fork) => {
+                *room = room.saturating_sub(1);
+                pending.push((fork, walker.run.clone()));
+                walker.take_guarded(fork, Arm::Falls)
             }
+            Progress::Impossible | Progress::Ended => {
+                if let Progress::Ended = progress {
+                    let path = std::mem::take(&mut walker.run.path);
+                    *room = room.saturating_sub(path.events.len() + path.registers.len());
+                    paths.push(path);
+                }
+                let Some((fork, run)) = pending.pop() else { break };
+                walker.run = run;
+                walker.take_guarded(fork, Arm::Jumps)
+            }
+        };
+        if walker.events() >= MAX_EVENTS {
+            return Err(code.too_long(test, walker.current_step()));
         }
-        Ok(())
+        if *room == 0 || pending.len() > 2 * MAX_EVENTS {
+            let message = format!(
+                "P{} has too many paths to list: {} so far",
+                code.number,
+                paths.len() + pending.len()
+            );
+            return Err(code.refusal(test, walker.current_step(), message));
+        }
+        if tick % POLL == 0 && control.stopped().is_some() {
+            break;
+        }
     }
+    Ok(paths)
 }

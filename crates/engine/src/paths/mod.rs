@@ -1,12 +1,24 @@
 //! The paths of a process: its runs with each read's value left as the paper's pythia variable.
 
+mod code;
+mod fork;
 mod listing;
+mod live;
 mod path;
 mod resolve;
+mod rounds;
+mod run;
 mod terms;
 mod walk;
+mod widths;
 
-pub(crate) use listing::Listing;
+pub(crate) use code::{Code, LOWER_THE_BOUND};
+pub(crate) use fork::{Arm, Fork};
+pub(crate) use listing::{Aimed, Cuts, Listing};
 pub(crate) use path::{Edge, Guard, Path, PathEvent};
+pub use rounds::Lasting;
+pub(crate) use rounds::Round;
+pub(crate) use run::Suspended;
 pub(crate) use terms::{Term, TermId, Terms};
-pub(crate) use walk::Limits;
+pub(crate) use walk::{Progress, Walker};
+pub(crate) use widths::{Access, check_widths};

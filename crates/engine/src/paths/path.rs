@@ -3,6 +3,7 @@
 use lisa_litmus::{Kind, Reg, Test, Type, Value};
 use lisa_relation::EventSet;
 
+use super::rounds::Round;
 use super::terms::{TermId, Terms};
 use crate::ids::LocationId;
 
@@ -17,14 +18,18 @@ pub(crate) struct Path {
     pub operations: Vec<(TermId, usize)>,
     /// The final values.
     pub registers: Vec<TermId>,
-    /// Whether each branch and choice on the way jumped.
-    pub jumps: Vec<bool>,
-    /// The step at which the bound on unrolling ended it.
-    pub cut: Option<usize>,
+    pub cut: Option<Cut>,
     /// A step whose result over unbounded integers was lost before any read had a say.
     pub overflow: Option<usize>,
     /// The first access whose address is no variable.
     pub stray: Option<usize>,
+}
+
+/// Where the bound on unrolling ended a path, and the last round before that.
+#[derive(Clone, Debug)]
+pub(crate) struct Cut {
+    pub step: usize,
+    pub round: Round,
 }
 
 impl Path {
@@ -67,6 +72,22 @@ pub(crate) struct PathEvent {
     pub is_data: bool,
 }
 
+impl PathEvent {
+    pub fn new(kind: Kind, step: usize, instance: usize) -> Self {
+        Self {
+            kind,
+            step,
+            instance,
+            address: None,
+            location: None,
+            value: None,
+            read: None,
+            register: None,
+            is_data: false,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Edge {
     Address,
@@ -78,6 +99,13 @@ pub(crate) enum Edge {
     InsideControl,
     InsideOrder,
     Register,
+}
+
+impl Edge {
+    /// Whether it stays within one run of an instruction.
+    pub fn is_inside(self) -> bool {
+        matches!(self, Self::InsideData | Self::InsideControl | Self::InsideOrder)
+    }
 }
 
 /// A term equals a value, or differs from it.

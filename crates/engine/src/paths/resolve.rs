@@ -9,11 +9,10 @@ use lisa_source::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Guard, Path, Term, TermId, Terms};
+use super::path::{Guard, Path};
+use super::terms::{Term, TermId, Terms};
 use crate::ids::LocationId;
 use crate::policy::Arrays;
-
-const MAX_PATHS: usize = 1 << 18;
 
 /// The locations of a test, and the values that each may hold. `None` among them stands for any.
 #[derive(Debug, Default)]
@@ -27,7 +26,18 @@ pub(crate) struct Possible {
 }
 
 impl Possible {
-    fn locate(&mut self, address: Value) -> Option<LocationId> {
+    pub(super) fn of_variables(test: &Test, arrays: Arrays) -> Self {
+        let mut possible = Self::default();
+        for (address, _) in test.variables() {
+            possible.locate(address);
+        }
+        let bounded =
+            (0..).zip(&test.objects).filter(|(_, object)| object.is_array && arrays == Arrays::Bounded);
+        possible.bounded = bounded.map(|(index, _)| index).collect();
+        possible
+    }
+
+    pub(super) fn locate(&mut self, address: Value) -> Option<LocationId> {
         let Value::Address { object, .. } = address else { return None };
         if self.bounded.contains(&object) {
             return self.index.get(&address).copied();
@@ -96,7 +106,7 @@ impl Possible {
 }
 
 /// Whether the guards accept the values that some of them demand of reads, as a compare-and-swap's does.
-fn agrees(terms: &Terms, guards: &[Guard]) -> bool {
+pub(super) fn agrees(terms: &Terms, guards: &[Guard]) -> bool {
     let demands = |guard: &&Guard| guard.equal && matches!(terms.get(guard.term), Term::Read { .. });
     guards.iter().filter(demands).all(|demand| {
         guards.iter().filter(|guard| terms.reads(guard.term) == Some(&[demand.term])).all(|guard| {
@@ -149,18 +159,15 @@ fn reachable(terms: &Terms, term: TermId, escaped: &[Value]) -> impl Fn(Value) -
     move |address| objects.iter().any(|&object| same_object(object, address))
 }
 
-pub(crate) fn resolve(
+/// Refuses a process with more than `most` paths.
+pub(super) fn resolve(
     test: &Test,
     policy: Arrays,
     terms: &Terms,
     paths: &mut [Vec<Path>],
+    most: usize,
 ) -> Result<Possible> {
-    let mut possible = Possible::default();
-    for (address, _) in test.variables() {
-        possible.locate(address);
-    }
-    let arrays = (0..).zip(&test.objects).filter(|(_, object)| object.is_array && policy == Arrays::Bounded);
-    possible.bounded = arrays.map(|(index, _)| index).collect();
+    let mut possible = Possible::of_variables(test, policy);
     let mut computed = false;
     for path in paths.iter_mut().flatten() {
         for (index, event) in path.events.iter_mut().enumerate() {
@@ -189,8 +196,8 @@ pub(crate) fn resolve(
             };
             let parts =
                 |step: usize, address: Value| test.parts_of(address, test.processes[number].width(step));
-            *paths =
-                fork(&mut possible, terms, std::mem::take(paths), &escaped, &parts).ok_or_else(too_many)?;
+            *paths = fork(&mut possible, terms, std::mem::take(paths), &escaped, &parts, most)
+                .ok_or_else(too_many)?;
         }
     }
     possible.collect(test, terms, paths, None);
@@ -224,6 +231,7 @@ fn fork(
     paths: Vec<Path>,
     escaped: &[Value],
     parts: &dyn Fn(usize, Value) -> Vec<Value>,
+    most: usize,
 ) -> Option<Vec<Path>> {
     let mut pending: Vec<_> = paths.into_iter().rev().map(|path| (path, 0)).collect();
     let mut done = Vec::new();
@@ -268,7 +276,7 @@ fn fork(
             aimed.events[index].location = possible.locate(target);
             pending.extend(viable(&aimed, possible).then_some((aimed, index + 1)));
         }
-        if done.len() + pending.len() > MAX_PATHS {
+        if done.len() + pending.len() > most {
             return None;
         }
     }

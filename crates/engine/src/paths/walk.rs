@@ -1,163 +1,154 @@
-//! Runs a process symbolically, forking at each branch that depends on a read.
+//! Runs a process symbolically, a step at a time. At a fork its caller says which way to go.
 
-use lisa_litmus::{
-    Action, BinOp, Bound, Branch, Expr, Kind, Link, Op, Pairing, Process, Reading, Reg, Test, Trail, Value,
-};
-use lisa_relation::{EventSet, MAX_EVENTS};
-use lisa_source::Result;
+use lisa_litmus::{Action, BinOp, Bound, Branch, Expr, Kind, Link, Op, Pairing, Reg, Trail, Value};
+use lisa_relation::EventSet;
 
-use super::{Edge, Guard, Path, PathEvent, Term, TermId, Terms};
-use crate::Control;
+use super::code::Code;
+use super::fork::{Arm, Fork};
+use super::path::{Cut, Edge, Guard, Path, PathEvent};
+use super::rounds::Round;
+use super::run::{Origins, Run, Suspended};
+use super::terms::{Term, TermId, Terms};
+use crate::policy::Operands;
 
 /// The most steps of one path. Past it, a loop that the bound does not count is cut all the same.
 const MAX_STEPS: usize = 1 << 20;
-/// The most events and registers that all paths of a test may hold together.
-const MAX_SIZE: usize = 1 << 22;
 
-pub(crate) struct Limits<'a> {
-    pub unroll: u32,
-    pub register_events: bool,
-    pub control: &'a Control,
-    pub size: usize,
+#[derive(Clone, Copy)]
+pub(crate) enum Progress {
+    Moved,
+    /// The step is not over until an arm is [taken](Walker::take).
+    Fork(Fork),
+    /// No execution takes this path.
+    Impossible,
+    Ended,
 }
 
-/// Where a value comes from.
-#[derive(Clone, Default)]
-struct Origins {
-    /// The memory events that it depends on.
-    reads: EventSet,
-    /// The reads that controlled its assignment.
-    controls: EventSet,
-    /// The events that hand it over directly.
-    ports: EventSet,
+/// What has been added to a path since it was last [drained](Walker::drain), which must be one step.
+pub(crate) struct Made {
+    /// The number of the first of `events`.
+    pub first_event: usize,
+    pub events: Vec<PathEvent>,
+    pub edges: Vec<(Edge, EventSet, usize)>,
+    pub guards: Vec<Guard>,
+    pub operations: Vec<(TermId, usize)>,
+    /// If the step reads: how many of the operations come before that.
+    pub operations_before_read: Option<usize>,
+    /// If a round that wrote nothing has ended: the old and new terms of the registers that it changed.
+    pub quiet_round: Option<Vec<[TermId; 2]>>,
+    pub has_overflowed: bool,
 }
 
-impl Origins {
-    fn add(&mut self, other: &Self) {
-        self.reads.add_all(&other.reads);
-        self.controls.add_all(&other.controls);
-        self.ports.add_all(&other.ports);
-    }
-}
-
-#[derive(Clone, Default)]
-struct Run {
-    path: Path,
-    origins: Vec<Origins>,
-    next: usize,
-    steps: usize,
-    instance: usize,
-    /// The first event of the instruction's instance.
-    first_event: usize,
-    control: EventSet,
-    /// The part of `control` that assignments inherit.
-    scoped: EventSet,
-    /// The target of each backward jump so far.
-    jumped: Vec<usize>,
-    /// The last read that opened a pair, and the one before it.
-    opened: [Option<usize>; 2],
-}
-
-struct Walker<'a> {
-    process: &'a Process,
-    number: u16,
+pub(crate) struct Walker<'a> {
+    code: &'a Code<'a>,
     terms: &'a mut Terms,
-    unroll: usize,
+    pub(super) run: Run,
+    /// Off while a quiet operand is evaluated.
     register_events: bool,
-    reading: Reading,
-    run: Run,
-    /// The step being run.
-    step: usize,
-    pending: Vec<Run>,
+    operations_before_read: Option<usize>,
+    quiet_round: Option<Vec<[TermId; 2]>>,
 }
 
-/// The paths of one process. If the control stops the walk, some are missing.
-pub(crate) fn walk(test: &Test, number: usize, terms: &mut Terms, limits: &mut Limits) -> Result<Vec<Path>> {
-    let process = &test.processes[number];
-    let mut run = Run { origins: vec![Origins::default(); process.registers.len()], ..Run::default() };
-    run.path.registers = process.registers.iter().map(|register| terms.constant(register.initial)).collect();
-    let (unroll, register_events) = (limits.unroll as usize, limits.register_events);
-    let mut walker = Walker {
-        process,
-        number: number as u16,
-        terms,
-        unroll,
-        register_events,
-        reading: test.reading,
-        run,
-        step: 0,
-        pending: Vec::new(),
-    };
-    let mut paths = Vec::new();
-    for tick in 1usize.. {
-        let ended = walker.run.next >= process.steps.len();
-        if ended || !walker.advance() {
-            if ended {
-                let path = std::mem::take(&mut walker.run.path);
-                limits.size += path.events.len() + path.registers.len() + path.jumps.len();
-                paths.push(path);
-            }
-            let Some(run) = walker.pending.pop() else { break };
-            walker.run = run;
-        }
-        let refusal = if walker.run.path.events.len() >= MAX_EVENTS {
-            format!("P{number} has more than the limit of {MAX_EVENTS} events here")
-        } else if limits.size > MAX_SIZE || walker.pending.len() > 2 * MAX_EVENTS {
-            format!("P{number} has too many paths to list: {} so far", paths.len() + walker.pending.len())
-        } else if tick % 4096 == 0 && limits.control.stopped().is_some() {
-            break;
-        } else {
-            continue;
-        };
-        let span = process.instructions[process.steps[walker.step].instruction].span;
-        return Err(test
-            .source
-            .error(span, refusal)
-            .with_help("if a loop is to blame, lower the bound on unrolling"));
+impl<'a> Walker<'a> {
+    pub fn new(code: &'a Code<'a>, terms: &'a mut Terms) -> Self {
+        let registers = &code.process.registers;
+        let mut run = Run { origins: vec![Origins::default(); registers.len()], ..Run::default() };
+        run.path.registers = registers.iter().map(|register| terms.constant(register.initial)).collect();
+        Self::on(code, terms, run)
     }
-    Ok(paths)
-}
 
-impl Walker<'_> {
-    /// Runs one step. Gives `false` if no execution takes this path.
-    fn advance(&mut self) -> bool {
-        let process = self.process;
-        self.step = self.run.next;
-        let step = &process.steps[self.step];
-        if process.instructions[step.instruction].entry == self.step {
-            self.run.instance += 1;
-            self.run.first_event = self.run.path.events.len();
+    pub fn resume(code: &'a Code<'a>, terms: &'a mut Terms, suspended: Suspended) -> Self {
+        Self::on(code, terms, Run::resume(suspended))
+    }
+
+    fn on(code: &'a Code<'a>, terms: &'a mut Terms, run: Run) -> Self {
+        Self {
+            code,
+            terms,
+            run,
+            register_events: code.has_register_events,
+            operations_before_read: None,
+            quiet_round: None,
         }
-        (self.run.next, self.run.steps) = (self.step + 1, self.run.steps + 1);
+    }
+
+    /// The whole path that takes these arms. `None` if its guards contradict each other.
+    pub fn replay(code: &Code, terms: &mut Terms, arms: &[Arm]) -> Option<Path> {
+        let (mut walker, mut arms) = (Walker::new(code, terms), arms.iter());
+        let mut progress = Progress::Moved;
+        loop {
+            progress = match progress {
+                Progress::Moved => walker.step(),
+                Progress::Fork(fork) => walker.take_guarded(fork, *arms.next()?),
+                Progress::Impossible => return None,
+                Progress::Ended => return Some(walker.run.path),
+            };
+        }
+    }
+
+    pub fn suspend(&mut self, has_dependencies: bool) -> Suspended {
+        let step = self.run.step;
+        std::mem::replace(&mut self.run, Run { step, ..Run::default() }).suspend(has_dependencies)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.run.path
+    }
+
+    pub fn terms(&self) -> &Terms {
+        self.terms
+    }
+
+    pub fn events(&self) -> usize {
+        self.run.events()
+    }
+
+    pub fn current_step(&self) -> usize {
+        self.run.step
+    }
+
+    pub fn drain(&mut self) -> Made {
+        let (first_event, path) = (self.run.drained, &mut self.run.path);
+        self.run.drained += path.events.len();
+        Made {
+            first_event,
+            events: std::mem::take(&mut path.events),
+            edges: std::mem::take(&mut path.edges),
+            guards: std::mem::take(&mut path.guards),
+            operations: std::mem::take(&mut path.operations),
+            operations_before_read: self.operations_before_read.take(),
+            quiet_round: self.quiet_round.take(),
+            has_overflowed: path.overflow.take().is_some(),
+        }
+    }
+
+    pub fn step(&mut self) -> Progress {
+        let (process, index) = (self.code.process, self.run.next);
+        let Some(step) = process.steps.get(index) else { return Progress::Ended };
+        (self.run.step, self.run.next, self.run.steps) = (index, index + 1, self.run.steps + 1);
+        if process.instructions[step.instruction].entry == index {
+            self.run.instance += 1;
+            self.run.first_event = self.run.events();
+            self.run.rounds.end_choice();
+        }
+        let round = self.code.live_at_head(index).and_then(|_| self.visit(index));
         match &step.op {
-            _ if self.run.steps > MAX_STEPS => self.cut(),
+            _ if self.run.steps > MAX_STEPS => self.cut(None),
             Op::Assign { register, value, links } => self.assign(*register, value, links),
             Op::Act(action) => self.act(action),
             Op::Branch(branch) => return self.branch(branch),
-            &Op::Choose { target } => {
-                let mut other = self.run.clone();
-                other.next = target;
-                other.path.jumps.push(true);
-                self.run.path.jumps.push(false);
-                self.pending.push(other);
+            Op::Choose { .. } => {
+                self.run.rounds.note_choice();
+                return Progress::Fork(Fork::Choice);
             }
-            Op::Assume(condition) => {
-                let term = self.evaluate(condition, false, &mut Origins::default());
-                let guard = match self.terms.get(term) {
-                    Term::Binary(BinOp::Eq, left, right) => {
-                        self.terms.as_constant(right).map(|value| Guard::new(left, true, value))
-                    }
-                    _ => None,
-                };
-                return self.require(guard.unwrap_or(Guard::new(term, false, Value::ZERO)));
-            }
+            Op::Assume(condition) => return self.assume(condition),
             &Op::Round(counter) => {
                 match self.terms.as_constant(self.run.path.registers[counter.0 as usize]) {
-                    Some(Value::Int(rounds)) if rounds < self.unroll as i64 => {
+                    Some(Value::Int(rounds)) if rounds < self.code.unroll as i64 => {
                         self.run.path.registers[counter.0 as usize] =
                             self.terms.constant(Value::Int(rounds + 1));
                     }
-                    _ => self.cut(),
+                    _ => self.cut(round),
                 }
             }
             &Op::SaveControl(slot) => {
@@ -170,23 +161,129 @@ impl Walker<'_> {
             }
             Op::Mark(_) => {}
         }
+        Progress::Moved
+    }
+
+    /// Ends the step that forked. The caller answers for the arm's guard.
+    pub fn take(&mut self, arm: Arm) {
+        match &self.code.process.steps[self.run.step].op {
+            _ if arm == Arm::Falls => {}
+            Op::Branch(branch) => self.jump(branch, false),
+            &Op::Choose { target } => self.run.next = target,
+            _ => unreachable!("only a branch or a choice forks"),
+        }
+    }
+
+    /// Ends the step that forked, and adds the arm's guard to the path.
+    pub fn take_guarded(&mut self, fork: Fork, arm: Arm) -> Progress {
+        if fork.guard(arm).is_some_and(|guard| !self.require(guard)) {
+            return Progress::Impossible;
+        }
+        self.take(arm);
+        Progress::Moved
+    }
+
+    fn assume(&mut self, condition: &Expr) -> Progress {
+        self.run.rounds.note_assumption();
+        let term = self.evaluate(condition, false, &mut Origins::default());
+        let guard = match self.terms.get(term) {
+            Term::Binary(BinOp::Eq, left, right) => {
+                self.terms.as_constant(right).map(|value| Guard::new(left, true, value))
+            }
+            _ => None,
+        };
+        if self.require(guard.unwrap_or(Guard::new(term, false, Value::ZERO))) {
+            Progress::Moved
+        } else {
+            Progress::Impossible
+        }
+    }
+
+    /// Adds a guard to the path, and tells whether the path is still possible.
+    fn require(&mut self, guard: Guard) -> bool {
+        if let Some(value) = self.terms.as_constant(guard.term) {
+            return guard.accepts(value);
+        }
+        for known in self.run.path.guards.iter().rev().take(64).filter(|known| known.term == guard.term) {
+            if known.equal {
+                return guard.accepts(known.value);
+            }
+            if known.value == guard.value {
+                return !guard.equal;
+            }
+        }
+        self.run.path.guards.push(guard);
         true
     }
 
+    fn branch(&mut self, branch: &Branch) -> Progress {
+        let mut origins = Origins::default();
+        let term = self.evaluate(&branch.condition, false, &mut origins);
+        match branch.trail {
+            Trail::Event => {
+                let event = self.emit(Kind::Branch);
+                self.edge(Edge::InsideData, origins.ports, event);
+                self.run.control.add_all(&origins.reads);
+            }
+            Trail::Control => {
+                origins.reads.add_all(&origins.controls);
+                self.run.control.add_all(&origins.reads);
+                // In herd7, control passes on to assignments only from reads that came through a register.
+                self.run
+                    .scoped
+                    .add_all(&origins.reads.intersection(&EventSet::range(0, self.run.first_event)));
+            }
+            Trail::Nothing => {}
+        }
+        let fork = Fork::Branch { term, only_one: branch.only_one };
+        match self.terms.as_constant(term).map(|value| fork.arm_for(value)) {
+            None => return Progress::Fork(fork),
+            Some(None) => return Progress::Impossible,
+            Some(Some(Arm::Jumps)) => self.jump(branch, true),
+            Some(Some(Arm::Falls)) => {}
+        }
+        Progress::Moved
+    }
+
+    fn jump(&mut self, branch: &Branch, is_constant: bool) {
+        let (run, target) = (&mut self.run, branch.target);
+        run.next = target;
+        let counts = match branch.bound {
+            _ if target > run.step => false,
+            Bound::Always => true,
+            // A loop that counts by itself runs in full, unless it has stopped counting.
+            Bound::UnlessConstant => !is_constant || run.rounds.would_repeat(target, &run.path.registers),
+            Bound::Never => false,
+        };
+        if counts && run.jumped.iter().filter(|&&known| known == target).count() >= self.code.unroll {
+            let round = self.visit(target);
+            self.cut(round);
+        } else if counts {
+            run.jumped.push(target);
+        }
+    }
+
+    /// Arrives at a loop's head, and gives the round that this ends.
+    fn visit(&mut self, head: usize) -> Option<Round> {
+        let events = self.run.events();
+        let completed = self.run.rounds.visit(head, events, &self.run.path.registers)?;
+        self.quiet_round = completed.changes.or(self.quiet_round.take());
+        Some(completed.round)
+    }
+
+    fn cut(&mut self, round: Option<Round>) {
+        self.run.instance += 1;
+        self.emit(Kind::Cut);
+        self.run.path.cut = Some(Cut { step: self.run.step, round: round.unwrap_or(Round::NONE) });
+        self.run.next = usize::MAX;
+    }
+}
+
+/// Events, and how values flow between them.
+impl Walker<'_> {
     fn emit(&mut self, kind: Kind) -> usize {
-        let (step, instance) = (self.step, self.run.instance);
-        let event = self.run.path.events.len();
-        self.run.path.events.push(PathEvent {
-            kind,
-            step,
-            instance,
-            address: None,
-            location: None,
-            value: None,
-            read: None,
-            register: None,
-            is_data: false,
-        });
+        let event = self.run.events();
+        self.run.path.events.push(PathEvent::new(kind, self.run.step, self.run.instance));
         if !kind.is_register() && kind != Kind::Cut {
             self.edge(Edge::Control, self.run.control.clone(), event);
         }
@@ -194,7 +291,7 @@ impl Walker<'_> {
     }
 
     fn edge(&mut self, edge: Edge, mut sources: EventSet, target: usize) {
-        if matches!(edge, Edge::InsideData | Edge::InsideControl | Edge::InsideOrder) && !sources.is_empty() {
+        if edge.is_inside() && !sources.is_empty() {
             sources = sources.difference(&EventSet::range(0, self.run.first_event));
         }
         sources.remove(target);
@@ -203,15 +300,8 @@ impl Walker<'_> {
         }
     }
 
-    fn cut(&mut self) {
-        self.run.instance += 1;
-        self.emit(Kind::Cut);
-        self.run.path.cut = Some(self.step);
-        self.run.next = usize::MAX;
-    }
-
     fn has_events(&self, register: Reg) -> bool {
-        self.register_events && self.process.registers[register.0 as usize].name.is_some()
+        self.register_events && self.code.process.registers[register.0 as usize].name.is_some()
     }
 
     fn fetch(&mut self, register: Reg, is_data: bool, into: &mut Origins) -> TermId {
@@ -219,7 +309,7 @@ impl Walker<'_> {
         let mut origins = self.run.origins[register.0 as usize].clone();
         if self.has_events(register) {
             let event = self.emit(Kind::RegisterRead);
-            let read = &mut self.run.path.events[event];
+            let read = &mut self.run.path.events[event - self.run.drained];
             (read.register, read.value, read.is_data) = (Some(register), Some(term), is_data);
             let write = std::mem::replace(&mut origins.ports, EventSet::single(event));
             self.edge(Edge::Register, write, event);
@@ -236,14 +326,14 @@ impl Walker<'_> {
                 let [left, right] = operands.each_ref().map(|operand| self.evaluate(operand, is_data, into));
                 let term = self.terms.binary(*op, left, right);
                 if self.terms.get(term) == Term::Binary(*op, left, right) {
-                    self.run.path.operations.push((term, self.step));
+                    self.run.path.operations.push((term, self.run.step));
                 } else if self
                     .terms
                     .as_constant(left)
                     .zip(self.terms.as_constant(right))
                     .is_some_and(|(left, right)| op.overflows(left, right))
                 {
-                    self.run.path.overflow.get_or_insert(self.step);
+                    self.run.path.overflow.get_or_insert(self.run.step);
                 }
                 term
             }
@@ -252,7 +342,7 @@ impl Walker<'_> {
                     operands.each_ref().map(|operand| self.evaluate(operand, is_data, into));
                 let term = self.terms.select(condition, then, otherwise);
                 if self.terms.get(term) == Term::Select(condition, then, otherwise) {
-                    self.run.path.operations.push((term, self.step));
+                    self.run.path.operations.push((term, self.run.step));
                 }
                 term
             }
@@ -293,12 +383,13 @@ impl Walker<'_> {
         inputs[..Link::Order as usize].iter().for_each(|input| origins.add(input));
         if self.has_events(register) {
             let event = self.emit(Kind::RegisterWrite);
-            let write = &mut self.run.path.events[event];
+            let write = &mut self.run.path.events[event - self.run.drained];
             (write.register, write.value) = (Some(register), Some(term));
             self.connect(inputs, event);
             origins.ports = EventSet::single(event);
         }
-        self.run.path.registers[register.0 as usize] = term;
+        let old = std::mem::replace(&mut self.run.path.registers[register.0 as usize], term);
+        self.run.rounds.note_assignment(self.code, register, old);
         self.run.origins[register.0 as usize] = origins;
     }
 
@@ -317,8 +408,12 @@ impl Walker<'_> {
         };
         let early = if action.kind.reads() { None } else { value(self, &mut inputs) };
         let event = self.emit(action.kind);
+        self.operations_before_read = action.kind.reads().then_some(self.run.path.operations.len());
+        if action.kind.writes() || action.kind == Kind::Special {
+            self.run.rounds.note_write();
+        }
         let result = match action.kind.reads() {
-            true => self.terms.intern(Term::Read { process: self.number, event: event as u16 }),
+            true => self.terms.intern(Term::Read { process: self.code.number as u16, event: event as u16 }),
             false => early.unwrap_or_else(|| self.terms.constant(Value::ZERO)),
         };
         if let Some(register) = action.into {
@@ -332,14 +427,15 @@ impl Walker<'_> {
             self.store(register, result, &output);
         }
         let written = if action.kind.reads() { value(self, &mut inputs) } else { early };
-        let emitted = &mut self.run.path.events[event];
+        let emitted = &mut self.run.path.events[event - self.run.drained];
         (emitted.address, emitted.value, emitted.read) =
             (address, written, action.kind.reads().then_some(result));
         self.connect(&inputs, event);
         if action.address.is_some() {
             self.edge(Edge::Address, inputs[Link::Address as usize].reads.clone(), event);
             // herd7 counts every operand of what is no plain write as an address. A machine's manual does not.
-            let is_data = action.kind == Kind::Write || self.reading == Reading::Native && action.width != 0;
+            let is_data =
+                action.kind == Kind::Write || self.code.operands == Operands::BySize && action.width != 0;
             let edge = if is_data { Edge::Data } else { Edge::Address };
             self.edge(edge, inputs[Link::Data as usize].reads.clone(), event);
             if action.kind == Kind::Update && !is_data {
@@ -355,86 +451,6 @@ impl Walker<'_> {
                 self.run.opened = [earlier.filter(|_| is_own), None];
                 self.edge(Edge::Rmw, read.into_iter().collect(), event);
             }
-        }
-    }
-
-    /// Adds a guard to the path, and tells whether the path is still possible.
-    fn require(&mut self, guard: Guard) -> bool {
-        if let Some(value) = self.terms.as_constant(guard.term) {
-            return guard.accepts(value);
-        }
-        for known in self.run.path.guards.iter().rev().take(64).filter(|known| known.term == guard.term) {
-            if known.equal {
-                return guard.accepts(known.value);
-            }
-            if known.value == guard.value {
-                return !guard.equal;
-            }
-        }
-        self.run.path.guards.push(guard);
-        true
-    }
-
-    fn branch(&mut self, branch: &Branch) -> bool {
-        let mut origins = Origins::default();
-        let term = self.evaluate(&branch.condition, false, &mut origins);
-        match branch.trail {
-            Trail::Event => {
-                let event = self.emit(Kind::Branch);
-                self.edge(Edge::InsideData, origins.ports, event);
-                self.run.control.add_all(&origins.reads);
-            }
-            Trail::Control => {
-                origins.reads.add_all(&origins.controls);
-                self.run.control.add_all(&origins.reads);
-                // In herd7, control passes on to assignments only from reads that came through a register.
-                self.run
-                    .scoped
-                    .add_all(&origins.reads.intersection(&EventSet::range(0, self.run.first_event)));
-            }
-            Trail::Nothing => {}
-        }
-        let falls = Guard::new(term, true, Value::ZERO);
-        let jumps = if branch.only_one {
-            Guard::new(term, true, Value::ONE)
-        } else {
-            Guard::new(term, false, Value::ZERO)
-        };
-        let constant = self.terms.as_constant(term);
-        if constant.is_none() {
-            let before = self.run.clone();
-            let possible = self.require(jumps);
-            if possible {
-                self.jump(branch, false);
-            }
-            let jumped = std::mem::replace(&mut self.run, before);
-            self.pending.extend(possible.then_some(jumped));
-        } else if self.require(jumps) {
-            self.jump(branch, true);
-            return true;
-        }
-        self.run.path.jumps.push(false);
-        self.require(falls)
-    }
-
-    fn jump(&mut self, branch: &Branch, constant: bool) {
-        self.run.path.jumps.push(true);
-        self.run.next = branch.target;
-        if branch.target <= self.step
-            && (branch.bound == Bound::Always || branch.bound == Bound::UnlessConstant && !constant)
-        {
-            if self
-                .run
-                .jumped
-                .iter()
-                .filter(|&&target| target == branch.target)
-                .nth(self.unroll.wrapping_sub(1))
-                .is_some()
-                || self.unroll == 0
-            {
-                return self.cut();
-            }
-            self.run.jumped.push(branch.target);
         }
     }
 }

@@ -50,7 +50,7 @@ pub(crate) fn search_structure(
         return Ok(());
     }
     worker.stats.structures += 1;
-    Descent { worker, counter, valuation, nesting: 0 }.stage(&structure, &Decided::default())
+    Descent { worker, counter, valuation, nesting: 0 }.stage(&structure, &Decided::at_first(&structure))
 }
 
 struct Descent<'d, 'w, 'c> {

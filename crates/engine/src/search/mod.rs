@@ -22,7 +22,6 @@ mod throttle;
 mod trail;
 mod watch;
 
-#[allow(unused_imports, reason = "the entry point for other sources of structures")]
 pub(crate) use descent::search_structure;
 pub(crate) use listed::ListedPaths;
 

@@ -255,16 +255,7 @@ impl Propagators {
 
     pub fn report_cuts(&self, program: &Program, stats: &mut Stats) {
         for pruner in &self.checks {
-            let name = match pruner.watch.check.site.map(|site| program.place(site)) {
-                Some((source, span)) => {
-                    let text = source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
-                    format!("{}:{}: {text}", source.name(), source.position(span).0)
-                }
-                None => "counters that would exceed themselves".to_owned(),
-            };
-            let (ended, ahead) = stats.cuts.entry(name).or_default();
-            *ended += pruner.failures;
-            *ahead += pruner.prunings;
+            stats.note_cuts(program, pruner.watch.check.site, pruner.failures, pruner.prunings);
         }
     }
 }

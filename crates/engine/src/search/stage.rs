@@ -21,11 +21,17 @@ use crate::{Flag, Judge, Structure};
 const WORDS_PER_WORK: usize = 16;
 
 /// What earlier stages have decided. Reads-from and the final writes are in the valuation.
-#[derive(Default)]
 pub(super) struct Decided {
     choices: Choices,
     /// By `with`.
     pub chosen: Vec<Option<Chosen>>,
+}
+
+impl Decided {
+    /// What the structure came with.
+    pub fn at_first(structure: &Structure) -> Self {
+        Self { choices: Choices::NONE, chosen: structure.chosen.clone() }
+    }
 }
 
 pub(super) struct Stage<'s> {

@@ -33,11 +33,12 @@ fn on_structure(work: impl Fn(&mut Worker, &mut Counter, &mut Valuation, Structu
     let (model, control) = (Model::load(&model, None, &NoFiles).unwrap(), Control::default());
     let (problem, query) =
         (Problem::new(&test, &model, &Options::default(), &control).unwrap(), Query::default());
+    let listing = problem.small_listing(&control).unwrap().unwrap();
     let job = Job::new(&problem, &query, &control);
     let source = |worker: &mut Worker, counter: &mut Counter| {
         let mut valuation = Valuation::default();
-        valuation.restart(&problem.listing.terms);
-        work(worker, counter, &mut valuation, Structure::new(&problem, &problem.listing, &[0, 0]));
+        valuation.restart(&listing.terms);
+        work(worker, counter, &mut valuation, Structure::new(&problem, &listing, &[0, 0]));
         Ok(())
     };
     tree::run(&job, &source, None);
@@ -47,7 +48,7 @@ fn on_structure(work: impl Fn(&mut Worker, &mut Counter, &mut Valuation, Structu
 fn on_stage(work: impl Fn(&mut Stage, &mut Valuation, &mut Worker) + Sync) {
     on_structure(|worker, _, valuation, structure| {
         valuation.start(&structure);
-        let (decided, mut circuit) = (Decided::default(), Circuit::default());
+        let (decided, mut circuit) = (Decided::at_first(&structure), Circuit::default());
         let mut stage = Stage::new(worker, valuation, &structure, &decided, &mut circuit).unwrap();
         work(&mut stage, valuation, worker);
     });

@@ -1,6 +1,6 @@
 //! What a query assumes of the final state: the test's filter, and a truth of its condition.
 
-use lisa_litmus::{Proposition, Test, Value};
+use lisa_litmus::{Place, Proposition, Reg, Test, Value};
 
 use super::query::{Filter, Query};
 use crate::Problem;
@@ -44,6 +44,17 @@ impl<'a> Assumptions<'a> {
             }
             _ => {}
         }
+    }
+
+    /// Whether a process may end with these registers. `value` gives a register's, if that is known.
+    #[inline]
+    pub fn may_end_with(&self, process: usize, value: impl Fn(Reg) -> Option<Value>) -> bool {
+        self.guards.iter().all(|(observed, guard)| match self.test.observed[*observed].place {
+            Place::Register { process: owner, register } if owner == process => {
+                value(register).is_none_or(|value| guard.accepts(value))
+            }
+            _ => true,
+        })
     }
 
     /// Whether nothing is known to fail. `observe` gives an observed value, if that is known.

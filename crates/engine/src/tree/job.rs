@@ -11,12 +11,14 @@ use lisa_source::{Diagnostic, Result};
 
 use super::assumptions::Assumptions;
 use super::query::{Found, Query};
-use crate::{Control, Execution, Problem, Stats, Stopped, Tally};
+use crate::{At, Control, Execution, Lasting, Problem, Stats, Stopped, Tally};
 
 /// What ends a search early.
 pub(crate) enum Finding {
     /// The first execution, and the tally that counts it.
     Witness(Box<Execution>, Tally),
+    /// A process at the bound on unrolling, after such a round.
+    Reached(At, Option<Lasting>),
     Error(Diagnostic),
 }
 
@@ -86,15 +88,18 @@ impl<'a> Job<'a> {
 
     pub fn finish(&self) -> Result<Found> {
         let Results { mut tally, stats, stopped, finding } = std::mem::take(&mut *self.results());
-        let first = match finding {
+        let (mut first, mut reached) = (None, None);
+        let stopped = stopped.filter(|_| finding.is_none());
+        match finding {
             Some((_, Finding::Error(error))) => return Err(error),
             Some((_, Finding::Witness(execution, own))) => {
                 tally = Tally { undecided: 0, ..own };
-                Some(*execution)
+                first = Some(*execution);
             }
-            None => None,
-        };
+            Some((_, Finding::Reached(at, lasting))) => reached = Some((at, lasting)),
+            None => {}
+        }
         tally.states.sort();
-        Ok(Found { tally, stopped: stopped.filter(|_| first.is_none()), first, stats })
+        Ok(Found { tally, stopped, first, stats, reached, left_out: None })
     }
 }

@@ -1,26 +1,29 @@
 //! What a search is asked, and what it answers.
 
-use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
 use lisa_litmus::Test;
 
-use crate::paths::{Path, Terms};
-use crate::{Execution, Shard, Stats, Stopped, Tally};
+use crate::paths::{Lasting, Path, Round, Terms};
+use crate::{At, Execution, Shard, Stats, Stopped, Tally};
 
 /// Which executions a search is about: each process takes a path that the scope admits, and at
 /// least one takes a marked path.
-#[derive(Clone, Debug, Default)]
-pub enum Scope<'q> {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Scope {
     /// Those in which every process ends.
     #[default]
     Complete,
     /// Those that the bound on unrolling cuts.
     Cut,
-    /// Those that read through something that is no address.
+    /// Those that read through something that is no address, and are not cut.
     Stray,
-    Selected(Selection<'q>),
+    /// Those with any access that goes to no variable, cut or not.
+    AnyStray,
+    /// Those in which each process ends or repeats a round on the final state, and one repeats.
+    Hang,
+    /// The same, where one of the rounds repeats only because an operation fails without cause.
+    SpuriousHang,
 }
 
 /// How a path lies in a scope.
@@ -37,32 +40,34 @@ impl Admitted {
     }
 }
 
-type Admit<'q> = dyn Fn(usize, &Path) -> Option<Admitted> + Send + Sync + 'q;
-
-/// Any predicate on a process and its path.
-#[derive(Clone)]
-pub struct Selection<'q>(Arc<Admit<'q>>);
-
-impl fmt::Debug for Selection<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("Selection")
-    }
-}
-
-impl<'q> Scope<'q> {
-    pub(crate) fn selected(admit: impl Fn(usize, &Path) -> Option<Admitted> + Send + Sync + 'q) -> Self {
-        Self::Selected(Selection(Arc::new(admit)))
-    }
-
+impl Scope {
     /// `None` if no execution of the scope takes this path.
-    pub(crate) fn admit(&self, test: &Test, terms: &Terms, process: usize, path: &Path) -> Option<Admitted> {
-        let (is_cut, reads_nothing) = (path.cut.is_some(), path.reads_nothing(test, process, terms));
+    pub(crate) fn admit(self, test: &Test, terms: &Terms, process: usize, path: &Path) -> Option<Admitted> {
+        let ending = path
+            .cut
+            .as_ref()
+            .map_or(Some(Admitted::unpinned(self == Self::Complete)), |cut| self.admit_round(&cut.round))?;
         match self {
-            Self::Complete => (!is_cut && !reads_nothing).then_some(Admitted::unpinned(true)),
-            Self::Cut => (!reads_nothing).then_some(Admitted::unpinned(is_cut)),
-            Self::Stray => (!is_cut).then_some(Admitted::unpinned(reads_nothing)),
-            Self::Selected(Selection(admit)) => admit(process, path),
+            Self::Complete | Self::Cut => (!path.reads_nothing(test, process, terms)).then_some(ending),
+            Self::Stray => Some(Admitted::unpinned(path.reads_nothing(test, process, terms))),
+            Self::AnyStray => Some(Admitted::unpinned(path.stray.is_some())),
+            Self::Hang | Self::SpuriousHang => path.stray.is_none().then_some(ending),
         }
+    }
+
+    /// `None` if no execution of the scope has a process that is cut after this round.
+    pub(crate) fn admit_round(self, round: &Round) -> Option<Admitted> {
+        let pinned = |marked| round.may_repeat().then(|| Admitted { marked, pinned: round.events.clone() });
+        match self {
+            Self::Complete | Self::Stray => None,
+            Self::Cut | Self::AnyStray => Some(Admitted::unpinned(self == Self::Cut)),
+            Self::Hang => pinned(true).filter(|_| !round.is_spurious),
+            Self::SpuriousHang => pinned(round.is_spurious),
+        }
+    }
+
+    pub(crate) fn admits_strays(self) -> bool {
+        matches!(self, Self::Stray | Self::AnyStray)
     }
 }
 
@@ -101,7 +106,7 @@ pub enum Amount {
 
 #[derive(Clone, Debug, Default)]
 pub struct Query<'q> {
-    pub scope: Scope<'q>,
+    pub scope: Scope,
     /// Keeps only the executions in which the test's proposition has this truth.
     pub assumed: Option<bool>,
     /// Keeps only the executions that raise this flag.
@@ -116,7 +121,7 @@ impl Query<'_> {
     /// Whether an operation or an access that has no meaning is an error. In an execution that the
     /// test's result does not count, it is none.
     pub(crate) fn raises_faults(&self) -> bool {
-        matches!(self.scope, Scope::Complete) && self.judge == Judge::Model
+        self.scope == Scope::Complete && self.judge == Judge::Model
     }
 }
 
@@ -125,4 +130,16 @@ pub struct Found {
     pub first: Option<Execution>,
     pub stopped: Option<Stopped>,
     pub stats: Stats,
+    /// For a search for the bound on unrolling: where it is reached, and after what kind of round.
+    pub(crate) reached: Option<(At, Option<Lasting>)>,
+    /// Known only to growth.
+    pub(crate) left_out: Option<LeftOut>,
+}
+
+/// Whether a search has passed by any execution that is cut, and any with a stray access. If it ran to
+/// its end, then what it has not passed by does not exist in its part of the tree.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LeftOut {
+    pub cut: bool,
+    pub stray: bool,
 }

@@ -8,7 +8,7 @@ use lisa_source::Diagnostic;
 
 use super::cursor::{Cursor, Task};
 use super::job::{Finding, Job};
-use crate::{Stats, Stopped, Tally};
+use crate::{At, Lasting, Stats, Stopped, Tally};
 
 /// The work between two looks at the clock and the crew, in operations on small matrices.
 const POLL: usize = 1 << 10;
@@ -47,6 +47,10 @@ impl<'a> Worker<'a> {
     pub(super) fn report(&mut self, finding: Finding) -> Flow {
         self.job.report(self.cursor.choices().collect(), finding);
         Err(Halt)
+    }
+
+    pub fn reach(&mut self, at: At, lasting: Option<Lasting>) -> Flow {
+        self.report(Finding::Reached(at, lasting))
     }
 
     pub fn fail(&mut self, error: Diagnostic) -> Flow {

@@ -202,7 +202,11 @@ impl Explained {
             ));
         }
         warnings.extend(explanation.cut.map(|cut| {
-            format!("Incomplete: the loop at {} was cut at its bound, so a longer execution may end so. Raise it {}.", at(cut), self.client.unroll())
+            format!(
+                "Incomplete: the loop at {} was cut at its bound, so a longer execution may end so. {}",
+                at(cut),
+                self.client.advice_on_bound(explanation.is_endless)
+            )
         }));
         warnings.extend(explanation.stray_read.map(|read| {
             format!(

@@ -1,0 +1,730 @@
+//! The walk down the tree of growth: whose turn it is, and each way in which its next event can go.
+//!
+//! Invariant: each call leaves the graph, the history and the schedule as it found them, unless it halts.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use lisa_cat::formula::Given;
+use lisa_litmus::{Kind, Value};
+use lisa_relation::MAX_EVENTS;
+use smallvec::SmallVec;
+
+use super::bits::{Bits, Narrowest};
+use super::goal::{Goal, Sightings, Skipping, note};
+use super::handover::Finished;
+use super::history::{History, Joining, Record, Source, Writes};
+use super::monitor::{Graph, Place};
+use super::plan::Plan;
+use super::prospects::Locations;
+use super::schedule::{Course, Schedule, State, Turn, Wait};
+use super::tree::{NodeId, NodeKind, PathTree, Stop};
+use crate::paths::{Arm, Edge, TermId};
+use crate::tree::{Counter, Flow, Halt, Scope, Weight, Worker};
+use crate::values::Known;
+use crate::{At, Stopped};
+
+/// The work of one event, as [`Worker::spend`] counts it.
+const EVENT_WORK: usize = 2;
+/// A longer chain of free choices is taken in several turns.
+const MAX_CHOICES_AHEAD: usize = 2;
+
+/// What holds of the execution so far.
+#[derive(Clone, Copy, Default)]
+struct Trace {
+    /// The process that moved last.
+    last: usize,
+    /// One bit for each of the formula's alarms that is raised.
+    alarms: u64,
+    /// Whether something is left for the search of the structure to decide or to report.
+    is_unsettled: bool,
+    has_stray: bool,
+}
+
+impl Trace {
+    fn unsettled(self) -> Self {
+        Self { is_unsettled: true, ..self }
+    }
+
+    fn after(self, stop: Stop) -> Self {
+        Self { is_unsettled: self.is_unsettled || stop.has_fault, ..self }
+    }
+}
+
+/// A process at an event.
+#[derive(Clone, Copy)]
+struct Move {
+    process: usize,
+    node: NodeId,
+    trace: Trace,
+}
+
+/// Where an event goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    /// It has no address.
+    Nowhere,
+    Variable(usize),
+    Astray,
+    /// Its address depends on an open read.
+    Open(TermId),
+}
+
+/// What came of trying one way for an access.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tried {
+    Done,
+    /// The model forbids it.
+    Rejected,
+}
+
+struct Grower<'g, 'w, 'c> {
+    plan: &'g Plan,
+    goal: Goal,
+    sightings: &'g Sightings,
+    worker: &'g mut Worker<'w>,
+    counter: &'g mut Counter<'c>,
+    tree: PathTree<'g>,
+    schedule: Schedule,
+    history: History,
+    /// Where each open address is taken to lead.
+    aims: Vec<(TermId, Aim)>,
+    /// By rule: the ways that it ruled out.
+    rejections: Vec<u64>,
+    /// How many more events may be tried.
+    budget: u64,
+    depth: usize,
+}
+
+/// Walks the tree from its root. Past `budget` events it stops as if its time were up.
+pub(crate) fn grow(
+    plan: &Plan,
+    goal: Goal,
+    budget: Option<u64>,
+    sightings: &Sightings,
+    worker: &mut Worker,
+    counter: &mut Counter,
+) -> Flow {
+    let problem = worker.job.problem;
+    let (processes, variables) = (problem.codes.len(), plan.variables.count());
+    let skipping = if let Goal::Bound(skipping) = goal { skipping } else { Skipping::Nothing };
+    let mut grower = Grower {
+        plan,
+        goal,
+        sightings,
+        worker,
+        counter,
+        tree: PathTree::new(
+            &problem.codes,
+            plan.has_dependencies(),
+            problem.test.dialect.unbounded_integers,
+            skipping,
+        ),
+        schedule: Schedule { courses: Vec::new() },
+        history: History {
+            records: Vec::new(),
+            events: vec![Vec::new(); processes],
+            writes: vec![Writes::default(); variables],
+        },
+        aims: Vec::new(),
+        rejections: vec![0; plan.rule_sites.len()],
+        budget: budget.unwrap_or(u64::MAX),
+        depth: 0,
+    };
+    let flow = grower
+        .begin(&mut Graph::<Narrowest>::new(&plan.monitor, processes, plan.place_count()), Trace::default());
+    if problem.options.timed {
+        for (&site, &count) in plan.rule_sites.iter().zip(&grower.rejections).filter(|(_, count)| **count > 0)
+        {
+            grower.worker.stats.note_cuts(&problem.program, Some(site), count, 0);
+        }
+    }
+    flow
+}
+
+impl Grower<'_, '_, '_> {
+    /// Tries each of `count` options. One alone is no decision.
+    #[inline(always)]
+    fn each(&mut self, count: usize, mut take: impl FnMut(&mut Self, usize) -> Flow) -> Flow {
+        if count > 1 {
+            self.worker.cursor.open(Weight::of(count), 0..count);
+        }
+        let mut only = (count == 1).then_some(0);
+        while let Some(option) = if count > 1 { self.worker.cursor.next() } else { only.take() } {
+            take(self, option)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the initial writes, and puts each process at its first stop.
+    fn begin<B: Bits>(&mut self, graph: &mut Graph<B>, mut trace: Trace) -> Flow {
+        while let Some(&initial) = self.plan.variables.initial.get(graph.len()) {
+            if graph.is_full() {
+                return self.widen(graph, |this, graph| this.begin(graph, trace));
+            }
+            let location = graph.len();
+            graph.push(Place { sort: self.plan.sorts.initial, process: None, location: Some(location) });
+            graph.prepare();
+            if graph.check().is_some() {
+                return Ok(());
+            }
+            trace.alarms |= if self.plan.is_exact { graph.alarms() } else { 0 };
+            let written = Known::Value(initial);
+            self.history.records.push(Record {
+                node: None,
+                kind: Kind::Write,
+                location: Some(location),
+                source: Source::Any,
+                written,
+            });
+            let writes = &mut self.history.writes[location];
+            if self.plan.places(self.plan.sorts.initial, location) {
+                &mut writes.order
+            } else {
+                &mut writes.unplaced
+            }
+            .push(location);
+        }
+        for process in 0..self.history.events.len() {
+            let root = self.tree.root(process);
+            let Some(stop) = self.tree.advance(process, root) else { return Ok(()) };
+            trace = trace.after(stop);
+            self.schedule.courses.push(self.course(process, stop.node));
+            if !self.may_stand(process, stop.node)? {
+                return Ok(());
+            }
+        }
+        self.grow(graph, trace)
+    }
+
+    #[cold]
+    fn widen<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        work: impl FnOnce(&mut Self, &mut Graph<B::Wider>) -> Flow,
+    ) -> Flow {
+        if B::CAPACITY == MAX_EVENTS {
+            let name = self.worker.job.problem.test.source.name();
+            let message = format!("{name}: an execution has more than the limit of {MAX_EVENTS} events");
+            return self
+                .worker
+                .fail(lisa_source::Diagnostic::new(message).with_help(crate::paths::LOWER_THE_BOUND));
+        }
+        graph.widened(|graph| work(self, graph))
+    }
+
+    #[inline]
+    fn course(&self, process: usize, node: NodeId) -> Course {
+        let own = self.tree.node(node);
+        let state = match &own.kind {
+            NodeKind::End(_) | NodeKind::Cut(_) => {
+                return Course { node, future: Locations::NONE, state: State::Done };
+            }
+            NodeKind::Event(emitted) if !emitted.event.kind.reads() => State::Acting,
+            _ => State::Reading,
+        };
+        Course { node, future: self.plan.futures.writes(process, own.step), state }
+    }
+
+    /// Whether the goal can still be met with a process at that node. The events so far must have passed
+    /// the monitor.
+    #[inline]
+    fn may_stand(&mut self, process: usize, node: NodeId) -> Result<bool, Halt> {
+        let (job, own) = (self.worker.job, self.tree.node(node));
+        Ok(match (&own.kind, self.goal) {
+            (NodeKind::Cut(round), Goal::LastingCut) if round.lasting.is_none() => true,
+            (NodeKind::Cut(round), Goal::Bound(_) | Goal::LastingCut) => {
+                return self.worker.reach(At { process, step: own.step }, round.lasting).map(|()| false);
+            }
+            (NodeKind::Cut(round), Goal::Executions) => {
+                note(&self.sightings.cut);
+                job.query
+                    .scope
+                    .admit_round(round)
+                    .is_some_and(|admitted| self.plan.may_stay(&self.history, process, admitted.pinned))
+            }
+            (NodeKind::End(registers), Goal::Executions) => job
+                .assumptions
+                .may_end_with(process, |register| self.tree.value(registers[register.0 as usize]).value()),
+            (NodeKind::TooLong, _) => {
+                return self
+                    .worker
+                    .fail(job.problem.codes[process].too_long(job.problem.test, own.step))
+                    .map(|()| false);
+            }
+            _ => true,
+        })
+    }
+
+    /// Whether a process at that node ends the branch with nothing to learn, so that the monitor need not look.
+    #[inline]
+    fn is_hopeless(&self, node: NodeId) -> bool {
+        matches!(self.tree.node(node).kind, NodeKind::Cut(_))
+            && self.goal == Goal::Executions
+            && self.worker.job.query.scope == Scope::Complete
+            && self.sightings.cut.load(Relaxed)
+    }
+
+    /// Puts a process at a stop, and goes on from there.
+    #[inline(always)]
+    fn proceed<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize, stop: Stop, trace: Trace) -> Flow {
+        if !self.may_stand(process, stop.node)? {
+            return Ok(());
+        }
+        self.with_course(graph, process, self.course(process, stop.node), trace.after(stop))
+    }
+
+    #[inline(always)]
+    fn with_course<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        process: usize,
+        course: Course,
+        trace: Trace,
+    ) -> Flow {
+        let before = std::mem::replace(&mut self.schedule.courses[process], course);
+        self.depth += 1;
+        lisa_cat::with_stack(self.depth, || self.grow(graph, Trace { last: process, ..trace }))?;
+        self.depth -= 1;
+        self.schedule.courses[process] = before;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn grow<B: Bits>(&mut self, graph: &mut Graph<B>, trace: Trace) -> Flow {
+        self.worker.stats.nodes += 1;
+        self.worker.spend(EVENT_WORK, &self.counter.tally)?;
+        self.budget -= 1;
+        if self.budget == 0 {
+            return self.worker.stop(Stopped::Timeout);
+        }
+        match self.schedule.pick(trace.last) {
+            Turn::Stuck => {
+                self.worker.stats.stuck += 1;
+                Ok(())
+            }
+            Turn::Finished => self.finish(trace),
+            _ if graph.is_full() => self.widen(graph, |this, graph| this.grow(graph, trace)),
+            Turn::Move(process) => self.turn(graph, process, trace),
+            Turn::Open(process) => self.open(graph, process, trace),
+        }
+    }
+
+    /// The stops that a process at `stop` can get to by its own free choices.
+    fn alternatives(&mut self, process: usize, stop: Stop, depth: usize, all: &mut SmallVec<[Stop; 2]>) {
+        if depth == MAX_CHOICES_AHEAD
+            || !matches!(&self.tree.node(stop.node).kind, NodeKind::Fork(forking) if forking.fork.condition().is_none())
+        {
+            return all.push(stop);
+        }
+        for arm in Arm::BOTH {
+            let first = self.tree.arm(process, stop.node, arm);
+            if let Some(next) = self.tree.advance(process, first) {
+                let next = Stop { has_fault: stop.has_fault || next.has_fault, ..next };
+                self.alternatives(process, next, depth + 1, all);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn aim(&self, node: NodeId) -> Aim {
+        let Some(address) = self.tree.emitted(node).event.address else { return Aim::Nowhere };
+        match self.tree.value(address) {
+            Known::Value(address) => self.plan.variables.locate(address).map_or(Aim::Astray, Aim::Variable),
+            Known::Fault => Aim::Astray,
+            Known::Open => self
+                .aims
+                .iter()
+                .find(|(term, _)| *term == address)
+                .map_or(Aim::Open(address), |&(_, aim)| aim),
+        }
+    }
+
+    /// The location that the node reads, if it gets its source now or waits for it.
+    #[inline(always)]
+    fn awaited(&self, node: NodeId) -> Option<usize> {
+        match &self.tree.node(node).kind {
+            NodeKind::Event(emitted) if emitted.event.kind.reads() => match self.aim(node) {
+                Aim::Variable(location) if self.plan.decided.contains(location) => Some(location),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The stops that a process can go on from. One that has waited has only its reads left.
+    #[inline(always)]
+    fn stops(&mut self, process: usize) -> SmallVec<[Stop; 2]> {
+        let (Course { node, state, .. }, mut stops) = (self.schedule.courses[process], SmallVec::new());
+        self.alternatives(process, Stop { node, has_fault: false }, 0, &mut stops);
+        if let State::Waiting(_) = state {
+            stops.retain(|stop| self.awaited(stop.node).is_some());
+        }
+        stops
+    }
+
+    #[inline(always)]
+    fn turn<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize, trace: Trace) -> Flow {
+        let course = self.schedule.courses[process];
+        if course.state == State::Acting {
+            return self.act(graph, Move { process, node: course.node, trace });
+        }
+        let since = if let State::Waiting(wait) = course.state { wait.since } else { 0 };
+        let stops = self.stops(process);
+        // The reads that a choice leads to, as the two of a compare-and-swap, wait together.
+        let mut wait = Wait { since: graph.len(), on: Locations::NONE, loose: Locations::NONE, news: None };
+        for stop in &stops {
+            if let Some(location) = self.awaited(stop.node) {
+                wait.on |= Locations::single(location);
+                wait.loose |= self.plan.futures.loose(process, self.tree.node(stop.node).step);
+            }
+        }
+        let may_wait = self.schedule.may_serve(process, wait);
+        self.each(stops.len() + usize::from(may_wait), |this, option| {
+            let Some(&stop) = stops.get(option) else {
+                return this.with_course(
+                    graph,
+                    process,
+                    Course { state: State::Waiting(wait), ..course },
+                    trace,
+                );
+            };
+            let own = Move { process, node: stop.node, trace: trace.after(stop) };
+            match (this.awaited(stop.node), &this.tree.node(stop.node).kind) {
+                (Some(location), _) => this.read(graph, own, location, since),
+                (None, NodeKind::Event(_)) => this.act(graph, own),
+                (None, NodeKind::Fork(forking)) if forking.fork.condition().is_some() => {
+                    this.guess(graph, own)
+                }
+                (None, _) => this.proceed(graph, process, stop, trace),
+            }
+        })
+    }
+
+    /// Takes both arms of a branch on an open value.
+    #[cold]
+    fn guess<B: Bits>(&mut self, graph: &mut Graph<B>, Move { process, node, trace }: Move) -> Flow {
+        self.each(Arm::BOTH.len(), |this, option| {
+            let first = this.tree.arm(process, node, Arm::BOTH[option]);
+            this.tree.advance(process, first).map_or(Ok(()), |stop| this.proceed(graph, process, stop, trace))
+        })
+    }
+
+    /// Lets a read that waits go on without a source.
+    #[cold]
+    fn open<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize, trace: Trace) -> Flow {
+        let State::Waiting(wait) = self.schedule.courses[process].state else {
+            unreachable!("only a waiting read is opened")
+        };
+        let stops = self.stops(process);
+        self.each(stops.len(), |this, option| {
+            let own = Move { process, node: stops[option].node, trace: trace.unsettled() };
+            this.add_undecided(graph, own, this.awaited(own.node), Source::Later(wait.since))
+        })
+    }
+
+    /// An event that does not wait.
+    #[inline]
+    fn act<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move) -> Flow {
+        let event = &self.tree.emitted(own.node).event;
+        match self.aim(own.node) {
+            Aim::Nowhere => self.add_undecided(graph, own, None, Source::Any),
+            Aim::Variable(location)
+                if event.kind == Kind::Write
+                    && self.plan.places(self.plan.sorts.of(own.process, event), location) =>
+            {
+                self.write(graph, own, location)
+            }
+            Aim::Variable(location) => {
+                let trace = if event.kind.is_memory() { own.trace.unsettled() } else { own.trace };
+                self.add_undecided(graph, Move { trace, ..own }, Some(location), Source::Any)
+            }
+            Aim::Astray => self.stray(graph, own),
+            Aim::Open(address) => self.guess_address(graph, own, address),
+        }
+    }
+
+    #[cold]
+    fn stray<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move) -> Flow {
+        let event = self.tree.emitted(own.node).event;
+        note(&self.sightings.stray);
+        let is_computed_number = event.address.is_some_and(|address| {
+            !self.tree.is_constant(address) && matches!(self.tree.value(address), Known::Value(Value::Int(_)))
+        });
+        // Such a read has no write to take its value from, and so no execution.
+        if event.kind.reads() && is_computed_number && !self.worker.job.query.scope.admits_strays() {
+            return Ok(());
+        }
+        self.add_undecided(
+            graph,
+            Move { trace: Trace { has_stray: true, ..own.trace.unsettled() }, ..own },
+            None,
+            Source::Any,
+        )
+    }
+
+    /// Tries each variable that an open address may lead to, and then none.
+    #[cold]
+    fn guess_address<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, address: TermId) -> Flow {
+        let targets: Vec<_> = self.plan.targets.of(own.process, self.tree.node(own.node).step).collect();
+        self.each(targets.len() + 1, |this, option| {
+            this.aims.push((
+                address,
+                targets.get(option).map_or(Aim::Astray, |&location| Aim::Variable(location)),
+            ));
+            this.with_course(graph, own.process, this.course(own.process, own.node), own.trace)?;
+            this.aims.pop();
+            Ok(())
+        })
+    }
+
+    /// Adds a process's event to the graph, with all that its path says of it. Gives what precedes it in `po`.
+    #[inline(always)]
+    fn enter<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        Move { process, node, .. }: Move,
+        location: Option<usize>,
+    ) -> B {
+        let (plan, emitted, own) = (self.plan, self.tree.emitted(node), &mut self.history.events[process]);
+        let place =
+            location.or(emitted.event.register.map(|register| plan.register_place(process, register)));
+        let mut earlier = graph.processes[process];
+        let event = graph.push(Place {
+            sort: plan.sorts.of(process, &emitted.event),
+            process: Some(process),
+            location: place,
+        });
+        let mut same_instance = B::single(event);
+        for (number, &other) in own.iter().enumerate().skip(emitted.first) {
+            same_instance.insert(other);
+            if !plan.has_po_inside || !emitted.inside.contains(number) {
+                earlier.remove(other);
+            }
+        }
+        let initial = (0..plan.initial_in_po).fold(B::EMPTY, |all, write| all | B::single(write));
+        graph.supply(Given::ProgramOrder, earlier | initial);
+        for &(given, edge) in &plan.edges {
+            let sources = emitted
+                .edges
+                .iter()
+                .filter(|(kind, _)| *kind == edge)
+                .flat_map(|(_, sources)| sources.iter());
+            let counts = |&source: &usize| {
+                edge != Edge::Rmw
+                    || self.history.records[source].location == location
+                        && (given == Given::Rmw || same_instance.contains(source))
+            };
+            graph.supply(
+                given,
+                sources
+                    .map(|source| own[source])
+                    .filter(counts)
+                    .fold(B::EMPTY, |all, source| all | B::single(source)),
+            );
+        }
+        if plan.has_same_instance {
+            graph.supply(Given::SameInstance, same_instance);
+            graph.supply_targets(Given::SameInstance, same_instance);
+        }
+        graph.prepare();
+        own.push(event);
+        self.history.records.push(Record {
+            node: Some(node),
+            kind: emitted.event.kind,
+            location,
+            source: Source::Any,
+            written: Known::Open,
+        });
+        earlier
+    }
+
+    #[inline(always)]
+    fn leave<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize) {
+        graph.pop();
+        self.history.events[process].pop();
+        self.history.records.pop();
+    }
+
+    /// Adds an event with no source and no place in an order.
+    fn add_undecided<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        own: Move,
+        location: Option<usize>,
+        source: Source,
+    ) -> Flow {
+        self.enter(graph, own, location);
+        self.history.records[graph.len() - 1].source = source;
+        self.tree
+            .emitted(own.node)
+            .event
+            .read
+            .into_iter()
+            .for_each(|read| self.tree.set(read, self.tree.demanded(own.node, read)));
+        if let Some(stop) = self.tree.advance(own.process, own.node.next()) {
+            self.join(graph, own, stop, Joining::default())?;
+        }
+        self.leave(graph, own.process);
+        Ok(())
+    }
+
+    /// Tries each place in the order for a write, from the last backwards.
+    #[inline]
+    fn write<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: usize) -> Flow {
+        let earlier = self.enter(graph, own, Some(location));
+        if let Some(stop) = self.tree.advance(own.process, own.node.next()) {
+            self.place(graph, own, stop, location, None, self.floor(graph, location, earlier))?;
+        }
+        self.leave(graph, own.process);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn floor<B: Bits>(&self, graph: &Graph<B>, location: usize, earlier: B) -> usize {
+        if self.plan.laws.is_coherent {
+            self.history.floor(location, earlier & graph.locations[location])
+        } else {
+            0
+        }
+    }
+
+    #[inline(always)]
+    fn place<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        own: Move,
+        stop: Stop,
+        location: usize,
+        source: Option<(usize, Option<usize>)>,
+        floor: usize,
+    ) -> Flow {
+        let (count, mut is_exhausted) = (self.history.writes[location].order.len(), false);
+        self.each(count - floor, |this, newer| {
+            let joining = Joining { source, place: Some(count - newer) };
+            if is_exhausted
+                || this.plan.laws.updates_are_atomic && this.history.is_update_at(location, count - newer)
+            {
+                return Ok(());
+            }
+            let is_rejected = this.join(graph, own, stop, joining)? == Tried::Rejected;
+            is_exhausted = is_rejected && count - newer > floor + 2 && this.is_too_old(graph);
+            Ok(())
+        })
+    }
+
+    /// After a rejection: whether it stands on what the event leads to alone, which only grows as the
+    /// event sees older writes.
+    fn is_too_old<B: Bits>(&mut self, graph: &mut Graph<B>) -> bool {
+        graph.forget_chosen_sources();
+        graph.check().is_some()
+    }
+
+    /// Tries each write from `since` on as a read's source, from the newest backwards.
+    #[inline(always)]
+    fn read<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: usize, since: usize) -> Flow {
+        let earlier = self.enter(graph, own, Some(location));
+        let (event, floor) = (self.tree.emitted(own.node).event, self.floor(graph, location, earlier));
+        let is_placed =
+            event.kind == Kind::Update && self.plan.places(self.plan.sorts.of(own.process, &event), location);
+        let is_adjacent = is_placed && self.plan.laws.updates_are_atomic;
+        let writes = &self.history.writes[location];
+        let ordered = (floor..writes.order.len()).rev().map(|index| (writes.order[index], Some(index + 1)));
+        let is_free = |older: Option<usize>| {
+            !is_adjacent || older.is_none_or(|older| !self.history.is_update_at(location, older))
+        };
+        let unplaced = writes.unplaced.iter().rev().map(|&write| (write, None));
+        let sources: SmallVec<[_; 8]> =
+            ordered.chain(unplaced).filter(|&(write, older)| write >= since && is_free(older)).collect();
+        let mut is_exhausted = false;
+        self.each(sources.len(), |this, option| {
+            let source @ (write, older) = sources[option];
+            if is_exhausted && older.is_some() {
+                return Ok(());
+            }
+            event.read.into_iter().for_each(|read| this.tree.set(read, this.history.records[write].written));
+            let Some(stop) =
+                this.tree.advance(own.process, own.node.next()).filter(|stop| !this.is_hopeless(stop.node))
+            else {
+                return Ok(());
+            };
+            this.history.records[graph.len() - 1].source = Source::Write(write);
+            if is_placed && !is_adjacent {
+                return this.place(graph, own, stop, location, Some(source), floor);
+            }
+            let joining = Joining { source: Some(source), place: older.filter(|_| is_adjacent) };
+            let is_rejected = this.join(graph, own, stop, joining)? == Tried::Rejected;
+            is_exhausted |=
+                is_rejected && older.is_some() && option + 2 < sources.len() && this.is_too_old(graph);
+            Ok(())
+        })?;
+        self.leave(graph, own.process);
+        Ok(())
+    }
+
+    /// Joins the newest event to its location's writes and, if the monitor lets it, goes on at `stop`.
+    #[inline(always)]
+    fn join<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        own: Move,
+        stop: Stop,
+        joining: Joining,
+    ) -> Result<Tried, Halt> {
+        let event = graph.len() - 1;
+        let Record { kind, location, .. } = self.history.records[event];
+        match location {
+            Some(location) => {
+                self.history.supply_sources(graph, location, joining);
+                self.history.supply_targets(graph, location, joining);
+            }
+            None => {
+                graph.forget_chosen_sources();
+                [Given::Coherence, Given::FromReads]
+                    .into_iter()
+                    .for_each(|given| graph.supply_targets(given, B::EMPTY));
+            }
+        }
+        if let Some(rule) = graph.check() {
+            self.rejections[rule] += 1;
+            return Ok(Tried::Rejected);
+        }
+        let trace = Trace {
+            alarms: own.trace.alarms | if self.plan.is_exact { graph.alarms() } else { 0 },
+            ..own.trace
+        };
+        let written = location.filter(|_| kind.writes());
+        if let Some(location) = written {
+            let value = self.tree.emitted(own.node).event.value;
+            self.history.records[event].written = value.map_or(Known::Open, |value| self.tree.value(value));
+            self.history.writes[location].insert(event, joining.place);
+            self.schedule.announce(event, location);
+        }
+        joining.source.into_iter().for_each(|(write, _)| graph.readers[write].insert(event));
+        self.proceed(graph, own.process, stop, trace)?;
+        joining.source.into_iter().for_each(|(write, _)| graph.readers[write].remove(event));
+        if let Some(location) = written {
+            self.schedule.retract(event);
+            self.history.writes[location].remove(joining.place);
+        }
+        Ok(Tried::Done)
+    }
+
+    #[inline(never)]
+    fn finish(&mut self, trace: Trace) -> Flow {
+        if self.goal != Goal::Executions {
+            return Ok(());
+        }
+        if self.tree.bytes() > self.worker.job.problem.options.memory {
+            return self.worker.stop(Stopped::Memory);
+        }
+        let finished = Finished {
+            plan: self.plan,
+            tree: &self.tree,
+            history: &self.history,
+            courses: &self.schedule.courses,
+            alarms: (self.plan.is_exact && !trace.is_unsettled).then_some(trace.alarms),
+            has_stray: trace.has_stray,
+        };
+        finished.conclude(self.worker, self.counter)
+    }
+}

@@ -1,0 +1,248 @@
+//! Where each access may go, found by following constants through the registers.
+
+use std::ops::{BitAnd, BitOr, BitOrAssign};
+
+use lisa_litmus::{BinOp, Expr, Op, Process, Test, Value};
+
+use super::flow::{actions, successors};
+use crate::paths::Access;
+
+/// A set of locations, or of objects. Those whose numbers are 64 apart share a bit, so it may hold too many.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Locations(u64);
+
+impl Locations {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u64::MAX);
+
+    #[inline]
+    pub fn single(location: usize) -> Self {
+        Self(1 << (location % 64))
+    }
+
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self & other != Self::NONE
+    }
+
+    #[inline]
+    pub fn covers(self, other: Self) -> bool {
+        self & other == other
+    }
+
+    #[inline]
+    pub fn contains(self, location: usize) -> bool {
+        self.meets(Self::single(location))
+    }
+}
+
+impl BitOr for Locations {
+    type Output = Self;
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Locations {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl BitAnd for Locations {
+    type Output = Self;
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl FromIterator<Locations> for Locations {
+    fn from_iter<I: IntoIterator<Item = Locations>>(sets: I) -> Self {
+        sets.into_iter().fold(Self::NONE, Self::bitor)
+    }
+}
+
+/// What a register may hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Held {
+    Constant(Value),
+    /// Any number, or any address in these objects.
+    Varying(Locations),
+}
+
+impl Held {
+    fn objects(self) -> Locations {
+        match self {
+            Self::Constant(Value::Address { object, .. }) => Locations::single(object as usize),
+            Self::Constant(Value::Int(_)) => Locations::NONE,
+            Self::Varying(objects) => objects,
+        }
+    }
+
+    fn or(self, other: Self) -> Self {
+        if self == other { self } else { Self::Varying(self.objects() | other.objects()) }
+    }
+
+    fn of(expression: &Expr, registers: &[Self]) -> Self {
+        match expression {
+            &Expr::Constant(value) => Self::Constant(value),
+            Expr::Register(register) => registers[register.0 as usize],
+            Expr::Quiet(operand) => Self::of(operand, registers),
+            Expr::Select(operands) => Self::of(&operands[1], registers).or(Self::of(&operands[2], registers)),
+            Expr::Binary(op, operands) => {
+                match (op, operands.each_ref().map(|operand| Self::of(operand, registers))) {
+                    (_, [Self::Constant(left), Self::Constant(right)]) => {
+                        op.apply(left, right).map_or(Self::Varying(Locations::NONE), Self::Constant)
+                    }
+                    // A sum with an address has no other address in it.
+                    (
+                        BinOp::Add,
+                        [base @ Self::Constant(Value::Address { .. }), _]
+                        | [_, base @ Self::Constant(Value::Address { .. })],
+                    ) => Self::Varying(base.objects()),
+                    (
+                        BinOp::Add | BinOp::Sub | BinOp::Or | BinOp::SignExtend | BinOp::ZeroExtend,
+                        [left, right],
+                    ) => Self::Varying(left.objects() | right.objects()),
+                    _ => Self::Varying(Locations::NONE),
+                }
+            }
+        }
+    }
+}
+
+pub(crate) struct Targets {
+    /// Each variable's address.
+    variables: Vec<Value>,
+    /// By process and step: the address, if the step has one and can run.
+    addresses: Vec<Vec<Option<Held>>>,
+}
+
+impl Targets {
+    pub fn new(test: &Test) -> Self {
+        // The objects whose addresses a read may give.
+        let mut escaped: Locations =
+            test.variables().map(|(_, initial)| Held::Constant(initial).objects()).collect();
+        loop {
+            let before = escaped;
+            let addresses = test.processes.iter().map(|process| follow(process, &mut escaped)).collect();
+            if escaped == before {
+                return Self { variables: test.variables().map(|(address, _)| address).collect(), addresses };
+            }
+        }
+    }
+
+    /// The variables that a step may access.
+    pub fn of(&self, process: usize, step: usize) -> impl Iterator<Item = usize> {
+        let held = self.addresses[process][step];
+        let may_be = move |address: Value| match held {
+            Some(Held::Varying(objects)) => Held::Constant(address).objects().meets(objects),
+            held => held == Some(Held::Constant(address)),
+        };
+        let count = if held.is_some() { self.variables.len() } else { 0 };
+        (0..count).filter(move |&location| may_be(self.variables[location]))
+    }
+
+    pub fn may_stray(&self) -> bool {
+        let is_variable =
+            |held: &Held| matches!(held, Held::Constant(address) if self.variables.contains(address));
+        !self.addresses.iter().flatten().flatten().all(is_variable)
+    }
+
+    /// Each read and write, with each address that it may have.
+    pub fn accesses(&self, test: &Test) -> impl Iterator<Item = Access> {
+        let steps = test.processes.iter().enumerate().flat_map(|(process, code)| {
+            actions(code)
+                .filter(|(_, action)| action.kind.is_memory())
+                .map(move |(step, action)| (process, step, action))
+        });
+        steps.flat_map(|(process, step, action)| {
+            let written = if let Some(Held::Constant(address)) = self.addresses[process][step] {
+                Some(address)
+            } else {
+                None
+            };
+            let addresses = self.of(process, step).map(|location| self.variables[location]).chain(written);
+            addresses.map(move |address| Access {
+                process,
+                step,
+                address,
+                writes: action.kind.writes(),
+                is_computed: written.is_none(),
+            })
+        })
+    }
+
+    pub fn locations(&self, process: usize, step: usize) -> Locations {
+        self.of(process, step).map(Locations::single).collect()
+    }
+}
+
+/// The address of each step. Adds to `escaped` the objects whose addresses the process may write.
+fn follow(process: &Process, escaped: &mut Locations) -> Vec<Option<Held>> {
+    let count = process.steps.len();
+    let mut addresses: Vec<Option<Held>> = vec![None; count];
+    let mut is_join = vec![false; count + 1];
+    for step in 0..count {
+        successors(process, step).filter(|&next| next != step + 1).for_each(|next| is_join[next] = true);
+    }
+    // The registers at the start, and wherever a jump may land.
+    let mut entries: Vec<Option<Vec<Held>>> = vec![None; count + 1];
+    entries[0] = Some(process.registers.iter().map(|register| Held::Constant(register.initial)).collect());
+    let mut pending = std::collections::BTreeSet::from([0]);
+    while let Some(start) = pending.pop_first() {
+        let mut registers = entries[start].clone().unwrap_or_default();
+        for step in start..count {
+            match &process.steps[step].op {
+                Op::Assign { register, value, .. } => {
+                    registers[register.0 as usize] = Held::of(value, &registers)
+                }
+                &Op::Round(counter) => registers[counter.0 as usize] = Held::Varying(Locations::NONE),
+                Op::Act(action) => {
+                    let address = action.address.as_ref().map(|address| Held::of(address, &registers));
+                    addresses[step] = address.into_iter().chain(addresses[step]).reduce(Held::or);
+                    let value =
+                        |registers: &[Held]| action.value.as_ref().map(|value| Held::of(value, registers));
+                    let early = value(&registers);
+                    if let Some(into) = action.into {
+                        let result = if action.kind.reads() {
+                            Held::Varying(*escaped)
+                        } else {
+                            early.unwrap_or(Held::Constant(Value::ZERO))
+                        };
+                        registers[into.0 as usize] = result;
+                    }
+                    let written = if action.kind.reads() { value(&registers) } else { early };
+                    *escaped |=
+                        written.filter(|_| action.kind.writes()).map_or(Locations::NONE, Held::objects);
+                }
+                _ => {}
+            }
+            let mut goes_on = false;
+            for next in successors(process, step) {
+                if !is_join[next] {
+                    goes_on = true;
+                } else if merge(&mut entries[next], &registers) {
+                    pending.insert(next);
+                }
+            }
+            if !goes_on {
+                break;
+            }
+        }
+    }
+    addresses
+}
+
+/// Tells whether the entry grew.
+fn merge(entry: &mut Option<Vec<Held>>, registers: &[Held]) -> bool {
+    let Some(known) = entry else {
+        *entry = Some(registers.to_vec());
+        return true;
+    };
+    let pairs = known.iter_mut().zip(registers);
+    pairs.fold(false, |grew, (known, &held)| (std::mem::replace(known, known.or(held)) != *known) | grew)
+}

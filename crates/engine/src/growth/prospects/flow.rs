@@ -1,0 +1,24 @@
+//! The graph of a process's steps.
+
+use lisa_litmus::{Action, Expr, Op, Process};
+
+/// The steps that may run next. The number of steps stands for the end.
+pub(super) fn successors(process: &Process, step: usize) -> impl Iterator<Item = usize> + use<> {
+    let [next, target] = match &process.steps[step].op {
+        Op::Branch(branch) => match branch.condition {
+            Expr::Constant(value) if value.is_true() => [None, Some(branch.target)],
+            _ => [Some(step + 1), Some(branch.target)],
+        },
+        &Op::Choose { target } => [Some(step + 1), Some(target)],
+        _ => [Some(step + 1), None],
+    };
+    next.into_iter().chain(target)
+}
+
+/// Each step that emits an event of its own, with that event.
+pub(super) fn actions(process: &Process) -> impl Iterator<Item = (usize, &Action)> {
+    let steps = process.steps.iter().enumerate();
+    steps.filter_map(
+        |(index, step)| if let Op::Act(action) = &step.op { Some((index, &**action)) } else { None },
+    )
+}

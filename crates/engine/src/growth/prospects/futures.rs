@@ -1,0 +1,161 @@
+//! What a process may still write, which tells whether a read may wait for it.
+
+use lisa_cat::formula::Sort;
+use lisa_cat::proofs::Causality;
+use lisa_litmus::{Process, Test};
+
+use super::addresses::{Locations, Targets};
+use super::flow::{actions, successors};
+use super::inside::{Instructions, Rest};
+
+/// The sort of a step's own event, by process and step.
+type SortOf<'s> = &'s dyn Fn(usize, usize) -> Sort;
+
+pub(crate) struct Futures {
+    /// By process and step: what it may write from there on.
+    writes: Vec<Vec<Locations>>,
+    /// By process and reading step: the later writes that may be seen before the read has its value,
+    /// because the model does not rule out a cycle through them.
+    loose: Vec<Vec<Locations>>,
+}
+
+struct Analysis<'a> {
+    test: &'a Test,
+    causality: &'a Causality,
+    sort_of: SortOf<'a>,
+    /// By process and step.
+    targets: Vec<Vec<Locations>>,
+    /// Each sort of read, with the locations that such a read may go to.
+    readers: Vec<(Sort, Locations)>,
+}
+
+impl Futures {
+    pub fn new(
+        test: &Test,
+        targets: &Targets,
+        instructions: &Instructions,
+        causality: &Causality,
+        sort_of: SortOf,
+    ) -> Self {
+        let of_process = |(number, process): (usize, &Process)| {
+            (0..process.steps.len()).map(|step| targets.locations(number, step)).collect()
+        };
+        let targets = test.processes.iter().enumerate().map(of_process).collect();
+        let mut analysis = Analysis { test, causality, sort_of, targets, readers: Vec::new() };
+        for process in 0..test.processes.len() {
+            for (step, _) in instructions.reads(process) {
+                analysis.add_reader(sort_of(process, step), analysis.targets[process][step]);
+            }
+        }
+        let (mut writes, mut loose) = (Vec::new(), Vec::new());
+        for process in 0..test.processes.len() {
+            let own = analysis.from_each_step(process, |step| analysis.targets[process][step]);
+            loose.push(analysis.loose(process, instructions, &own));
+            writes.push(own);
+        }
+        Self { writes, loose }
+    }
+
+    #[inline]
+    pub fn writes(&self, process: usize, step: usize) -> Locations {
+        self.writes[process][step]
+    }
+
+    #[inline]
+    pub fn loose(&self, process: usize, step: usize) -> Locations {
+        self.loose[process][step]
+    }
+
+    /// Whether no read can take its value from its own future.
+    pub fn is_causal(&self) -> bool {
+        self.loose.iter().flatten().all(|&loose| loose == Locations::NONE)
+    }
+}
+
+impl Analysis<'_> {
+    fn add_reader(&mut self, sort: Sort, targets: Locations) {
+        match self.readers.iter_mut().find(|(known, _)| *known == sort) {
+            Some((_, known)) => *known |= targets,
+            None => self.readers.push((sort, targets)),
+        }
+    }
+
+    /// By step: the union of `effect` over the writes that may run from there on.
+    fn from_each_step(&self, process: usize, effect: impl Fn(usize) -> Locations) -> Vec<Locations> {
+        let code = &self.test.processes[process];
+        let mut all = vec![Locations::NONE; code.steps.len() + 1];
+        actions(code)
+            .filter(|(_, action)| action.kind.writes())
+            .for_each(|(step, _)| all[step] = effect(step));
+        let mut has_spread = true;
+        while std::mem::take(&mut has_spread) {
+            for step in (0..code.steps.len()).rev() {
+                let grown = all[step] | successors(code, step).map(|next| all[next]).collect();
+                has_spread |= std::mem::replace(&mut all[step], grown) != grown;
+            }
+        }
+        all
+    }
+
+    /// Where a write may be seen early: everywhere, unless the model orders it after the read, and
+    /// then only by reads that it does not order after the write.
+    fn seen_early(&self, process: usize, write: usize, is_ordered: bool) -> Locations {
+        let ordered = self.causality.ordered_readers((self.sort_of)(process, write));
+        let others = self.readers.iter().filter(|(sort, _)| !is_ordered || !ordered.contains(*sort));
+        self.targets[process][write] & others.map(|&(_, targets)| targets).collect()
+    }
+
+    fn loose(&self, process: usize, instructions: &Instructions, writes: &[Locations]) -> Vec<Locations> {
+        let mut loose = vec![Locations::NONE; writes.len()];
+        for &(sort, _) in &self.readers {
+            let mut reads = instructions
+                .reads(process)
+                .filter(|&(step, _)| (self.sort_of)(process, step) == sort)
+                .peekable();
+            if reads.peek().is_none() {
+                continue;
+            }
+            let later = self.from_each_step(process, |write| {
+                self.seen_early(
+                    process,
+                    write,
+                    self.causality.orders_later(sort, (self.sort_of)(process, write)),
+                )
+            });
+            for (read, rest) in reads {
+                let own = if self.causality.is_blind_to_later(sort) {
+                    Locations::NONE
+                } else {
+                    self.targets[process][read]
+                };
+                let outside: Locations =
+                    rest.exits.iter().map(|&exit| later[exit] | writes[exit] & own).collect();
+                loose[read] = outside | self.loose_inside(process, read, rest);
+            }
+        }
+        loose
+    }
+
+    fn loose_inside(&self, process: usize, read: usize, rest: &Rest) -> Locations {
+        let (sort, targets) = ((self.sort_of)(process, read), &self.targets[process]);
+        let is_update =
+            actions(&self.test.processes[process]).any(|(step, action)| step == read && action.kind.writes());
+        let itself = if is_update { self.seen_early(process, read, true) } else { Locations::NONE };
+        let others = rest.writes.iter().map(|write| {
+            let is_half = rest.half == Some(write.step);
+            let is_ordered = match rest.half {
+                Some(_) => is_half && self.causality.orders_halves(sort),
+                None => {
+                    write.follows
+                        && self.test.dialect.po_inside_instructions
+                        && self.causality.orders_later(sort, (self.sort_of)(process, write.step))
+                }
+            };
+            // No read takes its value from its own instruction's later work.
+            let is_hidden = write.follows || is_half && self.causality.is_blind_to_half(sort);
+            let own = if is_hidden { Locations::NONE } else { targets[read] & targets[write.step] };
+            own | self.seen_early(process, write.step, is_ordered)
+        });
+        itself | others.collect()
+    }
+}

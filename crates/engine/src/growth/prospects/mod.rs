@@ -1,0 +1,13 @@
+//! What the text of a test says in advance: where each access may go, what a process may still write,
+//! and which locations can steer it. Every answer holds for any number of rounds.
+
+mod addresses;
+mod flow;
+mod futures;
+mod inside;
+mod steering;
+
+pub(crate) use addresses::{Locations, Targets};
+pub(crate) use futures::Futures;
+pub(crate) use inside::Instructions;
+pub(crate) use steering::steering;

@@ -1,0 +1,136 @@
+//! Where each process stands, and which one moves next.
+//!
+//! Invariant: the pick depends only on what has been decided, so each execution has one order of growth.
+
+use super::prospects::Locations;
+use super::tree::NodeId;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Course {
+    pub node: NodeId,
+    /// What it may still write.
+    pub future: Locations,
+    pub state: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    /// Its next event reads nothing, so it need not wait.
+    Acting,
+    Reading,
+    Waiting(Wait),
+    Done,
+}
+
+/// A read has turned down all the writes that were there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Wait {
+    /// The first event that it has not turned down.
+    pub since: usize,
+    pub on: Locations,
+    /// What the process may write in time for its own read to depend on it.
+    pub loose: Locations,
+    /// The first write that it has not been offered yet.
+    pub news: Option<usize>,
+}
+
+pub(super) enum Turn {
+    Move(usize),
+    /// Every process waits, and this one's read may be part of a cycle.
+    Open(usize),
+    /// Some read waits for a write that cannot come.
+    Stuck,
+    Finished,
+}
+
+pub(super) struct Schedule {
+    pub courses: Vec<Course>,
+}
+
+impl Schedule {
+    /// `last` is the process that moved last.
+    #[inline]
+    pub fn pick(&self, last: usize) -> Turn {
+        // Writes are made as early as they can be, so that fewer reads wait for them.
+        if self.courses.get(last).is_some_and(|course| course.state == State::Acting) {
+            return Turn::Move(last);
+        }
+        let (mut coming, mut wanted) = (Locations::NONE, Locations::NONE);
+        let (mut newest, mut first, mut woken) = (None::<Wait>, None, None);
+        for (process, course) in self.courses.iter().enumerate() {
+            match course.state {
+                State::Done => {}
+                State::Waiting(wait @ Wait { news: None, .. }) => {
+                    (coming, wanted) = (coming | wait.loose, wanted | wait.on);
+                    newest = newest.filter(|known| known.since > wait.since).or(Some(wait));
+                }
+                State::Waiting(_) => (coming, woken) = (coming | course.future, woken.or(Some(process))),
+                State::Acting | State::Reading => {
+                    (coming, first) = (coming | course.future, first.or(Some(process)))
+                }
+            }
+        }
+        let Some(newest) = newest else { return woken.or(first).map_or(Turn::Finished, Turn::Move) };
+        if !coming.covers(wanted) && !self.can_all_wake(coming) {
+            return Turn::Stuck;
+        }
+        // A wait that is in vain should show itself before other processes multiply it.
+        let serves = |on: Locations| {
+            self.courses.iter().position(|course| {
+                matches!(course.state, State::Acting | State::Reading) && course.future.meets(on)
+            })
+        };
+        let may_be_open =
+            |course: &Course| matches!(course.state, State::Waiting(wait) if wait.on.meets(coming));
+        match woken.or_else(|| serves(newest.on)).or_else(|| serves(wanted)).or(first) {
+            Some(process) => Turn::Move(process),
+            None => self.courses.iter().position(may_be_open).map_or(Turn::Stuck, Turn::Open),
+        }
+    }
+
+    /// Whether each read that waits may be served, by what is `coming` or by a process that is served.
+    fn can_all_wake(&self, mut coming: Locations) -> bool {
+        loop {
+            let (before, mut are_all_served) = (coming, true);
+            for course in &self.courses {
+                match course.state {
+                    State::Waiting(Wait { on, news: None, .. }) if on.meets(coming) => {
+                        coming |= course.future
+                    }
+                    State::Waiting(Wait { news: None, .. }) => are_all_served = false,
+                    _ => {}
+                }
+            }
+            if are_all_served || coming == before {
+                return are_all_served;
+            }
+        }
+    }
+
+    /// Whether anything could end a wait of this process.
+    #[inline]
+    pub fn may_serve(&self, process: usize, wait: Wait) -> bool {
+        let mut others = self.courses.iter().enumerate().filter(|&(other, _)| other != process);
+        wait.loose.meets(wait.on) || others.any(|(_, course)| course.future.meets(wait.on))
+    }
+
+    #[inline]
+    pub fn announce(&mut self, write: usize, location: usize) {
+        for course in &mut self.courses {
+            if let State::Waiting(Wait { on, news: news @ None, .. }) = &mut course.state
+                && on.contains(location)
+            {
+                *news = Some(write);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn retract(&mut self, write: usize) {
+        for course in &mut self.courses {
+            if let State::Waiting(wait) = &mut course.state {
+                wait.news.take_if(|&mut news| news == write);
+            }
+        }
+    }
+}

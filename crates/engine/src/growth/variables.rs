@@ -1,0 +1,42 @@
+//! The shared variables of a test, which are the locations that growth decides.
+
+use lisa_litmus::{Test, Value};
+
+pub(crate) struct Variables {
+    /// By location.
+    pub addresses: Vec<Value>,
+    pub initial: Vec<Value>,
+    /// By object.
+    cells: Vec<Cells>,
+}
+
+struct Cells {
+    first: usize,
+    count: usize,
+    bytes: u32,
+}
+
+impl Variables {
+    pub fn new(test: &Test) -> Self {
+        let (addresses, initial) = test.variables().unzip();
+        let cells = test.objects.iter().scan(0, |next, object| {
+            let (count, bytes) = (object.cells.len(), object.cell_type.bytes.into());
+            Some(Cells { first: std::mem::replace(next, *next + count), count, bytes })
+        });
+        Self { addresses, initial, cells: cells.collect() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.addresses.len()
+    }
+
+    /// The variable that starts at an address.
+    #[inline]
+    pub fn locate(&self, address: Value) -> Option<usize> {
+        let Value::Address { object, offset } = address else { return None };
+        let (cells, offset) = (&self.cells[object as usize], u32::try_from(offset).ok()?);
+        // A cell's size is a power of two.
+        let cell = (offset >> cells.bytes.trailing_zeros()) as usize;
+        (offset & (cells.bytes - 1) == 0 && cell < cells.count).then_some(cells.first + cell)
+    }
+}

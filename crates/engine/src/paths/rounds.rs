@@ -1,0 +1,123 @@
+//! The rounds of loops. A round runs from one visit of a loop's head to the next.
+//!
+//! A *spin round* writes nothing, and sets no register that is used later. The process is then where it
+//! was, so the same path without that round is a path too.
+
+use std::ops::Range;
+
+use lisa_litmus::Reg;
+use smallvec::SmallVec;
+
+use super::code::Code;
+use super::terms::TermId;
+
+/// Why a round is no spin round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lasting {
+    /// It sets a register that is used later, or the bound leaves no whole round to look at.
+    Registers,
+    Writes,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Round {
+    /// Numbered within the path.
+    pub events: Range<usize>,
+    pub lasting: Option<Lasting>,
+    /// Whether it rests on a failure that nothing causes, as a store-conditional's.
+    pub is_spurious: bool,
+}
+
+impl Round {
+    /// What a cut has to show where no round is complete.
+    pub const NONE: Self = Self { events: 0..0, lasting: Some(Lasting::Registers), is_spurious: false };
+
+    /// Whether the process could do the same again and again, if memory stays as it is.
+    pub fn may_repeat(&self) -> bool {
+        self.lasting != Some(Lasting::Registers)
+    }
+}
+
+/// A round that has just ended.
+pub(super) struct Completed {
+    pub round: Round,
+    /// If it wrote nothing: the old and new terms of the registers that it set and that are used later.
+    pub changes: Option<Vec<[TermId; 2]>>,
+}
+
+#[derive(Clone)]
+struct Open {
+    head: usize,
+    first_event: usize,
+    /// The registers that it has set and that are used later, with the terms that they had.
+    set: SmallVec<[(Reg, TermId); 2]>,
+    writes: bool,
+    is_spurious: bool,
+}
+
+/// The rounds that are under way on one path: one for each head that it has visited.
+#[derive(Clone, Default)]
+pub(super) struct Rounds {
+    open: Vec<Open>,
+    /// Whether the instruction has made a free choice that no assumption has given a cause.
+    has_chosen: bool,
+}
+
+impl Rounds {
+    /// Begins a round at a head, and ends the last one that began there.
+    pub fn visit(&mut self, head: usize, events: usize, registers: &[TermId]) -> Option<Completed> {
+        self.end_choice();
+        let fresh =
+            Open { head, first_event: events, set: SmallVec::new(), writes: false, is_spurious: false };
+        let Some(open) = self.open.iter_mut().find(|open| open.head == head) else {
+            self.open.push(fresh);
+            return None;
+        };
+        let Open { first_event, set, writes, is_spurious, .. } = std::mem::replace(open, fresh);
+        let lasting =
+            if set.is_empty() { writes.then_some(Lasting::Writes) } else { Some(Lasting::Registers) };
+        let changes = set.iter().map(|&(register, old)| [old, registers[register.0 as usize]]);
+        Some(Completed {
+            round: Round { events: first_event..events, lasting, is_spurious },
+            changes: (!writes).then(|| changes.collect()),
+        })
+    }
+
+    /// Whether a visit of the head now would find the registers that matter as the last one did.
+    pub fn would_repeat(&self, head: usize, registers: &[TermId]) -> bool {
+        let is_unchanged = |&(register, old): &(Reg, TermId)| registers[register.0 as usize] == old;
+        self.open.iter().any(|open| open.head == head && open.set.iter().all(is_unchanged))
+    }
+
+    #[inline]
+    pub fn note_assignment(&mut self, code: &Code, register: Reg, old: TermId) {
+        for open in &mut self.open {
+            let is_live = code.live_at_head(open.head).is_some_and(|live| live.contains(register.0 as usize));
+            if is_live && open.set.iter().all(|&(known, _)| known != register) {
+                open.set.push((register, old));
+            }
+        }
+    }
+
+    #[inline]
+    pub fn note_write(&mut self) {
+        self.open.iter_mut().for_each(|open| open.writes = true);
+    }
+
+    pub fn note_choice(&mut self) {
+        self.end_choice();
+        self.has_chosen = true;
+    }
+
+    pub fn note_assumption(&mut self) {
+        self.has_chosen = false;
+    }
+
+    /// At the end of an instruction.
+    #[inline]
+    pub fn end_choice(&mut self) {
+        if std::mem::take(&mut self.has_chosen) {
+            self.open.iter_mut().for_each(|open| open.is_spurious = true);
+        }
+    }
+}
