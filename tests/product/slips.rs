@@ -95,6 +95,14 @@ fn an_order_that_an_operation_cannot_have() {
 }
 
 #[test]
+fn unsequenced_changes_of_a_local() {
+    for body in ["int i = 0; int r = i++ + i++;", "int i = 0; int r = i * (i = 2);"] {
+        warns(&c11("", &[body], "true"), "one operand changes `i` and the other uses it");
+    }
+    warns(&c11("", &["int i = 0, j = 0; i = i + j++; j = (i = 1) && i;"], "true"), "");
+}
+
+#[test]
 fn an_address_that_can_only_be_a_number() {
     for body in ["store(*x, 1, @rel);", "int r = load(*x, @acq);", "int r = **d;", "atomic_fetch_add(*x, 1);"]
     {
@@ -197,6 +205,9 @@ fn what_a_model_never_looks_at() {
     overlooks(&litmus("", &["r[once] r1 x; r[acquire] r2 x"], ""), "", "tso.cat", "the tag `acquire`");
     let bell = bell.replace("weak", "once");
     overlooks(&tagged.replace("weak", "once"), &bell, "acyclic po ; [Release]", "the tag `acquire`");
+
+    overlooks(&litmus("", &["f[]"], ""), "", COHERENT, "no check uses `F`");
+    overlooks(&c11("", &["__fence{MB};"], "true"), "enum t = 'MB\ninstructions F[t]", "tso.cat", "");
 
     for test in [&fenced, &ordered, &tagged, &exclusive] {
         overlooks(test, "", "sc.cat", "");

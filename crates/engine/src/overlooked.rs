@@ -125,7 +125,7 @@ impl Problem<'_> {
                 || action.sets.iter().any(is_seen)
                 || set.is_some_and(|set| dialect.idle_fences.contains(&set))
                 || set.is_none() && action.declared_as.is_none();
-            return (!is_seen).then_some(Overlooked::Fence(set));
+            return (!is_seen).then_some(Overlooked::Fence(set.filter(|_| action.declared_as.is_none())));
         }
         let order = action.sets.iter().find(|set| dialect.orders.contains(set) && !is_seen(set))?;
         Some(Overlooked::Order(order))

@@ -75,7 +75,7 @@ impl<'o> Lowering<'_, 'o> {
                 this.value(&parts[2 - usize::from(holds)], scope)
             })?,
             Kind::Binary(operator, sides) => {
-                let (left, right) = (self.value(&sides[0], scope)?, self.value(&sides[1], scope)?);
+                let (left, right) = self.unsequenced(sides, span, scope)?;
                 self.operate(operator, left, right)
             }
             Kind::Assign { operator, sides, gives_old } => {
@@ -90,6 +90,24 @@ impl<'o> Lowering<'_, 'o> {
                 return Err(self.error(span, scope, format!("expected a value, found `{operator}`")));
             }
         })
+    }
+
+    /// The operands of an operator that does not order them. A model sees to unsequenced accesses of
+    /// memory, but a local variable has no events, so it gets a warning here.
+    fn unsequenced(&mut self, sides: &[Expression; 2], span: Span, scope: &Scope) -> Result<(Typed, Typed)> {
+        let start = self.assigned.len();
+        let (left, middle) = (self.value(&sides[0], scope)?, self.assigned.len());
+        let right = self.value(&sides[1], scope)?;
+        let clash = (start..self.assigned.len()).find_map(|index| {
+            let name = self.code.process.registers[self.assigned[index].0 as usize].name.as_deref()?;
+            sides[usize::from(index < middle)].mentions(name).then_some(name)
+        });
+        if let Some(name) = clash {
+            let message =
+                format!("one operand changes `{name}` and the other uses it: in C that is undefined");
+            self.builder.suspect(self.error(span, scope, message));
+        }
+        Ok((left, right))
     }
 
     /// Only the arm that is chosen runs, after the condition and under its control.

@@ -10,6 +10,20 @@ pub(super) struct Expression {
     pub kind: Kind,
 }
 
+impl Expression {
+    pub fn mentions(&self, name: &str) -> bool {
+        let parts: &[Expression] = match &self.kind {
+            Kind::Name(own) => return own == name,
+            Kind::Number(..) | Kind::Operator(_) => &[],
+            Kind::Prefix(_, only) | Kind::Cast(_, only) => std::slice::from_ref(only),
+            Kind::Binary(_, sides) | Kind::Assign { sides, .. } => &sides[..],
+            Kind::Conditional(parts) => &parts[..],
+            Kind::Call { arguments, .. } => arguments,
+        };
+        parts.iter().any(|part| part.mentions(name))
+    }
+}
+
 #[derive(Debug)]
 pub(super) enum Kind {
     Number(i64, CType),
