@@ -30,7 +30,9 @@ pub const TREE_REVISION: u32 = 2;
 
 /// With no more structures than this, a listing is searched before a plan for growth could be made.
 const FEW_STRUCTURES: usize = 32;
-/// With more, growth is the better way even if the model must be evaluated on each execution.
+/// With more, the search of a structure spends its time on large matrices.
+const FEW_ACCESSES: usize = 96;
+/// With more structures, growth is the better way even if the model must be evaluated on each execution.
 const MANY_STRUCTURES: usize = 2048;
 
 /// How many events and registers the paths of a listing may hold together.
@@ -121,7 +123,11 @@ impl Problem<'_> {
         let room = match (self.options.strategy, judge) {
             (Strategy::Listing, _) => return self.listing(Room::Large, control)?.map(Source::Listed),
             (Strategy::Growth, _) => None,
-            _ if has_at_most(FEW_STRUCTURES) => Some(Room::Small),
+            _ if has_at_most(FEW_STRUCTURES)
+                && small.as_ref().is_ok_and(|listing| listing.most_accesses() <= FEW_ACCESSES) =>
+            {
+                Some(Room::Small)
+            }
             (_, Judge::Anarchy) => Some(Room::Medium),
             (_, Judge::Model) => match self.plan(judge).fit {
                 Fit::Whole => None,

@@ -54,13 +54,24 @@ pub struct Formula {
     pub has_all_rules: bool,
     /// Whether the alarms are all that it can say of an allowed one.
     pub has_all_alarms: bool,
+    /// Whether an `assert` may fail, which is an error even in an execution that a later rule forbids.
+    pub asserts: bool,
 }
 
 impl Formula {
     /// A formula that says nothing of its model.
     pub fn unread(terms: Terms) -> Self {
         let (rules, alarms, orders) = Default::default();
-        Self { terms, rules, alarms, coherence: None, orders, has_all_rules: false, has_all_alarms: false }
+        Self {
+            terms,
+            rules,
+            alarms,
+            coherence: None,
+            orders,
+            has_all_rules: false,
+            has_all_alarms: false,
+            asserts: false,
+        }
     }
 
     /// Whether each variable's final write is the last in coherence.

@@ -166,6 +166,7 @@ impl Cases {
 }
 
 impl From<Case> for Cases {
+    #[inline]
     fn from(case: Case) -> Self {
         Self::of(case)
     }
@@ -180,6 +181,7 @@ impl BitOr for Cases {
 
 impl BitAnd for Cases {
     type Output = Self;
+    #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -204,6 +206,10 @@ impl Alphabet {
             })
         };
         Pairs { rows: self.all.iter().map(row).collect() }
+    }
+
+    pub fn everything(&self) -> Pairs {
+        self.pairs(self.all, Cases::ALL, self.all)
     }
 
     /// The identity relation on some sorts.

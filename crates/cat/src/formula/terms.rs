@@ -160,7 +160,7 @@ impl Terms {
     }
 
     pub fn everything(&mut self) -> TermId {
-        self.constant(self.between(self.alphabet.all, self.alphabet.all))
+        self.constant(self.alphabet.everything())
     }
 
     fn between(&self, from: Sorts, to: Sorts) -> Pairs {

@@ -1,7 +1,7 @@
 //! The pairs that a term is certain to have, in every execution in which a scene occurs.
 
 use super::scene::{Grid, Scene};
-use crate::formula::{Cases, Formula, Given, Pairs, Shape, TermId};
+use crate::formula::{Formula, Given, Pairs, Shape, TermId};
 use crate::syntax::TestKind;
 
 pub(super) struct Certain<'f> {
@@ -14,11 +14,11 @@ pub(super) struct Certain<'f> {
 
 impl<'f> Certain<'f> {
     pub fn new(formula: &'f Formula) -> Self {
-        let (terms, all) = (&formula.terms, formula.terms.alphabet.all);
+        let terms = &formula.terms;
         Self {
             formula,
             order: formula.required_terms(),
-            everything: terms.alphabet.pairs(all, Cases::ALL, all),
+            everything: terms.alphabet.everything(),
             grids: vec![Grid::EMPTY; terms.count()],
         }
     }
@@ -54,6 +54,9 @@ impl<'f> Certain<'f> {
                 Shape::Range(inner) => self.pairs(inner).inverse().domain(),
                 Shape::Labelled(_) | Shape::Recursive(_) => Grid::EMPTY,
             };
+            if let Some((_, pairs)) = scene.assumed.filter(|&(assumed, _)| assumed == term) {
+                self.grids[term.index()] = self.pairs(term) | pairs;
+            }
         }
     }
 

@@ -1,14 +1,16 @@
-//! Two laws that most models keep, and that spare a search most of its candidates.
+//! Laws that most models keep, and that spare a search most of its candidates.
 
 use super::certain::Certain;
-use super::scene::Scene;
+use super::scene::{Grid, Scene};
 use crate::formula::Given::{Coherence, ProgramOrder, ReadsFrom};
-use crate::formula::{Alphabet, Case, Cases, Formula};
+use crate::formula::{Alphabet, Case, Cases, Formula, Shape, TermId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MemoryLaws {
     /// An access never goes back behind a write that its process has made or read before.
     pub is_coherent: bool,
+    /// A transitive relation that holds `po`, along which no access goes back either.
+    pub happens_before: Option<TermId>,
     /// An event that both reads and writes comes straight after the write that it reads.
     pub updates_are_atomic: bool,
 }
@@ -28,10 +30,24 @@ impl Formula {
         }
         let mut certain = Certain::new(self);
         let accesses = [Access::Reads, Access::Writes];
-        let mut goes_back =
-            accesses.iter().flat_map(|&first| accesses.map(|second| going_back(alphabet, first, second)));
+        let keeps_order = |certain: &mut Certain, along: Option<TermId>| {
+            let scenes = accesses
+                .iter()
+                .flat_map(|&first| accesses.map(|second| going_back(alphabet, [first, second], along)));
+            scenes.into_iter().all(|scene| certain.forbids(&scene))
+        };
+        let (mut in_order, run) = (Scene::default(), alphabet.all.without(alphabet.initial));
+        let [earlier, later] = [run; 2].map(|sorts| in_order.actor(sorts, Cases::SAME_PROCESS));
+        in_order.add(ProgramOrder, earlier, later);
+        certain.evaluate(&in_order);
+        let mut closures = self.required_terms();
+        closures.retain(|&term| {
+            matches!(self.terms.shape(term), Shape::Closure(_))
+                && certain.pairs(term).contains(earlier, later)
+        });
         MemoryLaws {
-            is_coherent: goes_back.all(|scene| certain.forbids(&scene)),
+            is_coherent: keeps_order(&mut certain, None),
+            happens_before: closures.into_iter().find(|&term| keeps_order(&mut certain, Some(term))),
             updates_are_atomic: torn_updates(alphabet).iter().all(|scene| certain.forbids(scene)),
         }
     }
@@ -41,8 +57,8 @@ impl Formula {
     }
 }
 
-/// Two accesses in program order, of which the second sees an older write than the first.
-fn going_back(alphabet: &Alphabet, first: Access, second: Access) -> Scene {
+/// Two accesses in program order, or in the order of a term, of which the second sees an older write than the first.
+fn going_back(alphabet: &Alphabet, [first, second]: [Access; 2], along: Option<TermId>) -> Scene {
     let (mut scene, later_writes) = (Scene::default(), alphabet.writes.without(alphabet.initial));
     let mut cast = |access: Access, sources| match access {
         Access::Writes => [scene.actor(later_writes, Cases::SAME_LOCATION); 2],
@@ -54,8 +70,15 @@ fn going_back(alphabet: &Alphabet, first: Access, second: Access) -> Scene {
         }
     };
     let ([first, newer], [second, older]) = (cast(first, later_writes), cast(second, alphabet.writes));
-    scene.relate(first, second, Case::SameBoth.into());
-    scene.add(ProgramOrder, first, second);
+    scene.assumed = along.map(|term| (term, Grid::pair(first, second)));
+    if along.is_none() {
+        scene.relate(first, second, Case::SameBoth.into());
+        scene.add(ProgramOrder, first, second);
+    }
+    // An update may read the newer write and be the older one itself.
+    if first != newer && older != second && alphabet.reads.meets(alphabet.writes) {
+        scene.relate(first, older, Cases::SAME_LOCATION | Cases::ONE_EVENT);
+    }
     scene.add(Coherence, older, newer);
     scene
 }

@@ -3,7 +3,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use crate::formula::{Cases, Given, Sorts};
+use crate::formula::{Cases, Given, Sorts, TermId};
 
 const MAX_ACTORS: usize = 4;
 
@@ -97,6 +97,8 @@ pub(super) struct Scene {
     /// By pair of actors, how they may stand to each other.
     cases: [[Cases; MAX_ACTORS]; MAX_ACTORS],
     edges: Vec<(Given, Grid)>,
+    /// A term that is taken to have these pairs.
+    pub assumed: Option<(TermId, Grid)>,
 }
 
 impl Scene {

@@ -25,6 +25,9 @@ use crate::{At, Stopped};
 
 /// The work of one event, as [`Worker::spend`] counts it.
 const EVENT_WORK: usize = 2;
+/// A rule that rules nothing out in so many nodes may from then on be checked at one node in so many.
+const TRIAL: u64 = 1 << 12;
+const SPARING: u64 = 31;
 /// A longer chain of free choices is taken in several turns.
 const MAX_CHOICES_AHEAD: usize = 2;
 
@@ -90,6 +93,9 @@ struct Grower<'g, 'w, 'c> {
     aims: Vec<(TermId, Aim)>,
     /// By rule: the ways that it ruled out.
     rejections: Vec<u64>,
+    /// Whether rules that have never ruled anything out may be passed over, since the model judges each
+    /// execution itself.
+    may_spare: bool,
     /// How many more events may be tried.
     budget: u64,
     depth: usize,
@@ -107,6 +113,8 @@ pub(crate) fn grow(
     let problem = worker.job.problem;
     let (processes, variables) = (problem.codes.len(), plan.variables.count());
     let skipping = if let Goal::Bound(skipping) = goal { skipping } else { Skipping::Nothing };
+    // Under assumptions, what a search leaves out is part of its answer, and must not vary.
+    let may_spare = !plan.is_exact && goal == Goal::Executions && worker.job.assumptions.guards.is_empty();
     let mut grower = Grower {
         plan,
         goal,
@@ -127,6 +135,7 @@ pub(crate) fn grow(
         },
         aims: Vec::new(),
         rejections: vec![0; plan.rule_sites.len()],
+        may_spare,
         budget: budget.unwrap_or(u64::MAX),
         depth: 0,
     };
@@ -164,7 +173,7 @@ impl Grower<'_, '_, '_> {
             let location = graph.len();
             graph.push(Place { sort: self.plan.sorts.initial, process: None, location: Some(location) });
             graph.prepare();
-            if graph.check().is_some() {
+            if graph.check(|_| true).is_some() {
                 return Ok(());
             }
             trace.alarms |= if self.plan.is_exact { graph.alarms() } else { 0 };
@@ -273,7 +282,7 @@ impl Grower<'_, '_, '_> {
         self.with_course(graph, process, self.course(process, stop.node), trace.after(stop))
     }
 
-    #[inline(always)]
+    #[inline]
     fn with_course<B: Bits>(
         &mut self,
         graph: &mut Graph<B>,
@@ -478,7 +487,7 @@ impl Grower<'_, '_, '_> {
     }
 
     /// Adds a process's event to the graph, with all that its path says of it. Gives what precedes it in `po`.
-    #[inline(always)]
+    #[inline(never)]
     fn enter<B: Bits>(
         &mut self,
         graph: &mut Graph<B>,
@@ -581,14 +590,9 @@ impl Grower<'_, '_, '_> {
 
     #[inline(always)]
     fn floor<B: Bits>(&self, graph: &Graph<B>, location: usize, earlier: B) -> usize {
-        if self.plan.laws.is_coherent {
-            self.history.floor(location, earlier & graph.locations[location])
-        } else {
-            0
-        }
+        if self.plan.laws.is_coherent { self.history.floor(graph, location, graph.past(earlier)) } else { 0 }
     }
 
-    #[inline(always)]
     fn place<B: Bits>(
         &mut self,
         graph: &mut Graph<B>,
@@ -616,7 +620,7 @@ impl Grower<'_, '_, '_> {
     /// event sees older writes.
     fn is_too_old<B: Bits>(&mut self, graph: &mut Graph<B>) -> bool {
         graph.forget_chosen_sources();
-        graph.check().is_some()
+        graph.check(|_| true).is_some()
     }
 
     /// Tries each write from `since` on as a read's source, from the newest backwards.
@@ -628,13 +632,15 @@ impl Grower<'_, '_, '_> {
             event.kind == Kind::Update && self.plan.places(self.plan.sorts.of(own.process, &event), location);
         let is_adjacent = is_placed && self.plan.laws.updates_are_atomic;
         let writes = &self.history.writes[location];
-        let ordered = (floor..writes.order.len()).rev().map(|index| (writes.order[index], Some(index + 1)));
-        let is_free = |older: Option<usize>| {
-            !is_adjacent || older.is_none_or(|older| !self.history.is_update_at(location, older))
-        };
-        let unplaced = writes.unplaced.iter().rev().map(|&write| (write, None));
-        let sources: SmallVec<[_; 8]> =
-            ordered.chain(unplaced).filter(|&(write, older)| write >= since && is_free(older)).collect();
+        let mut sources = SmallVec::<[_; 8]>::new();
+        for (index, &write) in writes.order.iter().enumerate().skip(floor).rev() {
+            if write >= since && !(is_adjacent && self.history.is_update_at(location, index + 1)) {
+                sources.push((write, Some(index + 1)));
+            }
+        }
+        for &write in writes.unplaced.iter().rev().take_while(|&&write| write >= since) {
+            sources.push((write, None));
+        }
         let mut is_exhausted = false;
         self.each(sources.len(), |this, option| {
             let source @ (write, older) = sources[option];
@@ -662,7 +668,7 @@ impl Grower<'_, '_, '_> {
     }
 
     /// Joins the newest event to its location's writes and, if the monitor lets it, goes on at `stop`.
-    #[inline(always)]
+    #[inline(never)]
     fn join<B: Bits>(
         &mut self,
         graph: &mut Graph<B>,
@@ -684,7 +690,10 @@ impl Grower<'_, '_, '_> {
                     .for_each(|given| graph.supply_targets(given, B::EMPTY));
             }
         }
-        if let Some(rule) = graph.check() {
+        let is_sparing = self.may_spare
+            && self.worker.stats.nodes > TRIAL
+            && !self.worker.stats.nodes.is_multiple_of(SPARING);
+        if let Some(rule) = graph.check(|rule| !is_sparing || self.rejections[rule] > 0) {
             self.rejections[rule] += 1;
             return Ok(Tried::Rejected);
         }

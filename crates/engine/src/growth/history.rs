@@ -98,16 +98,11 @@ impl History {
         graph.supply(Given::FromReads, older.iter().fold(B::EMPTY, |all, &write| all | graph.readers[write]));
     }
 
-    /// How many of a location's ordered writes are older than what the last of these accesses saw.
+    /// How many of a location's ordered writes are older than one that these events have made or read.
     #[inline]
-    pub fn floor<B: Bits>(&self, location: usize, accesses: B) -> usize {
-        let seen = accesses.last().and_then(|last| match self.records[last] {
-            Record { kind, .. } if kind.writes() => Some(last),
-            Record { source: Source::Write(write), .. } => Some(write),
-            _ => None,
-        });
-        seen.and_then(|seen| self.writes[location].order.iter().rposition(|&write| write == seen))
-            .unwrap_or(0)
+    pub fn floor<B: Bits>(&self, graph: &Graph<B>, location: usize, past: B) -> usize {
+        let is_seen = |&write: &usize| past.contains(write) || graph.readers[write].meets(past);
+        self.writes[location].order.iter().rposition(is_seen).unwrap_or(0)
     }
 
     /// Whether none of these events of a process reads a write that another already follows.

@@ -95,7 +95,8 @@ impl Plan {
         let futures = Futures::new(test, &targets, &instructions, &causality, &|process, step| {
             sorts.of_step(process, step)
         });
-        let (laws, monitor) = (formula.memory_laws(), Monitor::new(&mut formula));
+        let laws = formula.memory_laws();
+        let monitor = Monitor::new(&mut formula, laws.happens_before);
         let ordered = formula.coherence.map_or(Sorts::NONE, |coherence| coherence.sorts);
         let is_exact = monitor.is_exact
             && formula.orders.is_empty()
@@ -112,7 +113,7 @@ impl Plan {
         Self {
             fit: match is_exact && futures.is_causal() {
                 true => Fit::Whole,
-                false if laws.is_coherent => Fit::Coherent,
+                false if laws.is_coherent && !formula.asserts => Fit::Coherent,
                 false => Fit::Poor,
             },
             decided: if is_exact { Locations::ALL } else { steering(test, &targets) },
@@ -172,6 +173,11 @@ impl Plan {
             | self.sorts.alphabet.inseparable;
         let dropped = in_loops.collect::<Sorts>() | self.sorts.of_kinds(Kind::is_register);
         self.formula.survives_dropping(dropped.without(lasting))
+    }
+
+    /// Whether the model can raise a flag, or find behaviour undefined.
+    pub fn has_alarms(&self) -> bool {
+        !self.formula.alarms.is_empty() || !self.formula.has_all_alarms
     }
 
     /// Whether it can matter to the model which read a register's value came from.

@@ -56,13 +56,12 @@ impl Schedule {
             return Turn::Move(last);
         }
         let (mut coming, mut wanted) = (Locations::NONE, Locations::NONE);
-        let (mut newest, mut first, mut woken) = (None::<Wait>, None, None);
+        let (mut first, mut woken) = (None, None);
         for (process, course) in self.courses.iter().enumerate() {
             match course.state {
                 State::Done => {}
                 State::Waiting(wait @ Wait { news: None, .. }) => {
-                    (coming, wanted) = (coming | wait.loose, wanted | wait.on);
-                    newest = newest.filter(|known| known.since > wait.since).or(Some(wait));
+                    (coming, wanted) = (coming | wait.loose, wanted | wait.on)
                 }
                 State::Waiting(_) => (coming, woken) = (coming | course.future, woken.or(Some(process))),
                 State::Acting | State::Reading => {
@@ -70,20 +69,14 @@ impl Schedule {
                 }
             }
         }
-        let Some(newest) = newest else { return woken.or(first).map_or(Turn::Finished, Turn::Move) };
         if !coming.covers(wanted) && !self.can_all_wake(coming) {
             return Turn::Stuck;
         }
-        // A wait that is in vain should show itself before other processes multiply it.
-        let serves = |on: Locations| {
-            self.courses.iter().position(|course| {
-                matches!(course.state, State::Acting | State::Reading) && course.future.meets(on)
-            })
-        };
         let may_be_open =
             |course: &Course| matches!(course.state, State::Waiting(wait) if wait.on.meets(coming));
-        match woken.or_else(|| serves(newest.on)).or_else(|| serves(wanted)).or(first) {
+        match woken.or(first) {
             Some(process) => Turn::Move(process),
+            None if wanted == Locations::NONE => Turn::Finished,
             None => self.courses.iter().position(may_be_open).map_or(Turn::Stuck, Turn::Open),
         }
     }

@@ -52,6 +52,10 @@ impl Problem<'_> {
             return Ok(Bound::Reached(at));
         }
         let plan = self.plan(Judge::Model);
+        // Only an execution with a failed round shows what that round can raise.
+        if self.unroll == 0 && plan.has_alarms() {
+            return Ok(Bound::Reached(first));
+        }
         // An idle round leaves the same values, but they may then come from other reads.
         let is_harmless =
             plan.survives_dropping(self) && (!plan.sees_origins() || reach(Skipping::SpinRounds)?.is_none());

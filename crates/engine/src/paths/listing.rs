@@ -157,6 +157,12 @@ impl Listing {
         self.paths.iter().fold(1, |count, paths| count.saturating_mul(paths.len()))
     }
 
+    /// The most reads and writes that the processes make in one structure.
+    pub fn most_accesses(&self) -> usize {
+        let accesses = |path: &Path| path.events.iter().filter(|event| event.kind.is_memory()).count();
+        self.paths.iter().filter_map(|paths| paths.iter().map(accesses).max()).sum()
+    }
+
     fn check_length(&self, test: &Test) -> Result<()> {
         let longest = |paths: &Vec<Path>| paths.iter().map(|path| path.events.len()).max().unwrap_or(0);
         let (name, events) =

@@ -19,8 +19,17 @@ impl Weight {
     const MOST_OPTIONS: usize = 15;
 
     /// The weight of one decision.
+    #[inline]
     pub fn of(options: usize) -> Self {
-        Self((options.clamp(1, Self::MOST_OPTIONS) as u64).pow(Self::PER_BIT).ilog2())
+        const WEIGHTS: [u32; Weight::MOST_OPTIONS + 1] = {
+            let (mut weights, mut options) = ([0; _], 1);
+            while options <= Weight::MOST_OPTIONS {
+                weights[options] = (options as u64).pow(Weight::PER_BIT).ilog2();
+                options += 1;
+            }
+            weights
+        };
+        Self(WEIGHTS[options.min(Self::MOST_OPTIONS)])
     }
 }
 

@@ -21,7 +21,7 @@ impl Formula {
     pub fn read(program: &Program, vocabulary: &dyn Vocabulary, skipped: &[String], through: bool) -> Self {
         let mut reader = reader::Reader::new(program, vocabulary, skipped, through);
         if reader.steps(&program.steps, reader::Frame::TOP).is_err() {
-            reader.formula.has_all_rules = false;
+            (reader.formula.has_all_rules, reader.formula.has_all_alarms) = (false, false);
         }
         reader.formula
     }

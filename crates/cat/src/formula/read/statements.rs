@@ -70,7 +70,7 @@ impl Reader<'_> {
     }
 
     fn test(&mut self, test: &Test, frame: Frame) -> Reading<()> {
-        if self.is_skipped(test.name) {
+        if self.is_skipped(test.name) || test.other_names.iter().any(|&name| self.is_skipped(Some(name))) {
             return Ok(());
         }
         let term = match self.evaluate(test.subject, frame)? {
@@ -81,6 +81,7 @@ impl Reader<'_> {
         let Some(term) = term else {
             formula.has_all_rules &= test.role != Role::Check;
             formula.has_all_alarms = false;
+            formula.asserts |= test.role == Role::Assert;
             return Ok(());
         };
         // A flag is raised where its check passes, which is where the opposite rule is broken.
@@ -93,7 +94,7 @@ impl Reader<'_> {
             Role::Check => formula.rules.push(rule),
             Role::Flag => formula.alarms.push(Alarm { name, rule }),
             Role::UndefinedUnless => formula.alarms.push(Alarm { name: None, rule }),
-            Role::Assert => formula.has_all_alarms = false,
+            Role::Assert => (formula.has_all_alarms, formula.asserts) = (false, true),
         }
         Ok(())
     }

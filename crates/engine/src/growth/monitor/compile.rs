@@ -14,7 +14,8 @@ struct Faults {
 }
 
 impl Monitor {
-    pub fn new(formula: &mut Formula) -> Self {
+    /// `happens_before` is a term of which each event's past is wanted.
+    pub fn new(formula: &mut Formula, happens_before: Option<TermId>) -> Self {
         let mut lanes = Lanes::new(&mut formula.terms);
         let mut is_exact = formula.has_all_rules && formula.has_all_alarms;
         for (index, rule) in formula.rules.iter().enumerate() {
@@ -23,6 +24,7 @@ impl Monitor {
             is_exact &= faults.is_whole && term == rule.term;
             faults.file(&mut lanes.routines, index, |routine| &mut routine.faults);
         }
+        let past = happens_before.and_then(|term| lanes.past(term));
         // Where the model is evaluated on each execution anyway, it raises the alarms itself.
         is_exact &= formula.alarms.len() <= Self::MAX_ALARMS;
         lanes.is_late = true;
@@ -33,8 +35,14 @@ impl Monitor {
                 faults.file(&mut lanes.routines, index, |routine| &mut routine.alarms);
             }
         }
-        let Lanes { routines, count, groups, inputs, .. } = lanes;
-        Self { routines, lanes: count as usize, groups: groups.len(), inputs, is_exact }
+        let Lanes { mut routines, count, groups, inputs, .. } = lanes;
+        if !is_exact {
+            routines.iter_mut().for_each(|routine| routine.alarms.clear());
+        }
+        let mut monitor =
+            Self { routines, lanes: count as usize, groups: groups.len(), inputs, past, is_exact };
+        monitor.drop_unread();
+        monitor
     }
 }
 

@@ -8,7 +8,7 @@ use std::borrow::BorrowMut;
 
 use lisa_cat::formula::{Case, Cases, Given, Sort};
 
-use super::program::{Arrival, Fault, Filled, Lane, Link, Monitor, Operation, Route, Routine};
+use super::program::{Arrival, Fault, Filled, Group, Lane, Link, Monitor, Operation, Route, Routine};
 use crate::growth::bits::Bits;
 
 /// Where an event stands. Equal numbers mean one process, and one location or register.
@@ -24,6 +24,8 @@ pub(crate) struct Graph<'m, B: Bits> {
     places: Vec<Place>,
     /// By lane, then by event.
     lanes: Vec<B>,
+    /// By event and case, the events that stood to it so when it came. Only the newest's are read.
+    standings: Vec<[B; Case::ALL.len()]>,
     all: B,
     groups: Vec<B>,
     pub processes: Vec<B>,
@@ -44,6 +46,7 @@ impl<'m, B: Bits> Graph<'m, B> {
             monitor,
             places: Vec::with_capacity(B::CAPACITY),
             lanes: vec![B::EMPTY; monitor.lanes * B::CAPACITY],
+            standings: vec![[B::EMPTY; _]; B::CAPACITY],
             all: B::EMPTY,
             groups: vec![B::EMPTY; monitor.groups],
             processes: vec![B::EMPTY; processes],
@@ -156,27 +159,46 @@ impl<'m, B: Bits> Graph<'m, B> {
     /// Fills the lanes that neither reads-from nor coherence has a say in.
     #[inline(always)]
     pub fn prepare(&mut self) {
-        self.fill(&self.routine().fixed);
+        let (event, place) = (self.len() - 1, self.places[self.len() - 1]);
+        let others = |events: B| events.without(B::single(event));
+        let location = others(place.location.map_or(B::EMPTY, |location| self.locations[location]));
+        let process = others(place.process.map_or(B::EMPTY, |process| self.processes[process]));
+        self.standings[event] = Case::ALL.map(|case| match case {
+            Case::OneEvent => B::single(event),
+            Case::Apart => others(self.all).without(location | process),
+            Case::SameLocation => location.without(process),
+            Case::SameProcess => process.without(location),
+            Case::SameBoth => location & process,
+        });
+        self.fill_any(&self.routine().fixed);
     }
 
-    /// Fills the other lanes, and gives the index of a rule that the newest event breaks.
+    /// Fills the other lanes, and gives the index of a rule that the newest event breaks. It passes over
+    /// the rules that are not `due`.
     #[inline]
-    pub fn check(&mut self) -> Option<usize> {
+    pub fn check(&mut self, due: impl Fn(usize) -> bool) -> Option<usize> {
         let routine = self.routine();
         self.mirrored = self.mirrored.min(self.len() - 1);
-        self.fill(&routine.chosen);
-        routine.faults.iter().find(|(_, fault)| self.has(fault)).map(|&(rule, _)| rule)
+        self.fill_any(&routine.chosen);
+        routine.faults.iter().find(|(rule, fault)| due(*rule) && self.has(fault)).map(|&(rule, _)| rule)
     }
 
     /// After a check: one bit for each alarm that the newest event raises.
     #[inline]
     pub fn alarms(&mut self) -> u64 {
         let routine = self.routine();
-        self.fill(&routine.late);
+        self.fill_any(&routine.late);
         routine.alarms.iter().fold(0, |raised, (alarm, fault)| raised | u64::from(self.has(fault)) << alarm)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn fill_any(&mut self, operations: &[(Lane, Operation)]) {
+        if !operations.is_empty() {
+            self.fill(operations);
+        }
+    }
+
+    #[inline(never)]
     fn fill(&mut self, operations: &[(Lane, Operation)]) {
         let event = self.len() - 1;
         for (target, operation) in operations {
@@ -186,9 +208,10 @@ impl<'m, B: Bits> Graph<'m, B> {
                 Operation::Intersection(left, right) => own(left) & own(right),
                 Operation::Difference(left, right) => own(left).without(own(right)),
                 Operation::Copy(lane) => own(lane),
-                Operation::Select(ref parts) => parts.iter().fold(B::EMPTY, |all, &(group, cases)| {
-                    all | self.groups[group.0 as usize] & self.standing(cases)
-                }),
+                Operation::Select(ref parts) => self.select(parts),
+                Operation::Filter(lane, _) if own(lane).is_empty() => B::EMPTY,
+                Operation::Filter(lane, ref parts) => own(lane) & self.select(parts),
+                Operation::Within(lane, group) => own(lane) & self.groups[group.0 as usize],
                 Operation::Follow(lane, link) => self.follow(link, own(lane), self.all),
                 Operation::FollowBack(middle, back) => self.follow_back(*target, middle, back),
                 Operation::Close(lane, link) => self.close(own(lane), link),
@@ -198,19 +221,27 @@ impl<'m, B: Bits> Graph<'m, B> {
         }
     }
 
-    /// The events that stand to the newest in one of the cases.
+    /// The events of each group that stand to the newest in one of its cases.
     #[inline(always)]
-    fn standing(&self, cases: Cases) -> B {
-        let event = self.len() - 1;
-        let place = self.places[event];
-        let location = place.location.map_or(B::EMPTY, |location| self.locations[location]);
-        let process = place.process.map_or(B::EMPTY, |process| self.processes[process]);
-        let when = |case: Case, events: B| if cases.contains(case) { events } else { B::EMPTY };
-        let others = when(Case::Apart, self.all.without(location | process))
-            | when(Case::SameLocation, location.without(process))
-            | when(Case::SameProcess, process.without(location))
-            | when(Case::SameBoth, process & location);
-        others.without(B::single(event)) | when(Case::OneEvent, B::single(event))
+    fn select(&self, parts: &[(Group, Cases)]) -> B {
+        let standing = &self.standings[self.len() - 1];
+        let when =
+            |cases: Cases, case: Case| if cases.contains(case) { standing[case as usize] } else { B::EMPTY };
+        parts.iter().fold(B::EMPTY, |all, &(group, cases)| {
+            all | self.groups[group.0 as usize]
+                & Case::ALL.iter().fold(B::EMPTY, |all, &case| all | when(cases, case))
+        })
+    }
+
+    /// What is known to happen before the newest event, whatever it reads. `earlier` precedes it in `po`.
+    #[inline(always)]
+    pub fn past(&self, earlier: B) -> B {
+        let known = self
+            .monitor
+            .past
+            .zip(earlier.last())
+            .filter(|(past, last)| self.groups[past.events.0 as usize].contains(*last));
+        known.map_or(earlier, |(past, last)| earlier | self.entry(past.lane, last))
     }
 
     /// Where a link leads from some events. Of the newer events, only those of `wanted` are tried.

@@ -100,19 +100,26 @@ impl<'t> Lanes<'t> {
     }
 
     fn compute(&mut self, term: TermId, motion: Motion) -> Option<Kept> {
-        let mut operands: Vec<_> = self.terms.shape(term).operands().collect();
-        if let Shape::Masked(_) = self.terms.shape(term) {
-            operands.push(self.terms.constant(self.terms.may(term).clone()));
-        }
-        let operands = operands.into_iter().map(|operand| self.keep(operand)).collect::<Option<Vec<_>>>()?;
+        let shape = self.terms.shape(term);
+        let operands = shape.operands().map(|operand| self.keep(operand)).collect::<Option<Vec<_>>>()?;
         let kept = Kept { into: Lane(self.count), motion };
         self.count += 2;
         let inverses: Vec<_> = operands.iter().rev().map(|operand| operand.inverse()).collect();
-        let (may, shape) = (self.terms.may(term).clone(), self.terms.shape(term));
-        let sides = [
-            Side { shape, kept, operands, may: may.clone(), is_inverse: false },
-            Side { shape, kept: kept.inverse(), operands: inverses, may: may.inverse(), is_inverse: true },
-        ];
+        let may = self.terms.may(term).clone();
+        let whole = if let Shape::Masked(inner) = shape {
+            self.terms.may(inner).clone()
+        } else {
+            self.terms.alphabet.everything()
+        };
+        let inverse = Side {
+            shape,
+            kept: kept.inverse(),
+            operands: inverses,
+            may: may.inverse(),
+            whole: whole.inverse(),
+            is_inverse: true,
+        };
+        let sides = [Side { shape, kept, operands, may, whole, is_inverse: false }, inverse];
         for sort in self.terms.alphabet.all.iter() {
             for side in &sides {
                 let Some(lane) = side.kept.sources(sort) else { continue };
@@ -135,12 +142,14 @@ impl<'t> Lanes<'t> {
         let (first, last) = (side.operands.first().copied(), side.operands.last().copied());
         let lanes = (first.and_then(|first| first.sources(sort)), last.and_then(|last| last.sources(sort)));
         match (side.shape, lanes, first, last) {
-            (Shape::Constant, ..) => self.selection(&side.may, sort),
+            (Shape::Constant, ..) => Operation::Select(self.selection(side, sort).into()),
+            (Shape::Masked(_), (Some(inner), _), ..) => match self.selection(side, sort)[..] {
+                [(group, Cases::ALL)] => Operation::Within(inner, group),
+                ref parts => Operation::Filter(inner, parts.into()),
+            },
             (Shape::Union(..), (Some(left), Some(right)), ..) => Operation::Union(left, right),
             (Shape::Union(..), (Some(only), None) | (None, Some(only)), ..) => Operation::Copy(only),
-            (Shape::Masked(_) | Shape::Intersection(..), (Some(left), Some(right)), ..) => {
-                Operation::Intersection(left, right)
-            }
+            (Shape::Intersection(..), (Some(left), Some(right)), ..) => Operation::Intersection(left, right),
             (Shape::Difference(..), (left, right), ..) => {
                 match if side.is_inverse { (right, left) } else { (left, right) } {
                     (Some(left), Some(right)) => Operation::Difference(left, right),
@@ -169,17 +178,28 @@ impl<'t> Lanes<'t> {
         }
     }
 
-    fn selection(&mut self, pairs: &Pairs, sort: Sort) -> Operation {
-        let mut parts = Vec::<(Sorts, Cases)>::new();
+    /// The sources of a constant or of a mask, in as few parts as can be. What the masked term cannot
+    /// have makes no difference.
+    fn selection(&mut self, side: &Side, sort: Sort) -> Vec<(Group, Cases)> {
+        // The sorts that each part must have, and must not.
+        let mut parts = Vec::<(Sorts, Sorts, Cases)>::new();
         for case in Case::ALL {
-            let sources = pairs.sources(case, sort);
-            match parts.iter_mut().find(|(known, _)| *known == sources) {
-                Some((_, cases)) => *cases = *cases | case.into(),
-                None if sources.is_empty() => {}
-                None => parts.push((sources, case.into())),
+            let wanted = side.may.sources(case, sort);
+            let unwanted = side.whole.sources(case, sort).without(wanted);
+            match parts.iter_mut().find(|(has, lacks, _)| !has.meets(unwanted) && !lacks.meets(wanted)) {
+                Some(part) => *part = (part.0 | wanted, part.1 | unwanted, part.2 | case.into()),
+                None => parts.push((wanted, unwanted, case.into())),
             }
         }
-        Operation::Select(parts.into_iter().map(|(sorts, cases)| (self.group(sorts), cases)).collect())
+        parts.retain(|(has, ..)| !has.is_empty());
+        let all = self.terms.alphabet.all;
+        parts.into_iter().map(|(_, lacks, cases)| (self.group(all.without(lacks)), cases)).collect()
+    }
+
+    /// The lane of what leads into each event, for a term that leads nowhere else.
+    pub fn past(&mut self, term: TermId) -> Option<Filled> {
+        let kept = *self.kept.get(&term).filter(|kept| kept.motion.leaves.is_empty())?;
+        self.filled(kept.into, kept.motion.enters)
     }
 }
 
@@ -189,5 +209,7 @@ struct Side {
     kept: Kept,
     operands: Vec<Kept>,
     may: Pairs,
+    /// What a mask is laid over.
+    whole: Pairs,
     is_inverse: bool,
 }

@@ -12,6 +12,7 @@ mod graph;
 mod lanes;
 mod motion;
 mod program;
+mod pruning;
 mod routes;
 
 pub(crate) use graph::{Graph, Place};

@@ -21,7 +21,7 @@ pub(super) const SUPPLIED: [Given; 14] = [
 ];
 
 /// One side of a steady term: for each event, the events that it was related to when it came.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Lane(pub(super) u32);
 
 /// A set of sorts, for which a graph keeps the set of their events.
@@ -53,6 +53,10 @@ pub(super) enum Operation {
     Copy(Lane),
     /// The events of each group that stand to the new one in one of its cases.
     Select(Box<[(Group, Cases)]>),
+    /// Those of them that the lane has.
+    Filter(Lane, Box<[(Group, Cases)]>),
+    /// The lane's events that are in the group.
+    Within(Lane, Group),
     /// Where the link leads from the lane's events.
     Follow(Lane, Link),
     /// The same for a link that leads only to older events. An event whose own entry of the lane lies
@@ -62,6 +66,29 @@ pub(super) enum Operation {
     Close(Lane, Link),
     /// The new event itself, if the lane has any.
     Mark(Lane),
+}
+
+impl Link {
+    pub fn lanes(self) -> impl Iterator<Item = Lane> {
+        [self.to_older, self.to_newer].into_iter().flatten().map(|filled| filled.lane)
+    }
+}
+
+impl Operation {
+    /// The lanes of which it reads the new event's entry, and those of which it reads any.
+    pub fn operands(&self) -> (Vec<Lane>, Vec<Lane>) {
+        match *self {
+            Self::Union(left, right) | Self::Intersection(left, right) | Self::Difference(left, right) => {
+                (vec![left, right], vec![])
+            }
+            Self::Copy(lane) | Self::Filter(lane, _) | Self::Within(lane, _) | Self::Mark(lane) => {
+                (vec![lane], vec![])
+            }
+            Self::Select(_) => (vec![], vec![]),
+            Self::Follow(lane, link) | Self::Close(lane, link) => (vec![lane], link.lanes().collect()),
+            Self::FollowBack(middle, back) => (vec![], vec![middle.lane, back.lane]),
+        }
+    }
 }
 
 /// Where a transition ends: a state, for those of its events that are in a group.
@@ -119,6 +146,8 @@ pub(crate) struct Monitor {
     pub(super) groups: usize,
     /// The given relations that it reads.
     pub(super) inputs: Vec<Given>,
+    /// What happens before each event, if the model has such a relation and the monitor keeps it.
+    pub(super) past: Option<Filled>,
     /// Whether it finds every fault of the formula's rules, and raises exactly the formula's alarms.
     pub is_exact: bool,
 }

@@ -5,8 +5,8 @@ use lisa_cat::formula::{Cases, Shape, Sort, Sorts, TermId};
 use super::lanes::{Kept, Lanes};
 use super::program::{Arrival, Route, Transition};
 
-/// The most moves of one automaton. Shared terms are unfolded, so a small model can need very many.
-const MAX_MOVES: usize = 256;
+/// The most terms in one automaton. Shared terms are unfolded, so a small model can need very many.
+const MAX_TERMS: usize = 256;
 
 type State = usize;
 
@@ -37,6 +37,7 @@ pub(super) struct Automaton {
     forbidden: Forbidden,
     moves: Vec<Move>,
     states: usize,
+    unfolded: usize,
     /// Whether it has all the paths of its term.
     pub is_whole: bool,
 }
@@ -46,7 +47,7 @@ impl Automaton {
     const LAST: State = 1;
 
     pub fn new(lanes: &mut Lanes, term: TermId, forbidden: Forbidden) -> Self {
-        let mut automaton = Self { forbidden, moves: Vec::new(), states: 2, is_whole: true };
+        let mut automaton = Self { forbidden, moves: Vec::new(), states: 2, unfolded: 0, is_whole: true };
         automaton.add(lanes, term, false, [Self::FIRST, Self::LAST]);
         automaton
     }
@@ -64,7 +65,9 @@ impl Automaton {
         if let Some(sorts) = lanes.terms.as_sorts(term) {
             return self.stay(from, sorts, to);
         }
-        if self.moves.len().max(self.states) > MAX_MOVES {
+        // The count of terms also bounds the depth of this recursion.
+        self.unfolded += 1;
+        if self.unfolded > MAX_TERMS {
             self.is_whole = false;
             return;
         }
@@ -78,11 +81,10 @@ impl Automaton {
                 let (cheap, others): (Vec<_>, Vec<_>) = summands.partition(|&summand| {
                     lanes.terms.as_sorts(summand).is_none() && is_cheap(lanes, summand)
                 });
-                let joined = cheap.into_iter().reduce(|left, right| lanes.terms.union(left, right));
-                joined
-                    .into_iter()
-                    .chain(others)
-                    .for_each(|part| self.add(lanes, part, is_inverse, [from, to]));
+                if let Some(joined) = cheap.into_iter().reduce(|left, right| lanes.terms.union(left, right)) {
+                    self.follow(lanes, joined, is_inverse, [from, to]);
+                }
+                others.into_iter().for_each(|part| self.add(lanes, part, is_inverse, [from, to]));
             }
             Shape::Sequence(left, right) => {
                 let (middle, [first, second]) =
