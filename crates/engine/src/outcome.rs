@@ -1,9 +1,5 @@
 //! The answer to a test, and the searches that it takes.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
-
-use lisa_cat::{Program, Site};
 use lisa_litmus::Quantifier;
 use lisa_source::Result;
 
@@ -13,115 +9,9 @@ use crate::loops::Patience;
 use crate::paths::Cuts;
 use crate::policy::Omissions;
 use crate::tree::{Found, LeftOut};
-use crate::{Amount, Control, Execution, Flag, Judge, Problem, Query, Scope, Shard, States, Stopped};
-
-/// A step of a process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct At {
-    pub process: usize,
-    pub step: usize,
-}
-
-/// The allowed executions, summed up. The order in which they are found does not show.
-#[derive(Clone, Debug, Default)]
-pub struct Tally {
-    pub states: States,
-    /// The executions that meet the test's proposition. Out of thin air: those with a solution that does.
-    pub meeting: u64,
-    pub failing: u64,
-    /// Of those that meet it, the ones that also have a solution that does not.
-    pub mixed: u64,
-    /// The executions in which a value depends on itself.
-    pub thin_air: u64,
-    /// The candidates on which the solver's budget ran out. They are counted nowhere else.
-    pub undecided: u64,
-    pub flags: BTreeSet<String>,
-    pub undefined: bool,
-    /// An operation whose result did not fit 64 bits.
-    pub overflow: Option<At>,
-}
-
-impl Tally {
-    pub fn merge(&mut self, other: Self) {
-        self.states.merge(other.states);
-        self.meeting += other.meeting;
-        self.failing += other.failing;
-        self.mixed += other.mixed;
-        self.thin_air += other.thin_air;
-        self.undecided += other.undecided;
-        self.flags.extend(other.flags);
-        self.undefined |= other.undefined;
-        self.overflow = self.overflow.into_iter().chain(other.overflow).min();
-    }
-}
-
-/// How the work went. Unlike a result, it varies from run to run.
-#[derive(Clone, Debug, Default)]
-pub struct Stats {
-    pub structures: u64,
-    pub evaluations: u64,
-    pub nodes: u64,
-    /// Branches of growth in which a read waited for a write that could not come.
-    pub stuck: u64,
-    /// Branches that a failed guard, filter or order ended.
-    pub cut_by_values: u64,
-    /// By check: the branches that it ended, and the times that it ruled out options ahead.
-    pub cuts: BTreeMap<String, (u64, u64)>,
-    pub paths_time: Duration,
-    /// Summed over threads, as is the next.
-    pub model_time: Duration,
-    pub search_time: Duration,
-}
-
-impl Stats {
-    /// Adds to a check's record. `None` stands for the search's own.
-    pub(crate) fn note_cuts(&mut self, program: &Program, site: Option<Site>, ended: u64, ahead: u64) {
-        let name = site.map_or("counters that would exceed themselves".to_owned(), |site| {
-            let (source, span) = program.place(site);
-            let text = source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
-            format!("{}:{}: {text}", source.name(), source.position(span).0)
-        });
-        let total = self.cuts.entry(name).or_default();
-        *total = (total.0 + ended, total.1 + ahead);
-    }
-
-    pub fn merge(&mut self, other: Self) {
-        self.structures += other.structures;
-        self.evaluations += other.evaluations;
-        self.nodes += other.nodes;
-        self.stuck += other.stuck;
-        self.cut_by_values += other.cut_by_values;
-        for (check, (ended, ahead)) in other.cuts {
-            let total = self.cuts.entry(check).or_default();
-            *total = (total.0 + ended, total.1 + ahead);
-        }
-        self.paths_time += other.paths_time;
-        self.model_time += other.model_time;
-        self.search_time += other.search_time;
-    }
-}
-
-/// What the bound on unrolling did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bound {
-    NotReached,
-    /// It may have cut an execution at this jump, so states may be missing.
-    Reached(At),
-    /// It cut only rounds that change nothing, so no bound is enough. But the model is not proved to
-    /// ignore such rounds, so states may be missing.
-    Unproved(At),
-    /// It cut only failed rounds of spin loops, so no state is missing.
-    Harmless(At),
-}
-
-impl Bound {
-    pub fn place(self) -> Option<At> {
-        match self {
-            Self::NotReached => None,
-            Self::Reached(at) | Self::Unproved(at) | Self::Harmless(at) => Some(at),
-        }
-    }
-}
+use crate::{
+    Amount, At, Bound, Control, Execution, Flag, Judge, Problem, Query, Scope, Shard, Stats, Stopped, Tally,
+};
 
 /// How much of the answer is wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,7 +4,6 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use lisa_cat::formula::Given;
 use lisa_litmus::{Kind, Value};
 use lisa_relation::MAX_EVENTS;
 use smallvec::SmallVec;
@@ -12,35 +11,32 @@ use smallvec::SmallVec;
 use super::bits::{Bits, Narrowest};
 use super::goal::{Goal, Sightings, Skipping, note};
 use super::handover::Finished;
-use super::history::{History, Joining, Record, Source, Writes};
+use super::history::{History, Record, Source, Writes};
 use super::monitor::{Graph, Place};
 use super::plan::Plan;
 use super::prospects::Locations;
 use super::schedule::{Course, Schedule, State, Turn, Wait};
 use super::tree::{NodeId, NodeKind, PathTree, Stop};
-use crate::paths::{Arm, Edge, TermId};
+use crate::paths::{Arm, TermId};
 use crate::tree::{Counter, Flow, Halt, Scope, Weight, Worker};
 use crate::values::Known;
 use crate::{At, Stopped};
 
 /// The work of one event, as [`Worker::spend`] counts it.
 const EVENT_WORK: usize = 2;
-/// A rule that rules nothing out in so many nodes may from then on be checked at one node in so many.
-const TRIAL: u64 = 1 << 12;
-const SPARING: u64 = 31;
 /// A longer chain of free choices is taken in several turns.
 const MAX_CHOICES_AHEAD: usize = 2;
 
 /// What holds of the execution so far.
 #[derive(Clone, Copy, Default)]
-struct Trace {
+pub(super) struct Trace {
     /// The process that moved last.
-    last: usize,
+    pub last: usize,
     /// One bit for each of the formula's alarms that is raised.
-    alarms: u64,
+    pub alarms: u64,
     /// Whether something is left for the search of the structure to decide or to report.
-    is_unsettled: bool,
-    has_stray: bool,
+    pub is_unsettled: bool,
+    pub has_stray: bool,
 }
 
 impl Trace {
@@ -55,15 +51,15 @@ impl Trace {
 
 /// A process at an event.
 #[derive(Clone, Copy)]
-struct Move {
-    process: usize,
-    node: NodeId,
-    trace: Trace,
+pub(super) struct Move {
+    pub process: usize,
+    pub node: NodeId,
+    pub trace: Trace,
 }
 
 /// Where an event goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Aim {
+pub(super) enum Aim {
     /// It has no address.
     Nowhere,
     Variable(usize),
@@ -72,33 +68,25 @@ enum Aim {
     Open(TermId),
 }
 
-/// What came of trying one way for an access.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Tried {
-    Done,
-    /// The model forbids it.
-    Rejected,
-}
-
-struct Grower<'g, 'w, 'c> {
-    plan: &'g Plan,
-    goal: Goal,
-    sightings: &'g Sightings,
-    worker: &'g mut Worker<'w>,
-    counter: &'g mut Counter<'c>,
-    tree: PathTree<'g>,
-    schedule: Schedule,
-    history: History,
+pub(super) struct Grower<'g, 'w, 'c> {
+    pub plan: &'g Plan,
+    pub goal: Goal,
+    pub sightings: &'g Sightings,
+    pub worker: &'g mut Worker<'w>,
+    pub counter: &'g mut Counter<'c>,
+    pub tree: PathTree<'g>,
+    pub schedule: Schedule,
+    pub history: History,
     /// Where each open address is taken to lead.
-    aims: Vec<(TermId, Aim)>,
+    pub aims: Vec<(TermId, Aim)>,
     /// By rule: the ways that it ruled out.
-    rejections: Vec<u64>,
+    pub rejections: Vec<u64>,
     /// Whether rules that have never ruled anything out may be passed over, since the model judges each
     /// execution itself.
-    may_spare: bool,
+    pub may_spare: bool,
     /// How many more events may be tried.
-    budget: u64,
-    depth: usize,
+    pub budget: u64,
+    pub depth: usize,
 }
 
 /// Walks the tree from its root. Past `budget` events it stops as if its time were up.
@@ -153,7 +141,7 @@ pub(crate) fn grow(
 impl Grower<'_, '_, '_> {
     /// Tries each of `count` options. One alone is no decision.
     #[inline(always)]
-    fn each(&mut self, count: usize, mut take: impl FnMut(&mut Self, usize) -> Flow) -> Flow {
+    pub fn each(&mut self, count: usize, mut take: impl FnMut(&mut Self, usize) -> Flow) -> Flow {
         if count > 1 {
             self.worker.cursor.open(Weight::of(count), 0..count);
         }
@@ -266,7 +254,7 @@ impl Grower<'_, '_, '_> {
 
     /// Whether a process at that node ends the branch with nothing to learn, so that the monitor need not look.
     #[inline]
-    fn is_hopeless(&self, node: NodeId) -> bool {
+    pub fn is_hopeless(&self, node: NodeId) -> bool {
         matches!(self.tree.node(node).kind, NodeKind::Cut(_))
             && self.goal == Goal::Executions
             && self.worker.job.query.scope == Scope::Complete
@@ -275,7 +263,13 @@ impl Grower<'_, '_, '_> {
 
     /// Puts a process at a stop, and goes on from there.
     #[inline(always)]
-    fn proceed<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize, stop: Stop, trace: Trace) -> Flow {
+    pub fn proceed<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        process: usize,
+        stop: Stop,
+        trace: Trace,
+    ) -> Flow {
         if !self.may_stand(process, stop.node)? {
             return Ok(());
         }
@@ -484,238 +478,6 @@ impl Grower<'_, '_, '_> {
             this.aims.pop();
             Ok(())
         })
-    }
-
-    /// Adds a process's event to the graph, with all that its path says of it. Gives what precedes it in `po`.
-    #[inline(never)]
-    fn enter<B: Bits>(
-        &mut self,
-        graph: &mut Graph<B>,
-        Move { process, node, .. }: Move,
-        location: Option<usize>,
-    ) -> B {
-        let (plan, emitted, own) = (self.plan, self.tree.emitted(node), &mut self.history.events[process]);
-        let place =
-            location.or(emitted.event.register.map(|register| plan.register_place(process, register)));
-        let mut earlier = graph.processes[process];
-        let event = graph.push(Place {
-            sort: plan.sorts.of(process, &emitted.event),
-            process: Some(process),
-            location: place,
-        });
-        let mut same_instance = B::single(event);
-        for (number, &other) in own.iter().enumerate().skip(emitted.first) {
-            same_instance.insert(other);
-            if !plan.has_po_inside || !emitted.inside.contains(number) {
-                earlier.remove(other);
-            }
-        }
-        let initial = (0..plan.initial_in_po).fold(B::EMPTY, |all, write| all | B::single(write));
-        graph.supply(Given::ProgramOrder, earlier | initial);
-        for &(given, edge) in &plan.edges {
-            let sources = emitted
-                .edges
-                .iter()
-                .filter(|(kind, _)| *kind == edge)
-                .flat_map(|(_, sources)| sources.iter());
-            let counts = |&source: &usize| {
-                edge != Edge::Rmw
-                    || self.history.records[source].location == location
-                        && (given == Given::Rmw || same_instance.contains(source))
-            };
-            graph.supply(
-                given,
-                sources
-                    .map(|source| own[source])
-                    .filter(counts)
-                    .fold(B::EMPTY, |all, source| all | B::single(source)),
-            );
-        }
-        if plan.has_same_instance {
-            graph.supply(Given::SameInstance, same_instance);
-            graph.supply_targets(Given::SameInstance, same_instance);
-        }
-        graph.prepare();
-        own.push(event);
-        self.history.records.push(Record {
-            node: Some(node),
-            kind: emitted.event.kind,
-            location,
-            source: Source::Any,
-            written: Known::Open,
-        });
-        earlier
-    }
-
-    #[inline(always)]
-    fn leave<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize) {
-        graph.pop();
-        self.history.events[process].pop();
-        self.history.records.pop();
-    }
-
-    /// Adds an event with no source and no place in an order.
-    fn add_undecided<B: Bits>(
-        &mut self,
-        graph: &mut Graph<B>,
-        own: Move,
-        location: Option<usize>,
-        source: Source,
-    ) -> Flow {
-        self.enter(graph, own, location);
-        self.history.records[graph.len() - 1].source = source;
-        self.tree
-            .emitted(own.node)
-            .event
-            .read
-            .into_iter()
-            .for_each(|read| self.tree.set(read, self.tree.demanded(own.node, read)));
-        if let Some(stop) = self.tree.advance(own.process, own.node.next()) {
-            self.join(graph, own, stop, Joining::default())?;
-        }
-        self.leave(graph, own.process);
-        Ok(())
-    }
-
-    /// Tries each place in the order for a write, from the last backwards.
-    #[inline]
-    fn write<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: usize) -> Flow {
-        let earlier = self.enter(graph, own, Some(location));
-        if let Some(stop) = self.tree.advance(own.process, own.node.next()) {
-            self.place(graph, own, stop, location, None, self.floor(graph, location, earlier))?;
-        }
-        self.leave(graph, own.process);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn floor<B: Bits>(&self, graph: &Graph<B>, location: usize, earlier: B) -> usize {
-        if self.plan.laws.is_coherent { self.history.floor(graph, location, graph.past(earlier)) } else { 0 }
-    }
-
-    fn place<B: Bits>(
-        &mut self,
-        graph: &mut Graph<B>,
-        own: Move,
-        stop: Stop,
-        location: usize,
-        source: Option<(usize, Option<usize>)>,
-        floor: usize,
-    ) -> Flow {
-        let (count, mut is_exhausted) = (self.history.writes[location].order.len(), false);
-        self.each(count - floor, |this, newer| {
-            let joining = Joining { source, place: Some(count - newer) };
-            if is_exhausted
-                || this.plan.laws.updates_are_atomic && this.history.is_update_at(location, count - newer)
-            {
-                return Ok(());
-            }
-            let is_rejected = this.join(graph, own, stop, joining)? == Tried::Rejected;
-            is_exhausted = is_rejected && count - newer > floor + 2 && this.is_too_old(graph);
-            Ok(())
-        })
-    }
-
-    /// After a rejection: whether it stands on what the event leads to alone, which only grows as the
-    /// event sees older writes.
-    fn is_too_old<B: Bits>(&mut self, graph: &mut Graph<B>) -> bool {
-        graph.forget_chosen_sources();
-        graph.check(|_| true).is_some()
-    }
-
-    /// Tries each write from `since` on as a read's source, from the newest backwards.
-    #[inline(always)]
-    fn read<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: usize, since: usize) -> Flow {
-        let earlier = self.enter(graph, own, Some(location));
-        let (event, floor) = (self.tree.emitted(own.node).event, self.floor(graph, location, earlier));
-        let is_placed =
-            event.kind == Kind::Update && self.plan.places(self.plan.sorts.of(own.process, &event), location);
-        let is_adjacent = is_placed && self.plan.laws.updates_are_atomic;
-        let writes = &self.history.writes[location];
-        let mut sources = SmallVec::<[_; 8]>::new();
-        for (index, &write) in writes.order.iter().enumerate().skip(floor).rev() {
-            if write >= since && !(is_adjacent && self.history.is_update_at(location, index + 1)) {
-                sources.push((write, Some(index + 1)));
-            }
-        }
-        for &write in writes.unplaced.iter().rev().take_while(|&&write| write >= since) {
-            sources.push((write, None));
-        }
-        let mut is_exhausted = false;
-        self.each(sources.len(), |this, option| {
-            let source @ (write, older) = sources[option];
-            if is_exhausted && older.is_some() {
-                return Ok(());
-            }
-            event.read.into_iter().for_each(|read| this.tree.set(read, this.history.records[write].written));
-            let Some(stop) =
-                this.tree.advance(own.process, own.node.next()).filter(|stop| !this.is_hopeless(stop.node))
-            else {
-                return Ok(());
-            };
-            this.history.records[graph.len() - 1].source = Source::Write(write);
-            if is_placed && !is_adjacent {
-                return this.place(graph, own, stop, location, Some(source), floor);
-            }
-            let joining = Joining { source: Some(source), place: older.filter(|_| is_adjacent) };
-            let is_rejected = this.join(graph, own, stop, joining)? == Tried::Rejected;
-            is_exhausted |=
-                is_rejected && older.is_some() && option + 2 < sources.len() && this.is_too_old(graph);
-            Ok(())
-        })?;
-        self.leave(graph, own.process);
-        Ok(())
-    }
-
-    /// Joins the newest event to its location's writes and, if the monitor lets it, goes on at `stop`.
-    #[inline(never)]
-    fn join<B: Bits>(
-        &mut self,
-        graph: &mut Graph<B>,
-        own: Move,
-        stop: Stop,
-        joining: Joining,
-    ) -> Result<Tried, Halt> {
-        let event = graph.len() - 1;
-        let Record { kind, location, .. } = self.history.records[event];
-        match location {
-            Some(location) => {
-                self.history.supply_sources(graph, location, joining);
-                self.history.supply_targets(graph, location, joining);
-            }
-            None => {
-                graph.forget_chosen_sources();
-                [Given::Coherence, Given::FromReads]
-                    .into_iter()
-                    .for_each(|given| graph.supply_targets(given, B::EMPTY));
-            }
-        }
-        let is_sparing = self.may_spare
-            && self.worker.stats.nodes > TRIAL
-            && !self.worker.stats.nodes.is_multiple_of(SPARING);
-        if let Some(rule) = graph.check(|rule| !is_sparing || self.rejections[rule] > 0) {
-            self.rejections[rule] += 1;
-            return Ok(Tried::Rejected);
-        }
-        let trace = Trace {
-            alarms: own.trace.alarms | if self.plan.is_exact { graph.alarms() } else { 0 },
-            ..own.trace
-        };
-        let written = location.filter(|_| kind.writes());
-        if let Some(location) = written {
-            let value = self.tree.emitted(own.node).event.value;
-            self.history.records[event].written = value.map_or(Known::Open, |value| self.tree.value(value));
-            self.history.writes[location].insert(event, joining.place);
-            self.schedule.announce(event, location);
-        }
-        joining.source.into_iter().for_each(|(write, _)| graph.readers[write].insert(event));
-        self.proceed(graph, own.process, stop, trace)?;
-        joining.source.into_iter().for_each(|(write, _)| graph.readers[write].remove(event));
-        if let Some(location) = written {
-            self.schedule.retract(event);
-            self.history.writes[location].remove(joining.place);
-        }
-        Ok(Tried::Done)
     }
 
     #[inline(never)]

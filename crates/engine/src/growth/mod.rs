@@ -12,6 +12,7 @@
 //! is *handed over* to the search of one structure, which evaluates the model itself. So the monitor
 //! only ever prunes, and growth is exact for every model.
 
+mod accesses;
 mod bits;
 mod goal;
 mod grower;

@@ -9,12 +9,34 @@ use lisa_source::Result;
 use crate::growth::{Fit, Goal, Skipping};
 use crate::paths::{Cuts, Lasting};
 use crate::tree::Judge;
-use crate::{At, Bound, Control, Crew, Problem, Stats};
+use crate::{At, Control, Crew, Problem, Stats};
 
 /// The most events that a search for the bound may try, where it cannot count on ending as soon as the
 /// test's own search does. By how well the monitor fits.
 const BUDGET: u64 = 1 << 22;
 const POOR_BUDGET: u64 = 1 << 18;
+
+/// What the bound on unrolling did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    NotReached,
+    /// It may have cut an execution at this jump, so states may be missing.
+    Reached(At),
+    /// It cut only rounds that change nothing, so no bound is enough. But the model is not proved to
+    /// ignore such rounds, so states may be missing.
+    Unproved(At),
+    /// It cut only failed rounds of spin loops, so no state is missing.
+    Harmless(At),
+}
+
+impl Bound {
+    pub fn place(self) -> Option<At> {
+        match self {
+            Self::NotReached => None,
+            Self::Reached(at) | Self::Unproved(at) | Self::Harmless(at) => Some(at),
+        }
+    }
+}
 
 /// Whether a process can get to the bound.
 #[derive(Clone, Copy)]

@@ -3,5 +3,6 @@
 mod bound;
 mod liveness;
 
+pub use bound::Bound;
 pub(crate) use bound::Patience;
 pub use liveness::{Doubt, Liveness};

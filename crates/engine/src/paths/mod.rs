@@ -1,6 +1,7 @@
 //! The paths of a process: its runs with each read's value left as the paper's pythia variable.
 
 mod code;
+mod emit;
 mod fork;
 mod listing;
 mod live;
