@@ -195,8 +195,8 @@ fn follow(process: &Process, escaped: &mut Locations) -> Vec<Option<Held>> {
     let mut pending = std::collections::BTreeSet::from([0]);
     while let Some(start) = pending.pop_first() {
         let mut registers = entries[start].clone().unwrap_or_default();
-        for step in start..count {
-            match &process.steps[step].op {
+        for (step, own) in process.steps.iter().enumerate().skip(start) {
+            match &own.op {
                 Op::Assign { register, value, .. } => {
                     registers[register.0 as usize] = Held::of(value, &registers)
                 }

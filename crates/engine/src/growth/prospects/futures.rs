@@ -49,7 +49,7 @@ impl Futures {
         }
         let (mut writes, mut loose) = (Vec::new(), Vec::new());
         for process in 0..test.processes.len() {
-            let own = analysis.from_each_step(process, |step| analysis.targets[process][step]);
+            let own = analysis.onward(process, |step| analysis.targets[process][step]);
             loose.push(analysis.loose(process, instructions, &own));
             writes.push(own);
         }
@@ -81,7 +81,7 @@ impl Analysis<'_> {
     }
 
     /// By step: the union of `effect` over the writes that may run from there on.
-    fn from_each_step(&self, process: usize, effect: impl Fn(usize) -> Locations) -> Vec<Locations> {
+    fn onward(&self, process: usize, effect: impl Fn(usize) -> Locations) -> Vec<Locations> {
         let code = &self.test.processes[process];
         let mut all = vec![Locations::NONE; code.steps.len() + 1];
         actions(code)
@@ -115,7 +115,7 @@ impl Analysis<'_> {
             if reads.peek().is_none() {
                 continue;
             }
-            let later = self.from_each_step(process, |write| {
+            let later = self.onward(process, |write| {
                 self.seen_early(
                     process,
                     write,
