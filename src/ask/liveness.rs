@@ -25,7 +25,12 @@ impl Task<'_> {
         self.set_unroll(self.unroll().max(LEAST_UNROLL));
         let problem = self.problem()?;
         problem.check_model()?;
-        let report = report::Termination::new(&problem, &self.model.name, &problem.liveness(self.control)?);
+        let report = report::Termination::new(
+            &problem,
+            &self.model.name,
+            &problem.liveness(self.control)?,
+            self.client(),
+        );
         Ok(Liveness { report, diagnostics: self.diagnostics(&problem) })
     }
 }

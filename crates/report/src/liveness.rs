@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use lisa_engine::{At, Doubt, Execution, Lasting, Liveness, Problem};
 use serde::Serialize;
 
-use crate::{Limit, Spot};
+use crate::{Client, Limit, Spot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -41,12 +41,12 @@ fn spot(problem: &Problem, At { process, step }: At) -> Spot {
 }
 
 impl Termination {
-    pub fn new(problem: &Problem, model: &str, liveness: &Liveness) -> Self {
+    pub fn new(problem: &Problem, model: &str, liveness: &Liveness, client: Client) -> Self {
         let (answer, reason, processes) = match liveness {
             Liveness::Ends => {
                 (Answer::Ends, "No loop can run for ever once every write is visible.".to_owned(), Vec::new())
             }
-            Liveness::Unknown(doubt) => (Answer::Unknown, doubt_text(problem, *doubt), Vec::new()),
+            Liveness::Unknown(doubt) => (Answer::Unknown, doubt_text(problem, *doubt, client), Vec::new()),
             Liveness::Hangs(execution, rounds) => {
                 let stuck: Vec<_> = execution
                     .cuts()
@@ -98,12 +98,12 @@ impl Termination {
     }
 }
 
-fn doubt_text(problem: &Problem, doubt: Doubt) -> String {
+fn doubt_text(problem: &Problem, doubt: Doubt, client: Client) -> String {
     match doubt {
         Doubt::Lasting(at, lasting) => {
             let effect = if lasting == Lasting::Writes { "writes to memory" } else { "sets a register that is used later" };
             let (at, bound) = (spot(problem, at), problem.unroll);
-            format!("The loop at {at} is no spin loop: a failed round {effect}. It may reach its bound of {bound}; if it ends later, raise --unroll.")
+            format!("The loop at {at} is no spin loop: a failed round {effect}. It may reach its bound of {bound}; if it ends later, raise {}.", client.option("unroll"))
         }
         Doubt::Spurious(at) => format!("The loop at {} goes on for as long as an operation in it fails without cause, and nothing says how long that is.", spot(problem, at)),
         Doubt::Model => "No hang was found within the bound, but the model may depend on a loop's failed rounds, so longer executions may differ.".to_owned(),
@@ -111,7 +111,7 @@ fn doubt_text(problem: &Problem, doubt: Doubt) -> String {
         Doubt::ModelBlocks => "No loop hangs, but the model may itself keep a process from going on, as when a grace period waits for a critical section.".to_owned(),
         Doubt::Stray(at) => format!("The access at {} can go through a value that is no address, and nothing says what follows.", spot(problem, at)),
         Doubt::Undefined => "No loop hangs, but an allowed execution has undefined behaviour.".to_owned(),
-        Doubt::Undecided => "The solver gave up on a candidate with cyclic values. Raise --solver-budget.".to_owned(),
+        Doubt::Undecided => format!("The solver gave up on a candidate with cyclic values. {}", client.solver_budget()),
         Doubt::Stopped(why) => format!("Incomplete: {} stopped the search.", Limit::from(why).cause()),
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use lisa_engine::{State, Stats};
 
-use crate::{Entry, Observation, Quantifier, Report, Unrolling, Verdict};
+use crate::{Client, Entry, Observation, Quantifier, Report, Unrolling, Verdict};
 
 /// The most states of each kind, matching or not, that a table lists unless asked for all.
 const LISTED: usize = 32;
@@ -148,7 +148,12 @@ fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result
     }
     match report.states.len() - states.len() {
         0 => Ok(()),
-        more => writeln!(out, "  and {}, which --full lists", plural(more as u64, "more state")),
+        more => writeln!(
+            out,
+            "  and {}, which {} lists",
+            plural(more as u64, "more state"),
+            if report.client == Client::Library { "`states`" } else { "--full" }
+        ),
     }
 }
 
@@ -200,11 +205,12 @@ pub fn stats(out: &mut impl Write, title: &str, stats: &Stats) -> io::Result<()>
     )?;
     writeln!(
         out,
-        "  time: paths {:.2?}, model {:.2?}, search {:.2?}",
+        "  time: preparation {:.2?}, model {:.2?}, search {:.2?}",
         stats.paths_time, stats.model_time, stats.search_time
     )?;
     writeln!(out, "  {:>12} {:>12}  by", "branches cut", "look-aheads")?;
     writeln!(out, "  {:>12} {:>12}  values, the filter and the bases of orders", stats.cut_by_values, 0)?;
+    writeln!(out, "  {:>12} {:>12}  a read that waits for a write that cannot come", stats.stuck, 0)?;
     stats
         .cuts
         .iter()
