@@ -38,10 +38,6 @@ pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
 
 /// How many models each test ran under: the first test's results come first.
 fn models(entries: &[Entry]) -> usize {
-    let key = |entry: &Entry| match entry {
-        Entry::Report(report) => (report.file.clone(), Some(report.model.clone())),
-        Entry::Failure(failure) => (failure.file.clone(), failure.model.clone()),
-    };
-    let Some((file, model)) = entries.first().map(key) else { return 1 };
-    1 + entries[1..].iter().map(key).take_while(|other| other.0 == file && other.1 != model).count()
+    let Some((first, rest)) = entries.split_first() else { return 1 };
+    1 + rest.iter().take_while(|other| other.file() == first.file() && other.model() != first.model()).count()
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use lisa_engine::Stats;
+use lisa_report::comparison::Table;
 use lisa_report::text::{self, plural};
 use lisa_report::{Entry, Failure, herd, html, json};
 use lisa_source::Diagnostic;
@@ -69,8 +70,7 @@ impl Finished {
 enum Layout {
     Full,
     Lines,
-    /// The heading, then a row for each test.
-    Table(Vec<Vec<String>>),
+    Table(Table),
     Herd,
     Json(json::Writer),
     Html(html::Writer),
@@ -80,7 +80,6 @@ pub struct Printer {
     arguments: OutputArguments,
     pub out: Out,
     layout: Layout,
-    models: usize,
     printed: usize,
     status: Status,
     /// The expectations that were met, that failed, and that tests did not state.
@@ -101,7 +100,7 @@ impl Printer {
         let mut out = Out::new();
         let layout = match arguments.format {
             Format::Text if total == 1 || arguments.full => Layout::Full,
-            Format::Text if models > 1 => Layout::Table(vec![vec!["test".to_owned()]]),
+            Format::Text if models > 1 => Layout::Table(Table::new(models)),
             Format::Text => Layout::Lines,
             Format::Herd => Layout::Herd,
             Format::Json => Layout::Json(json::Writer::begin(&mut out, shard)?),
@@ -111,7 +110,6 @@ impl Printer {
             arguments,
             out,
             layout,
-            models,
             printed: 0,
             status: Status::Done,
             expectations: [0; 3],
@@ -127,21 +125,11 @@ impl Printer {
                 text::full(&mut self.out, report, self.arguments.full)?;
             }
             (Layout::Lines, _) => text::line(&mut self.out, &entry)?,
-            (Layout::Table(rows), _) => {
-                let (name, model, cell) = match &entry {
-                    Entry::Report(report) => (&report.test, Some(&report.model), text::headline(report)),
-                    Entry::Failure(failure) => (&failure.file, failure.model.as_ref(), "Error".to_owned()),
-                };
-                rows[0].extend(model.filter(|_| self.printed < self.models).cloned());
-                rows.resize_with(self.printed / self.models + 2, || vec![name.clone()]);
-                rows[self.printed / self.models + 1].push(cell);
-            }
             (Layout::Herd, Entry::Report(report)) => {
                 herd::write(&mut self.out, report, herd::Style { time, ..Default::default() })?
             }
             (Layout::Json(writer), _) => writer.entry(&mut self.out, &entry)?,
-            (Layout::Html(writer), _) => writer.entry(&mut self.out, &entry, why.as_ref())?,
-            (Layout::Full | Layout::Herd, Entry::Failure(_)) => {}
+            (Layout::Full | Layout::Herd, Entry::Failure(_)) | (Layout::Table(_) | Layout::Html(_), _) => {}
         }
         self.printed += 1;
         let remarks = self.remarks(&entry);
@@ -152,6 +140,12 @@ impl Printer {
         self.complain(&entry, &diagnostics)?;
         if let (Entry::Report(report), Some(stats)) = (&entry, stats) {
             _ = text::stats(&mut io::stderr(), &format!("{} under {}", report.test, report.model), &stats);
+        }
+        // These keep a test's results until they have them all.
+        match &mut self.layout {
+            Layout::Table(table) => table.entry(entry),
+            Layout::Html(writer) => writer.entry(&mut self.out, entry, why.as_ref())?,
+            _ => {}
         }
         self.out.flush_if_due()
     }
@@ -217,7 +211,7 @@ impl Printer {
 
     pub fn finish(mut self) -> Result<Status, Failed> {
         match self.layout {
-            Layout::Table(rows) => text::table(&mut self.out, &rows)?,
+            Layout::Table(table) => table.end(&mut self.out)?,
             Layout::Json(writer) => writer.end(&mut self.out)?,
             Layout::Html(writer) => writer.end(&mut self.out)?,
             _ => {}

@@ -84,3 +84,48 @@ fn a_ticket_lock_has_every_execution() {
         format!("Always {} 0", 24 * 3 * 6 * 10)
     );
 }
+
+#[test]
+fn a_table_marks_the_tests_whose_states_differ() {
+    let test = |name: &str, postlude: &str| litmus("", &SB, postlude).replace("test", name);
+    let folder = Folder::with(&[
+        // The verdicts agree, and the states do not.
+        ("a.litmus", &test("hidden", "locations [1:r1]\nexists (0:r1=1)")),
+        // The numbers of executions differ, and the states do not.
+        ("b.litmus", &test("counted", "exists (0:r1=1)")),
+        ("c.litmus", "LISA bad"),
+    ]);
+    let table = "\
+test        sc.cat     tso.cat      states
+hidden      Sometimes  Sometimes  * differ (3, 4)
+counted     Sometimes  Sometimes    same (2)
+./c.litmus  Error      Error        unknown (?, ?)
+The states differ in 1 of 3 tests, and cannot be compared in 1.
+";
+    assert_eq!(folder.lisa("run -m sc.cat -m tso.cat .").out, table);
+    folder.write("r.json", folder.lisa("run -m sc.cat -m tso.cat --format json .").out);
+    assert_eq!(folder.lisa("merge --format text r.json").out, table);
+    folder.lisa("run -m sc.cat -m tso.cat --verdict a.litmus").assert(0, "unknown (?, ?)");
+}
+
+#[test]
+fn as_many_states_need_not_be_the_same_states() {
+    let files = [
+        ("t.litmus", &litmus("", &["w[] x 1", "r[] r1 x"], "locations [1:r1]")[..]),
+        ("old.cat", "\"m\"\nempty [W \\ IW] ; rf"),
+        ("new.cat", "\"m\"\nempty [IW] ; rf"),
+    ];
+    Folder::with(&files).lisa("run -m old.cat -m new.cat t.litmus").assert(0, "* differ (1, 1)");
+}
+
+#[test]
+fn the_headings_of_a_table_are_distinct() {
+    let folder = Folder::with(&[("sc.cat", "\"mine\""), ("a.litmus", &sb()), ("b.litmus", &sb())]);
+    let table = folder.lisa("run -m sc.cat -m <bundled>/sc.cat -m tso.cat -m tso.cat a.litmus b.litmus").out;
+    let first = |line: &str| {
+        line.split("  ").filter(|cell| !cell.is_empty()).map(|cell| cell.trim().to_owned()).collect()
+    };
+    let rows: Vec<Vec<_>> = table.lines().map(first).collect();
+    assert_eq!(rows[0], ["test", "sc.cat", "<bundled>/sc.cat", "tso.cat", "tso.cat (2)", "states"]);
+    assert_eq!([&rows[1][0], &rows[2][0]], ["a.litmus", "b.litmus"]);
+}

@@ -1,6 +1,7 @@
 //! Results and explanations as text, herd7's log, JSON, pictures and HTML. Internal to `lisa`: no stable API.
 
 mod client;
+pub mod comparison;
 mod condition;
 mod diagnostic;
 mod expectation;
