@@ -65,6 +65,7 @@ export interface Summary {
   sentence: string;
   complete: boolean;
   warnings: string[];
+  suspects: { message: string; mark: Mark }[];
   flags: string[];
   columns: string[];
   states: Row[];

@@ -7,6 +7,7 @@ import { Editor } from "./editor";
 import * as languages from "./languages";
 import { Menus } from "./menus";
 import { blankPage, type EditorName, EDITORS, type Page } from "./page";
+import { Splitter } from "./panes";
 import { showChoice, showFailure, showHeadline, showSummary } from "./result";
 import { markTab, onTab, showTab } from "./tabs";
 import { WhyView } from "./why";
@@ -19,6 +20,9 @@ const SLOW_MS = 400;
 
 const names = (list: string) => list.split(/[\s,]+/).filter(Boolean);
 
+/** Where a test's prelude starts. The kernel's tests have a long comment before it. */
+const codeStart = (test: string) => /^(\(\*[^]*?\*\)|[^{])*/.exec(test)?.[0].length ?? 0;
+
 export class App {
   private readonly page = blankPage();
   private readonly address = new Address(this.page);
@@ -27,6 +31,7 @@ export class App {
   private readonly editors: Record<EditorName, Editor>;
   private readonly unroll = byId("unroll", HTMLInputElement);
   private readonly lists = (["variants", "skip"] as const).map((id) => [id, byId(id, HTMLInputElement)] as const);
+  private readonly rows = new Splitter("rows");
   private request = new AbortController();
   /** The last result, and whether the texts have changed since. */
   private summary: api.Summary | undefined;
@@ -42,6 +47,7 @@ export class App {
       bell: editor("bell", "Bell", "Optional: the tags and scopes that the model uses"),
       macros: editor("macros", "Macros", "Optional: macros for C tests, such as linux-kernel.def", languages.macros),
     };
+    new Splitter("columns");
     onTab((tab) => this.change({ tab }));
     onNumber(this.unroll, (unroll) => this.edit({ unroll }));
     for (const [id, input] of this.lists) input.addEventListener("input", () => this.edit({ [id]: input.value }));
@@ -86,7 +92,9 @@ export class App {
 
   private render(): void {
     const { page } = this;
+    const isNewTest = page.test !== this.editors.test.text();
     for (const name of EDITORS) page[name] = this.editors[name].load(page[name]);
+    this.fitTest(isNewTest);
     this.unroll.valueAsNumber = page.unroll;
     for (const [id, input] of this.lists) if (input.value !== page[id]) input.value = page[id];
     const options = page.variants !== "" || page.skip !== "" || page.unroll !== blankPage().unroll;
@@ -94,6 +102,14 @@ export class App {
     this.menus.render();
     this.why.showQuestion();
     showChoice(page);
+  }
+
+  /** Makes room for the test. Of a new one that still does not fit, the code is shown before the comments. */
+  private fitTest(isNew: boolean): void {
+    const [editor, box] = [this.editors.test, byId("test", HTMLElement)];
+    const frame = (box.parentElement?.offsetHeight ?? 0) - box.offsetHeight;
+    this.rows.fit(editor.fullHeight() + frame);
+    if (isNew && editor.fullHeight() > box.offsetHeight + 1) editor.showFrom(codeStart(this.page.test));
   }
 
   private schedule(typed: boolean): void {
@@ -131,6 +147,13 @@ export class App {
     const { summary } = answer;
     if (this.summary && this.summary.columns.join() !== summary.columns.join()) this.change({ state: "" });
     if (this.page.flag && !summary.flags.includes(this.page.flag)) this.change({ flag: "" });
+    for (const name of EDITORS) {
+      const suspects = summary.suspects.filter(({ mark }) => mark.editor === name);
+      this.editors[name].underline(
+        "warning",
+        suspects.map(({ mark, message }) => ({ ...mark, message })),
+      );
+    }
     this.summary = summary;
     this.stale = false;
     showSummary(summary, job.label, (choice) => this.ask({ ...choice, reason: 0 }));
@@ -140,8 +163,9 @@ export class App {
   private markFailure(failure: api.Failure | undefined): void {
     const mark = failure?.mark;
     for (const name of EDITORS) {
-      this.editors[name].markError(
-        failure && mark?.editor === name ? { ...mark, message: failure.message } : undefined,
+      this.editors[name].underline(
+        "error",
+        failure && mark?.editor === name ? [{ ...mark, message: failure.message }] : [],
       );
     }
     markTab(mark?.editor);

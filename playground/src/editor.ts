@@ -71,6 +71,10 @@ export class Editor {
       this.view.scrollDOM.scrollTo(0, 0);
     }
     this.hasLoaded = true;
+    return this.text();
+  }
+
+  text(): string {
     return this.view.state.doc.toString();
   }
 
@@ -79,9 +83,23 @@ export class Editor {
     return { from: Math.min(from, length), to: Math.min(to, length) };
   }
 
-  markError(error?: Range & { message: string }): void {
-    const marks = error ? [{ ...this.within(error), severity: "error" as const, message: error.message }] : [];
+  underline(severity: "error" | "warning", faults: (Range & { message: string })[]): void {
+    const marks = faults.map((fault) => ({ ...this.within(fault), severity, message: fault.message }));
     this.view.dispatch(setDiagnostics(this.view.state, marks));
+  }
+
+  /** The height at which the whole text would be in view. */
+  fullHeight(): number {
+    const { top, bottom } = this.view.documentPadding;
+    return this.view.state.doc.lines * parseFloat(getComputedStyle(this.view.scrollDOM).lineHeight) + top + bottom;
+  }
+
+  /** Scrolls a position's line to the top, or as near it as the end of the text allows. The page stays put. */
+  showFrom(position: number): void {
+    this.view.requestMeasure({
+      read: (view) => view.lineBlockAt(position).top + view.documentPadding.top,
+      write: (top, view) => view.scrollDOM.scrollTo(0, top),
+    });
   }
 
   stress(ranges: Range[]): void {

@@ -23,10 +23,13 @@ export class WhyView {
     });
     this.depth.addEventListener("change", () => change({ depth: this.depth.value }));
     this.reasons.addEventListener("change", () => change({ reason: this.reasons.selectedIndex }));
-    // A wide picture shrinks only as far as it stays legible, and then scrolls.
-    this.picture.addEventListener(
-      "load",
-      () => (this.picture.style.minWidth = `${0.75 * this.picture.naturalWidth}px`),
+    // A wide picture shrinks until it is whole. At its full size, it scrolls.
+    const zoom = byId("zoom", HTMLButtonElement);
+    const offerZoom = () => (zoom.hidden = this.picture.naturalWidth <= (this.picture.parentElement?.clientWidth ?? 0));
+    this.picture.addEventListener("load", offerZoom);
+    new ResizeObserver(offerZoom).observe(byId("drawing", HTMLElement));
+    zoom.addEventListener("click", () =>
+      zoom.setAttribute("aria-pressed", String(this.picture.classList.toggle("full"))),
     );
     this.more.addEventListener("change", () => this.toggle(this.more.value, true));
   }

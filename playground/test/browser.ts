@@ -9,6 +9,8 @@ import { type BrowserContextOptions, chromium, type Page } from "playwright-core
 
 const lisa = process.env.LISA ?? assert.fail("set LISA to the path of the lisa binary");
 
+export const run = (...words: string[]) => execFileSync(lisa, words, { encoding: "utf8" });
+
 export async function startServer(...options: string[]) {
   const server = spawn(lisa, ["serve", "--port", "0", ...options], { stdio: ["ignore", "pipe", "inherit"] });
   const stop = async () => {

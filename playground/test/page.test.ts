@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { deflateSync } from "node:zlib";
 import type { Page } from "playwright-core";
-import { address, pageTest, picture, retype, settled, shows, startServer } from "./browser";
+import { address, pageTest, picture, retype, run, settled, shows, startServer } from "./browser";
 
 const SC = 'include "cos.cat"\nacyclic po | rf | co | fr as order';
 const ONE_WRITE = "LISA one\n{ }\nP0 ;\nw[] x 1 ;\nexists (x=1)";
@@ -210,6 +210,11 @@ pageTest(
     await page.getByLabel("Example").selectOption("iriw.litmus");
     await shows(page, "#jump", /Never/);
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    const width = (selector: string) => page.locator(selector).evaluate((element) => element.clientWidth);
+    await picture(page);
+    assert.equal(await width("#picture"), await width(".picture"));
+    await page.getByRole("button", { name: "Full size" }).click();
+    assert.ok((await width("#picture")) > (await width(".picture")));
     assert.ok(await isDark());
     await page.getByLabel("Colours").selectOption("light");
     await page.reload();
@@ -218,6 +223,71 @@ pageTest(
   },
   { viewport: { width: 360, height: 740 }, colorScheme: "dark" },
 );
+
+const LAPTOP = { viewport: { width: 1366, height: 768 } };
+
+pageTest(
+  "the panes can be resized, and stay so",
+  async (page) => {
+    const box = async (selector: string) => (await page.locator(selector).boundingBox()) ?? assert.fail(selector);
+    const [bar, before] = [await box("#columns"), await box("#test")];
+    await page.mouse.move(bar.x + bar.width / 2, 300);
+    await page.mouse.down();
+    await page.mouse.move(bar.x + bar.width / 2 + 200, 300);
+    await page.mouse.up();
+    await page.locator("#rows").press("ArrowUp");
+    await page.reload();
+    await settled(page);
+    const after = await box("#test");
+    assert.ok(Math.abs(after.width - before.width - 200) < 2 && after.height < before.height - 20);
+    await page.locator("#columns").dblclick();
+    await page.locator("#rows").press("Enter");
+    assert.deepEqual(await box("#test"), before);
+  },
+  LAPTOP,
+);
+
+pageTest(
+  "the code of a test in the kernel's style is in view on a laptop",
+  async (page) => {
+    const process = (number: number) =>
+      `P${number}(atomic_int *x)\n{\n\tint r0;\n\n\tatomic_store(x, 1);\n\tr0 = atomic_load(x);\n}\n\n`;
+    const comment = `(*\n${" * A long story, with a { in it.\n".repeat(14)} *)`;
+    const test = `C long\n\n${comment}\n\n{}\n\n${process(0)}${process(1)}exists (x=1)\n`;
+    await visit(page, link({ test, model: SC }));
+    const editor = (await page.locator("#test").boundingBox()) ?? assert.fail();
+    for (const text of ["P0(", "exists"]) {
+      const line = (await page.locator("#test .cm-line", { hasText: text }).boundingBox()) ?? assert.fail(text);
+      assert.ok(line.y >= editor.y && line.y + line.height <= editor.y + editor.height, text);
+    }
+  },
+  LAPTOP,
+);
+
+pageTest("a warning is listed, and underlined in its editor", async (page) => {
+  await retype(page, "Test", "LISA slip\n{ }\nP0 ;\nr[] r1 x ;\nexists (0:r2=1)");
+  await page.getByText("slip under").waitFor();
+  await shows(page, "#summary .warning", /r2/);
+  assert.match((await texts(page, "#test .cm-lintRange-warning")).join(""), /r2/);
+});
+
+pageTest("the HTML report has totals above its table, a filter, and the picture first", async (page) => {
+  const tests = ["sb", "mp", "peterson"].map((name) => `../examples/${name}.litmus`);
+  await page.goto("about:blank");
+  await page.setContent(run("run", "--format", "html", "-m", "sc.cat", "-m", "tso.cat", ...tests));
+  const shown = () => texts(page, "tbody th:visible");
+  const top = async (selector: string) => (await page.locator(selector).first().boundingBox())?.y ?? NaN;
+  assert.ok((await top("#totals")) < (await top("table")));
+  await page.getByRole("button", { name: "The states differ in 2 of 3 tests." }).click();
+  assert.deepEqual(await shown(), ["SB", "Peterson"]);
+  await page.getByLabel("Filter").fill("peter");
+  assert.deepEqual(await shown(), ["Peterson"]);
+  await page.getByRole("button", { name: "1 Never" }).click();
+  assert.deepEqual(await shown(), []);
+  await page.getByRole("button", { name: "2 Sometimes" }).click();
+  await page.locator("td button:visible").first().click();
+  assert.ok((await top("figure:visible")) < (await top("pre:visible")));
+});
 
 pageTest("a server that has gone is reported", async (page) => {
   const own = await startServer();

@@ -61,7 +61,9 @@ impl Answer {
 
 impl Job {
     pub fn answer(&self, folders: &Folders, options: Options) -> Answer {
-        let options = Options { unroll: self.unroll.unwrap_or(options.unroll), ..options };
+        // The page always sends a bound. One that the user has changed wins over the test's.
+        let options =
+            Options { force_unroll: self.unroll.filter(|&bound| bound != options.unroll), ..options };
         let editors =
             Editors([(TEST, &self.test), (MODEL, &self.model), (BELL, &self.bell), (MACROS, &self.macros)]);
         let ending = self.question.as_ref().map(Question::ending).unwrap_or_default();

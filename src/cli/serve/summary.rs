@@ -5,8 +5,8 @@ use lisa_report::{Observation, Remark, Report, text};
 use serde::Serialize;
 
 use super::mark::{Editors, Mark};
-use crate::Outcome;
 use crate::ask::explanation::UNDEFINED;
+use crate::{Diagnostic, Outcome};
 
 /// The most states of each kind, matching or not, that the page lists.
 const LISTED: usize = 200;
@@ -21,11 +21,17 @@ pub struct Summary {
     complete: bool,
     warnings: Vec<String>,
     /// What the warnings point at.
-    marks: Vec<Mark>,
+    suspects: Vec<Suspect>,
     flags: Vec<String>,
     columns: Vec<String>,
     states: Vec<Row>,
     unlisted: usize,
+}
+
+#[derive(Serialize)]
+struct Suspect {
+    message: String,
+    mark: Mark,
 }
 
 #[derive(Serialize)]
@@ -48,7 +54,13 @@ impl Summary {
         };
         let states: Vec<_> = report.states.iter().filter(listed).map(|state| row(report, state)).collect();
         let warnings = Remark::warnings(&report.diagnostics).chain(outcome.caveats());
-        let places = outcome.diagnostics().iter().filter_map(|diagnostic| diagnostic.0.place());
+        let suspect = |Diagnostic(diagnostic): &Diagnostic| {
+            let (source, span) = diagnostic.place()?;
+            Some(Suspect {
+                message: diagnostic.message().to_owned(),
+                mark: editors.mark(source.name(), span)?,
+            })
+        };
         Self {
             test: report.test.clone(),
             observation: report.observation(),
@@ -57,7 +69,7 @@ impl Summary {
             sentence: text::sentence(report),
             complete: outcome.is_complete(),
             warnings: warnings.collect(),
-            marks: places.filter_map(|(source, span)| editors.mark(source.name(), span)).collect(),
+            suspects: outcome.diagnostics().iter().filter_map(suspect).collect(),
             flags: report
                 .undefined
                 .then(|| UNDEFINED.to_owned())
