@@ -26,6 +26,7 @@
 //! |---|---|
 //! | read a test or a model | [`Test`], [`Model`] |
 //! | read them with a configuration, macros, variants or a search path | [`Settings`], [`Setup`] |
+//! | build a test with no text | [`Sketch`] |
 //! | list the final states | [`run`], or a [`Batch`] for many tests |
 //! | ask why, and draw it | [`explain`], [`Explanation::picture`] |
 //! | ask whether the program ends | [`liveness`] |
@@ -59,4 +60,10 @@ pub use diagnostic::{Diagnostic, Error, Severity};
 pub use load::model::Model;
 pub use load::settings::Settings;
 pub use load::setup::Setup;
+pub use load::sketch::{Dependency, Operation, Sketch, Step};
 pub use load::test::Test;
+
+/// Makes the examples of the manual's page doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -14,4 +14,5 @@ pub mod model;
 pub mod search_path;
 pub mod settings;
 pub mod setup;
+pub mod sketch;
 pub mod test;

@@ -112,6 +112,13 @@ impl Test {
     }
 }
 
+/// The test printed afresh in its dialect, as herd7 reads it.
+impl fmt::Display for Test {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.core.draft())
+    }
+}
+
 impl fmt::Debug for Test {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_tuple("Test").field(&self.core.name).finish()
