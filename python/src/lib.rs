@@ -1,0 +1,44 @@
+//! `lisa._lisa`: the public Rust API, for Python. Its types are declared in `lisa/_lisa.pyi`.
+#![cfg(feature = "extension")]
+
+mod answers;
+mod diagnostic;
+mod inputs;
+mod outcome;
+mod questions;
+mod search;
+mod sketch;
+
+use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: lisa::Allocator = lisa::Allocator;
+
+#[pymodule]
+mod _lisa {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::answers::{Executions, Explanation, Liveness, Picture};
+    #[pymodule_export]
+    use crate::diagnostic::Diagnostic;
+    #[pymodule_export]
+    use crate::inputs::{Model, Setup, Test};
+    #[pymodule_export]
+    use crate::outcome::{Outcome, Run, State};
+    #[pymodule_export]
+    use crate::questions::{check, explain, liveness, run, run_all, trace};
+    #[pymodule_export]
+    use crate::sketch::{Sketch, Step};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// The `lisa` command. `restart` is the command that starts it again.
+    #[pyfunction]
+    fn command_line(py: Python<'_>, arguments: Vec<OsString>, restart: Vec<OsString>) -> u8 {
+        py.detach(|| lisa::command_line_of(arguments, Some(restart)))
+    }
+}
