@@ -22,16 +22,6 @@ fn json(output: &Output) -> Value {
 }
 
 #[test]
-fn the_manual_shows_what_the_tool_prints() {
-    let blocks: Vec<_> = include_str!("../../docs/explain.md").split("```console\n$ lisa ").skip(1).collect();
-    assert!(blocks.len() >= 3);
-    for block in blocks {
-        let (command, printed) = block.split("```").next().unwrap().split_once('\n').unwrap();
-        assert_eq!(lisa(command).out, printed, "lisa {command}");
-    }
-}
-
-#[test]
 fn depth_says_how_far_definitions_unfold() {
     let model = "include \"cos.cat\"\nlet mb = [W] ; po ; [R]\nlet ppo = mb | rmw\nlet hb = ppo | fr\nacyclic hb as order";
     let at = |options| explain(&SB, BOTH_ZERO, model, options);

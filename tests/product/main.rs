@@ -47,3 +47,17 @@ fn log(test: &str, options: &str) -> Output {
 fn counters(count: usize) -> String {
     litmus("", &vec!["rmw[] r1 (add r1 1) x"; count], &format!("locations [0:r1]\nforall (x={count})"))
 }
+
+const KERNEL_SB: &str = "C k\n(* Result: Never *)\n{}\nP0(int *x, int *y) { int r; WRITE_ONCE(*x, 1); r = READ_ONCE(*y); }\n\
+    P1(int *x, int *y) { int r; WRITE_ONCE(*y, 1); r = READ_ONCE(*x); }\nexists (0:r=0 /\\ 1:r=0)\n";
+
+/// A small stand-in for the kernel's `tools/memory-model` in `tree`, whose model keeps the pairs of `order`.
+fn write_kernel(folder: &Folder, tree: &str, order: &str) {
+    let write = |ending: &str, text: &str| {
+        folder.write(&format!("{tree}/tools/memory-model/linux-kernel.{ending}"), text)
+    };
+    write("cfg", "macros linux-kernel.def\nbell linux-kernel.bell\nmodel linux-kernel.cat\n");
+    write("def", "READ_ONCE(X) __load{once}(X)\nWRITE_ONCE(X,V) { __store{once}(X,V); }\n");
+    write("bell", "\"b\"\nenum Accesses = 'once\ninstructions R[Accesses]\ninstructions W[Accesses]");
+    write("cat", &format!("\"k\"\ninclude \"cos.cat\"\nacyclic ({order}) | rf | co | fr"));
+}

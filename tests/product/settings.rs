@@ -102,25 +102,13 @@ fn a_missing_ending_is_offered() {
         .for_each(|(command, meant)| folder.lisa(command).assert(2, &format!("did you mean `{meant}`?")));
 }
 
-const KERNEL_SB: &str = "C k\n{}\nP0(int *x, int *y) { int r; WRITE_ONCE(*x, 1); r = READ_ONCE(*y); }\n\
-    P1(int *x, int *y) { int r; WRITE_ONCE(*y, 1); r = READ_ONCE(*x); }\nexists (0:r=0 /\\ 1:r=0)\n";
 const C11: &str = "C c\n{}\nP0(atomic_int *x) { atomic_store(x, 1); }\nexists (x=1)\n";
 
 /// Two trees, whose models forbid and allow store buffering.
 fn kernels() -> Folder {
     let folder = Folder::with(&[("away/t.litmus", KERNEL_SB), ("strong/c11.litmus", C11)]);
     for (tree, order) in [("strong", "po"), ("weak", "po & loc")] {
-        let write = |name: &str, text: &str| folder.write(&format!("{tree}/tools/memory-model/{name}"), text);
-        write(
-            "linux-kernel.cfg",
-            "macros linux-kernel.def\nbell linux-kernel.bell\nmodel linux-kernel.cat\n",
-        );
-        write("linux-kernel.def", "READ_ONCE(X) __load{once}(X)\nWRITE_ONCE(X,V) { __store{once}(X,V); }\n");
-        write(
-            "linux-kernel.bell",
-            "\"b\"\nenum Accesses = 'once\ninstructions R[Accesses]\ninstructions W[Accesses]",
-        );
-        write("linux-kernel.cat", &format!("\"k\"\ninclude \"cos.cat\"\nacyclic ({order}) | rf | co | fr"));
+        write_kernel(&folder, tree, order);
         folder.write(&format!("{tree}/Documentation/litmus-tests/t.litmus"), KERNEL_SB);
     }
     folder
