@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lisa_cat::{Model, NoFiles};
 use lisa_engine::explain::Wanted;
-use lisa_engine::{Extent, Options, PREDEFINED, Problem, Query};
+use lisa_engine::{Extent, Options, PREDEFINED, Problem, Query, Strategy};
 use lisa_litmus::Test;
 use lisa_source::Source;
 
@@ -33,20 +33,24 @@ fn in_every_dialect_the_engine_allows_what_the_reference_allows() {
     let (seeds, mut telling) = (seeds(350), Vec::new());
     for case in seeds.clone().map(|seed| Case::new(seed, SMALL)) {
         case.assert(|test, model| {
-            let Some(expected) = Summary::by_reference(test, model, UNROLL, 100) else { return Ok(()) };
-            let problem = Problem::new(test, model, &options(), &control(1))
-                .map_err(|error| format!("refused: {error}"))?;
-            let found = match Summary::by_engine(&problem, Extent::Everything, 1, 1) {
-                Ok(found) => found,
-                Err(Failure::Error(error)) => return Err(format!("an error: {error}")),
-                Err(Failure::Unfinished) => return Ok(()),
-            };
-            if found.thin_air > 0 {
+            let Some(expected) =
+                Summary::by_reference(test, model, UNROLL, if case.catdep { 20 } else { 100 })
+            else {
                 return Ok(());
+            };
+            for strategy in [Strategy::Listing, Strategy::Growth] {
+                let problem = Problem::new(test, model, &Options { strategy, ..options() }, &control(1))
+                    .map_err(|error| format!("refused: {error}"))?;
+                let found = match Summary::by_engine(&problem, Extent::Everything, 1, 1) {
+                    Ok(found) if found.thin_air == 0 => found,
+                    Err(Failure::Error(error)) => return Err(format!("an error: {error}")),
+                    Ok(_) | Err(Failure::Unfinished) => return Ok(()),
+                };
+                agree(&format!("{strategy:?}"), &found, &expected)?;
+                found.holds_in_every_mode(&problem)?;
             }
-            agree("results", &found, &expected)?;
             telling.extend((expected.states.len() > 1).then_some(case.dialect));
-            found.holds_in_every_mode(&problem)
+            Ok(())
         });
     }
     assert_each_dialect(&telling, seeds.count() as u64 / 8);

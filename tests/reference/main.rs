@@ -4,7 +4,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod claims;
 mod dialects;
 mod engine;
 mod explain;
+mod strategies;
 mod summary;

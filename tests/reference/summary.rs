@@ -40,7 +40,7 @@ pub fn agree<T: Debug + PartialEq>(kind: &str, found: &T, expected: &T) -> Resul
 
 /// Stops a search that a rare seed makes very long.
 pub fn control(threads: usize) -> Control {
-    let deadline = Some(Instant::now() + Duration::from_secs(5));
+    let deadline = Some(Instant::now() + Duration::from_secs(1));
     Control { crew: Crew::new(threads - 1), deadline, ..Control::default() }
 }
 

@@ -58,7 +58,7 @@ impl Writer {
                 format!("({} + (r{register} ^ r{register}))", ["x", "y"][variable])
             }
             Address::Cell(register) => format!("(v + (r{register} & 1))"),
-            Address::AnyCell(register) => format!("(v + r{register})"),
+            Address::AnyCell(register) => format!("(v + 2 * r{register})"),
             Address::Pointed => format!("({})", self.load("p", Order::Strong)),
         }
     }

@@ -56,6 +56,22 @@ impl Case {
         Self { seed, dialect, temper, reading: Reading::Native, catdep, model, sketch, postlude }
     }
 
+    /// With the laws that most models have, and that let growth do the most on its own.
+    pub fn lawful(mut self) -> Self {
+        let laws = [
+            "acyclic po-loc | rmw | rf | co | fr",
+            "empty (rmw | [R & W]) & (fr ; co)",
+            "acyclic po | rmw | rf",
+        ];
+        if self.temper != Temper::Published {
+            // Now and then one is missing.
+            let missing = self.seed / 7 % 8;
+            let kept = (0..).zip(laws).filter(|(index, _)| *index != missing).map(|(_, law)| law.to_owned());
+            self.model.splice(1..1, kept);
+        }
+        self
+    }
+
     /// Whether the program has a loop that the bound on unrolling may cut.
     pub fn has_open_loop(&self) -> bool {
         self.sketch.processes.iter().flatten().any(Statement::has_open_loop)

@@ -26,7 +26,7 @@ pub enum Address {
     Cell(Register),
     /// What `p` points to, which takes a read of `p`.
     Pointed,
-    /// The cell of `v` that a register picks, which may lie past its end.
+    /// The first cell of `v` if the register is 0, and else past its end.
     AnyCell(Register),
 }
 
@@ -217,7 +217,7 @@ impl Sketcher<'_> {
             0 => Address::After(self.variable(), self.used()),
             1 | 2 => Address::Cell(self.used()),
             3 => Address::Pointed,
-            4 | 5 if self.recipe.strays => Address::AnyCell(self.used()),
+            4..9 if self.recipe.strays && self.has_read => Address::AnyCell(self.used()),
             _ => Address::Variable(self.variable()),
         }
     }

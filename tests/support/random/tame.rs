@@ -72,7 +72,7 @@ impl Writer<'_> {
 
     fn relation(&mut self, depth: usize) -> String {
         let inner = depth.saturating_sub(1);
-        match self.random.u8(..if depth == 0 { 5 } else { 16 }) {
+        match self.random.u8(..if depth == 0 { 5 } else { 20 }) {
             0..3 => pick(self.random, &["rf", "rfe", "rfi", "co", "coe", "fr", "fre", "order"]).to_owned(),
             3 => "po".to_owned(),
             4 => format!("({})", self.local()),
@@ -89,7 +89,20 @@ impl Writer<'_> {
                 pick(self.random, &["loc", "int", "id", "po", "rmw"])
             ),
             13 => format!("({} & {})", self.relation(inner), self.relation(inner)),
+            14 => format!("([{}] ; {})", self.set(inner), self.relation(inner)),
+            15 => format!("({} ; [{}])", self.relation(inner), self.set(inner)),
+            16 => format!("({} \\ (({}) ; po?))", self.relation(inner), self.local()),
             _ => format!("({}{})", self.relation(inner), pick(self.random, &["+", "*", "?", "^-1"])),
+        }
+    }
+
+    fn set(&mut self, depth: usize) -> String {
+        let words = self.words;
+        match self.random.u8(..6) {
+            0 | 1 => format!("{}({})", pick(self.random, &["domain", "range"]), self.relation(depth)),
+            2 => format!("M \\ {}({})", pick(self.random, &["domain", "range"]), self.local()),
+            _ => pick(self.random, &["R", "W", "W \\ IW", words.acquire, words.release, words.atomic])
+                .to_owned(),
         }
     }
 
@@ -135,8 +148,19 @@ impl Writer<'_> {
 
     fn extra(&mut self, number: usize) -> String {
         let (first, second) = (self.relation(2), self.relation(1));
-        match self.random.u8(..9) {
+        match self.random.u8(..14) {
             0 | 1 => format!("acyclic {first} | {second}"),
+            9 | 10 => format!(
+                "acyclic ({first} | {second} | {}) \\ id",
+                pick(self.random, &["rfe", "coe | fre", "po"])
+            ),
+            11 => {
+                format!("irreflexive {first} ; {} ; {second}", pick(self.random, &["fre", "coe", "fr ; rfe"]))
+            }
+            12 => {
+                format!("let rec more = {second} | more ; {first}\nirreflexive more ; {}", self.relation(0))
+            }
+            13 => format!("flag ~empty ({first} & ext) \\ {second} as flag{number}"),
             2 => format!("irreflexive {first} ; {second}"),
             3 => format!("empty {first} & {second} & ext"),
             4 => format!("flag ~empty {first} & {second} as flag{number}"),
