@@ -4,7 +4,7 @@ use lisa_engine::{Extent, Options, Problem, Strategy};
 use lisa_litmus::Reading;
 
 use crate::summary::{Failure, Summary, agree, control};
-use crate::support::random::{Case, Recipe};
+use crate::support::random::{Case, Dialect, Recipe};
 use crate::support::seeds;
 
 /// Larger cases take long, and show nothing more.
@@ -20,8 +20,11 @@ fn growth_and_listing_agree() {
         if seed % 3 > 0 {
             case = case.lawful();
         }
-        // Past an array's end, herd7's reading has a location, which a listing finds only if it can list the address.
-        case.reading = if seed % 6 == 0 && !recipe.strays { Reading::Herd } else { Reading::Native };
+        // In herd7's reading any address is a location, which a listing finds only if it can list the
+        // address. C's pointers there count in bytes, so they miss the array's cells too.
+        let may_miss = recipe.strays || matches!(case.dialect, Dialect::C11 | Dialect::Kernel);
+        case.reading = if seed % 6 == 0 && !may_miss { Reading::Herd } else { Reading::Native };
+        case.padding = [0, 0, 0, 0, 0, 0, 0, 0, 52, 55, 57, 63, 119][seed as usize % 13];
         case.assert(|test, model| {
             let [listed, grown] = [Strategy::Listing, Strategy::Growth].map(|strategy| {
                 let options = Options { strategy, unroll: (seed / 4 % 3) as u32, ..Options::default() };

@@ -30,6 +30,8 @@ pub struct Case {
     pub reading: Reading,
     /// Whether the model sees register events.
     pub catdep: bool,
+    /// How many unused variables lie between `x` and `y`, to push events across the end of a word.
+    pub padding: usize,
     pub model: Vec<String>,
     sketch: Sketch,
     postlude: Postlude,
@@ -53,7 +55,7 @@ impl Case {
         if catdep {
             model.push("acyclic [R] ; (iico_data | iico_ctrl | rf-reg)+ ; [M] | rfe | coe | fre".to_owned());
         }
-        Self { seed, dialect, temper, reading: Reading::Native, catdep, model, sketch, postlude }
+        Self { seed, dialect, temper, reading: Reading::Native, catdep, padding: 0, model, sketch, postlude }
     }
 
     /// With the laws that most models have, and that let growth do the most on its own.
@@ -77,13 +79,21 @@ impl Case {
         self.sketch.processes.iter().flatten().any(Statement::has_open_loop)
     }
 
+    fn test_text(&self) -> String {
+        let text = self.dialect.write(&self.sketch, &self.postlude);
+        match self.padding {
+            0 => text,
+            cells => text.replacen("int y", &format!("int xx[{cells}]; int y"), 1),
+        }
+    }
+
     fn model_text(&self) -> String {
         format!("\"random\"\n{}{}\n", if self.catdep { "catdep\n" } else { "" }, self.model.join("\n"))
     }
 
     pub fn load(&self) -> lisa_source::Result<(Test, Model)> {
         let options = lisa_litmus::Options { reading: self.reading, ..Default::default() };
-        let text = self.dialect.write(&self.sketch, &self.postlude);
+        let text = self.test_text();
         let bell = self.dialect.has_tags().then(|| Source::new("bell", BELL));
         let model = Model::load(&Source::new("model", &self.model_text()), bell.as_ref(), &NoFiles)?;
         Ok((lisa_litmus::parse(&Source::new("test", &text), &options)?, model))
@@ -117,10 +127,7 @@ impl Case {
 
 impl fmt::Display for Case {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (program, bell) = (
-            self.dialect.write(&self.sketch, &self.postlude),
-            if self.dialect.has_tags() { BELL } else { "" },
-        );
+        let (program, bell) = (self.test_text(), if self.dialect.has_tags() { BELL } else { "" });
         write!(
             out,
             "seed {}, {:?} reading\n{program}\n{bell}\n{}",
