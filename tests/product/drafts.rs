@@ -193,6 +193,12 @@ fn a_sketch_has_the_orders_that_it_asks_for() {
 }
 
 #[test]
+fn an_address_is_printed_as_a_cell_where_it_is_one() {
+    let test = litmus("0:r1=a+4; int16_t a[3]; 0:r2=a[1]; 0:r3=a+1;", &["nop"], "");
+    assert!(draft_of(&test).to_string().contains("{ 0:r1=a[2]; int16_t a[3]; 0:r2=a[1]; 0:r3=a+1; }"));
+}
+
+#[test]
 fn a_draft_is_edited_in_place() {
     let mut draft = draft_of(&sb());
     let origin = draft.processes[1].statements[1].origin.unwrap();
@@ -212,7 +218,8 @@ fn a_draft_is_edited_in_place() {
 
 #[test]
 fn what_cannot_be_printed_is_refused() {
-    let faults: [(fn(&mut Draft), &str); 5] = [
+    type Edit = fn(&mut Draft);
+    let faults: [(Edit, &str); 5] = [
         (|draft| draft.name = "two words".to_owned(), "cannot be the name of a test"),
         (|draft| draft.processes.clear(), "has no process"),
         (|draft| draft.info.push(("Key".to_owned(), "a\nb".to_owned())), "a line break"),

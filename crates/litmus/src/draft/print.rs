@@ -185,6 +185,7 @@ impl Display for Constant {
             Self::Number(number) => write!(out, "{number}"),
             Self::Address { variable, offset: 0 } => out.write_str(variable),
             Self::Address { variable, offset } => write!(out, "{variable}+{offset}"),
+            Self::Cell { array, index } => write!(out, "{array}[{index}]"),
             Self::Array(cells) => write!(out, "{{{}}}", Joined(cells, ",")),
         }
     }

@@ -50,7 +50,12 @@ impl Test {
         match value {
             Value::Int(number) => Constant::Number(number),
             Value::Address { object, offset } => {
-                Constant::Address { variable: self.objects[object as usize].name.clone(), offset }
+                let object = &self.objects[object as usize];
+                let (name, size) = (object.name.clone(), i32::from(object.cell_type.bytes));
+                match offset != 0 && offset % size == 0 {
+                    true => Constant::Cell { array: name, index: offset / size },
+                    false => Constant::Address { variable: name, offset },
+                }
             }
         }
     }

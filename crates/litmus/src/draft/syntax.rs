@@ -80,6 +80,11 @@ pub enum Constant {
         variable: String,
         offset: i32,
     },
+    /// The address of a cell. herd7 reads this, and no offset in bytes.
+    Cell {
+        array: String,
+        index: i32,
+    },
     Array(Vec<Constant>),
 }
 

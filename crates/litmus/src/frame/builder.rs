@@ -31,8 +31,8 @@ pub(crate) struct Builder<'a> {
     pub register_types: Vec<((usize, Reg), Type)>,
     /// Where each object is first named.
     pub object_spans: Vec<Span>,
-    /// Whether a value was written as a cell of an array.
-    pub has_indexed_value: bool,
+    /// Whether a value was written as an address past the start of a variable.
+    pub has_offset_value: bool,
     /// What the filter and the condition name.
     pub mentions: Vec<Mention>,
     objects: FxHashMap<String, u32>,
@@ -86,7 +86,7 @@ impl<'a> Builder<'a> {
             register_values: Vec::new(),
             register_types: Vec::new(),
             object_spans: Vec::new(),
-            has_indexed_value: false,
+            has_offset_value: false,
             mentions: Vec::new(),
             objects: FxHashMap::default(),
         })

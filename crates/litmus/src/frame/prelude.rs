@@ -37,7 +37,7 @@ pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()
     let start = *scanner;
     entries(scanner, builder)?;
     // A value such as `a[2]` may come before the entry that gives the size of `a`'s cells.
-    if builder.has_indexed_value {
+    if builder.has_offset_value {
         *scanner = start;
         builder.register_values.clear();
         builder.test.written.prelude.clear();
@@ -255,12 +255,12 @@ pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool
     if !bracketed && !scanner.eat("+") {
         return Ok(address);
     }
+    builder.has_offset_value = true;
     let mut offset = scanner.integer()?.ok_or_else(|| scanner.expected("a number"))?;
     if bracketed {
         scanner.expect("]")?;
         let object = builder.mention(name, span) as usize;
         offset = offset.saturating_mul(builder.test.objects[object].cell_type.bytes.into());
-        builder.has_indexed_value = true;
     }
     BinOp::Add
         .apply(address, Value::Int(offset))
