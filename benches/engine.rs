@@ -1,4 +1,4 @@
-//! `cargo bench`: each family of tests stresses one part of the engine.
+//! `cargo bench`: each family of tests stresses one part of the engine, and the algorithms all of it.
 
 use std::time::Duration;
 
@@ -50,9 +50,21 @@ fn engine(criterion: &mut Criterion) {
     }
 }
 
+/// Locks and queues under RC11, which growth explores.
+fn algorithms(criterion: &mut Criterion) {
+    let model = Model::open("rc11.cat", None).expect("a bundled model");
+    for name in ["dekker-unroll-16", "mcs-4", "ms-queue-2x2", "ticket-5", "treiber-3x2", "ttas-4"] {
+        let test = Test::open(format!("{}/benches/algorithms/{name}.litmus", env!("CARGO_MANIFEST_DIR")))
+            .expect("a valid test");
+        criterion.bench_function(name, |bencher| {
+            bencher.iter(|| lisa::run(&test, &model, &Options::default()).expect("a result"))
+        });
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(20).warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
-    targets = engine
+    targets = engine, algorithms
 }
 criterion_main!(benches);

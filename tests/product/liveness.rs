@@ -165,3 +165,97 @@ fn a_bound_that_no_allowed_execution_reaches_may_still_hide_one() {
         "unread.cat"
     ));
 }
+
+/// The states of a test under a model that is `sc.cat` and more, and whether they are called complete.
+fn under(rules: &str, test: &str, unroll: u32) -> (usize, bool) {
+    let folder = Folder::with(&[("t.litmus", test), ("m.cat", &format!("\"m\"\n{rules}"))]);
+    let run = |format| folder.lisa(&format!("run --format {format} --unroll {unroll} -m m.cat t.litmus"));
+    (run("herd").states().len(), run("json").out.contains(r#""complete":true"#))
+}
+
+#[test]
+fn no_result_is_called_complete_that_more_rounds_add_to() {
+    let counting = "L: r[] r1 go; mov r2 (add r2 1); b[] (eq r1 0) L";
+    let cases = [
+        // No beginning of an execution is allowed, since its last write is then a final one.
+        (
+            "include \"sc.cat\"\nempty [FW \\ IW] ; po ; [R]",
+            format!("w[] x 1; {counting}; w[] x 2"),
+            "1:r2=0 \\/ x=0",
+        ),
+        // Nor is one that lacks the write after the loop.
+        (
+            "include \"sc.cat\"\nempty (match (W \\ IW) * F with {} -> id || e ++ rest -> 0 end)",
+            format!("{counting}; f[]"),
+            "1:r2=0",
+        ),
+        // A fence may only follow four reads, of which the first saw another value.
+        (
+            "include \"sc.cat\"\nempty F \\ range(different-values([R] ; po ; [R] ; po ; [R] ; po ; [R]) ; po)",
+            format!("{WAIT}; f[]"),
+            "1:r1=0",
+        ),
+    ];
+    for (rules, process, outcome) in cases {
+        let test = litmus("", &["w[] go 1", &process], &format!("exists ({outcome})"));
+        let ((few, is_complete), (more, _)) = (under(rules, &test, 2), under(rules, &test, 5));
+        assert!(more > few && !is_complete, "{rules}: {few} and {more} states");
+    }
+}
+
+#[test]
+fn a_cycle_through_a_read_modify_write_can_take_a_loop_past_its_bound() {
+    // `po` does not order the halves of P2's update, so the model lets P0 read a 6 that needs its own later write.
+    let processes = [
+        "L: r[] r1 y; mov r2 (add r2 1); b[] (eq r1 6) L; w[] x 1",
+        "r[] r1 x; mov r2 (mult r1 5); w[] y r2",
+        "rmw[] r1 (add r1 1) y",
+        "w[] y 0",
+    ];
+    let (rules, test) =
+        ("include \"coherence.cat\"\nacyclic po | rf", litmus("", &processes, "exists (0:r2=4)"));
+    let ((few, is_complete), (more, _)) = (under(rules, &test, 2), under(rules, &test, 4));
+    assert!(more > few && !is_complete, "{few} and {more} states");
+}
+
+#[test]
+fn a_model_that_can_block_a_process_gets_no_promise() {
+    // A write may not come between two fences, so P0 never gets to the end.
+    let test = litmus("", &["r[] r1 x; b[] (eq r1 0) End; f[]; w[] y 1; f[]; End:", "w[] x 1"], "");
+    let model = "\"m\"\ninclude \"sc.cat\"\nempty [F] ; po ; [W] ; po ; [F]";
+    let folder = Folder::with(&[("t.litmus", &test), ("m.cat", model)]);
+    folder.lisa("liveness -m m.cat t.litmus").assert(3, "keep a process from going on");
+    folder.lisa("liveness -m sc.cat t.litmus").assert(0, "always ends");
+}
+
+#[test]
+fn a_branch_that_always_jumps_to_itself_hangs() {
+    on("RISCV t\n{ }\nP0;\nL: beq x0,x0,L;\nexists (0:x1=0)", "liveness").assert(1, "can hang");
+    on("C t\n{ }\nP0(int *x) { for (int i = 0; i < 1; i += 0) ; }\nexists (x=0)", "liveness")
+        .assert(1, "can hang");
+}
+
+#[test]
+fn a_hang_is_not_hidden_by_an_inner_loop_that_uses_up_the_bound() {
+    let nested = "L: mov r2 0; M: mov r2 (add r2 1); b[] (lt r2 2) M; r[] r1 go; b[] (eq r1 0) L";
+    assert_ne!(liveness(&[nested], "").status, 0);
+}
+
+#[test]
+fn a_higher_bound_is_advised_only_where_one_can_be_enough() {
+    let body = "int old = atomic_load(x); while (!atomic_compare_exchange_weak(x, &old, old + 1)) ;";
+    let test =
+        format!("C t\n{{ }}\nP0(atomic_int *x) {{ {body} }}\nP1(atomic_int *x) {{ {body} }}\nforall (x=2)");
+    on(&test, "run").assert(0, COMPLETE);
+    on(&test, "run --unroll 0").assert(0, "Raise it with --unroll");
+    let output = Folder::with(&[("t.litmus", &test), ("m.cat", "\"m\"\ninclude \"sc.cat\"\n~empty rf")])
+        .lisa("run -m m.cat t.litmus");
+    output.assert(0, "Only rounds that change nothing get there");
+    assert!(!output.out.contains("Raise it"));
+}
+
+#[test]
+fn a_loop_is_audited_under_a_model_with_many_kinds_of_pair() {
+    let test = "PPC t\n{ 0:r10=x; 1:r10=x; 1:r5=1; }\nP0 | P1 ;\nL: lwz r2,0(r10) | stw r5,0(r10) ;\nlwsync | ;\ncmpwi r2,0 | ;\nbeq L | ;\nexists (0:r2=1)";
+    on(test, "run").assert(0, COMPLETE);
+}
