@@ -114,3 +114,27 @@ fn a_thousand_writes_in_a_row_have_one_order() {
         "Always 1 0"
     );
 }
+
+#[test]
+fn processes_that_keep_to_their_own_cells_do_not_wait_for_each_other() {
+    let bump = "atomic_store(&slot[own], atomic_load(&slot[own]) + 1);".repeat(12);
+    let process = |number| {
+        format!(
+            "P{number}(atomic_int *next, atomic_int *slot) {{ int own = atomic_fetch_add(next, 1); {bump} }}\n"
+        )
+    };
+    let test =
+        format!("C t\n{{ int slot[6]; }}\n{}forall (slot[5]=12)", (0..6).map(process).collect::<String>());
+    assert_eq!(log(&test, "").observation(), "Always 720 0");
+}
+
+#[test]
+fn accesses_past_an_array_meet_in_herd7s_reading_however_many_paths_there_are() {
+    let idle = "if (atomic_load(z)) atomic_thread_fence(memory_order_acquire);".repeat(20);
+    let test = format!(
+        "C t\n{{ int v[2]; }}\nP0(int *v, atomic_int *z) {{ *(v + 8) = 1; int r = *(v + 8); {idle} }}\nexists (0:r=1)"
+    );
+    let model = "\"m\"\ninclude \"sc.cat\"\nempty [W] ; (po \\ loc) ; [R \\ A]";
+    let output = Folder::with(&[("t.litmus", &test), ("m.cat", model)]).lisa("herd -model m.cat t.litmus");
+    assert_eq!(output.observation(), "Always 1 0");
+}

@@ -259,3 +259,15 @@ fn a_loop_is_audited_under_a_model_with_many_kinds_of_pair() {
     let test = "PPC t\n{ 0:r10=x; 1:r10=x; 1:r5=1; }\nP0 | P1 ;\nL: lwz r2,0(r10) | stw r5,0(r10) ;\nlwsync | ;\ncmpwi r2,0 | ;\nbeq L | ;\nexists (0:r2=1)";
     on(test, "run").assert(0, COMPLETE);
 }
+
+#[test]
+fn an_error_in_a_failed_round_is_not_hidden_by_a_claim() {
+    let test = litmus(
+        "",
+        &["L: r[] r1 x; b[] r1 End; mov r2 (div 1 r1); b[] L; End:", "w[] x 1"],
+        "exists (0:r1=1)",
+    );
+    on(&test, "run --unroll 1").assert(2, "divides by zero");
+    on(&test, "run --unroll 0").assert(0, "incomplete");
+    on(&test, "liveness --unroll 0").assert(3, "cannot tell");
+}

@@ -7,11 +7,11 @@ use lisa_cat::{Model, Program, Settings};
 use lisa_litmus::{Action, Dialect, Op, Test};
 use lisa_source::{Diagnostic, Result, Span};
 
-use crate::Control;
 use crate::events::{Annotations, PREDEFINED};
 use crate::explore::{Prepared, Strategy};
 use crate::paths::Code;
 use crate::policy::Policies;
+use crate::{At, Control};
 
 /// Part `index` of `count`, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +94,10 @@ impl<'a> Problem<'a> {
         let problem =
             Self { test, program, options, unroll, policies, annotations, codes, prepared, preparation };
         problem.small_listing(control).map(|_| problem)
+    }
+
+    pub(crate) fn first_loop(&self) -> Option<At> {
+        self.codes.iter().find_map(|code| Some(At { process: code.number, step: code.first_loop()? }))
     }
 
     pub(crate) fn preparation(&self) -> MutexGuard<'_, Duration> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::States;
 
 /// A step of a process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct At {
     pub process: usize,
     pub step: usize,

@@ -233,7 +233,9 @@ impl Grower<'_, '_, '_> {
         let is_sparing = self.may_spare
             && self.worker.stats.nodes > TRIAL
             && !self.worker.stats.nodes.is_multiple_of(SPARING);
-        if let Some(rule) = graph.check(|rule| !is_sparing || self.rejections[rule] > 0) {
+        // The monitor does not know where a stray access goes.
+        let is_due = |rule: usize| !own.trace.has_stray && (!is_sparing || self.rejections[rule] > 0);
+        if let Some(rule) = graph.check(is_due) {
             self.rejections[rule] += 1;
             return Ok(Tried::Rejected);
         }

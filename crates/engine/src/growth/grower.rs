@@ -14,7 +14,7 @@ use super::handover::Finished;
 use super::history::{History, Record, Source, Writes};
 use super::monitor::{Graph, Place};
 use super::plan::Plan;
-use super::prospects::Locations;
+use super::prospects::{Foresight, Locations};
 use super::schedule::{Course, Schedule, State, Turn, Wait};
 use super::tree::{NodeId, NodeKind, PathTree, Stop};
 use crate::paths::{Arm, TermId};
@@ -76,6 +76,7 @@ pub(super) struct Grower<'g, 'w, 'c> {
     pub counter: &'g mut Counter<'c>,
     pub tree: PathTree<'g>,
     pub schedule: Schedule,
+    foresight: Foresight,
     pub history: History,
     /// Where each open address is taken to lead.
     pub aims: Vec<(TermId, Aim)>,
@@ -111,10 +112,12 @@ pub(crate) fn grow(
         counter,
         tree: PathTree::new(
             &problem.codes,
+            &plan.pointers,
             plan.has_dependencies(),
             problem.test.dialect.unbounded_integers,
             skipping,
         ),
+        foresight: Foresight::default(),
         schedule: Schedule { courses: Vec::new() },
         history: History {
             records: Vec::new(),
@@ -185,7 +188,8 @@ impl Grower<'_, '_, '_> {
             let root = self.tree.root(process);
             let Some(stop) = self.tree.advance(process, root) else { return Ok(()) };
             trace = trace.after(stop);
-            self.schedule.courses.push(self.course(process, stop.node));
+            let course = self.course(process, stop.node);
+            self.schedule.courses.push(course);
             if !self.may_stand(process, stop.node)? {
                 return Ok(());
             }
@@ -210,7 +214,7 @@ impl Grower<'_, '_, '_> {
     }
 
     #[inline]
-    fn course(&self, process: usize, node: NodeId) -> Course {
+    fn course(&mut self, process: usize, node: NodeId) -> Course {
         let own = self.tree.node(node);
         let state = match &own.kind {
             NodeKind::End(_) | NodeKind::Cut(_) => {
@@ -219,7 +223,21 @@ impl Grower<'_, '_, '_> {
             NodeKind::Event(emitted) if !emitted.event.kind.reads() => State::Acting,
             _ => State::Reading,
         };
-        Course { node, future: self.plan.futures.writes(process, own.step), state }
+        let (plan, test) = (self.plan, self.worker.job.problem.test);
+        let future = match self.tree.pointers(node) {
+            [] => plan.futures.writes(process, own.step),
+            terms => {
+                let at = At { process, step: own.step };
+                self.foresight.writes(
+                    test,
+                    &plan.targets,
+                    &plan.pointers,
+                    at,
+                    terms.iter().map(|&term| self.tree.value(term).value()),
+                )
+            }
+        };
+        Course { node, future, state }
     }
 
     /// Whether the goal can still be met with a process at that node. The events so far must have passed
@@ -261,6 +279,15 @@ impl Grower<'_, '_, '_> {
             && self.sightings.cut.load(Relaxed)
     }
 
+    /// An error in a round that is skipped might show only under a higher bound, so it ends any claim.
+    #[cold]
+    fn meet_error(&mut self) -> Flow {
+        match (self.goal, self.worker.job.problem.first_loop()) {
+            (Goal::Executions | Goal::Bound(Skipping::Nothing), _) | (_, None) => Ok(()),
+            (_, Some(at)) => self.worker.reach(at, None),
+        }
+    }
+
     /// Puts a process at a stop, and goes on from there.
     #[inline(always)]
     pub fn proceed<B: Bits>(
@@ -273,7 +300,11 @@ impl Grower<'_, '_, '_> {
         if !self.may_stand(process, stop.node)? {
             return Ok(());
         }
-        self.with_course(graph, process, self.course(process, stop.node), trace.after(stop))
+        if stop.has_fault {
+            self.meet_error()?;
+        }
+        let course = self.course(process, stop.node);
+        self.with_course(graph, process, course, trace.after(stop))
     }
 
     #[inline]
@@ -453,6 +484,9 @@ impl Grower<'_, '_, '_> {
         let is_computed_number = event.address.is_some_and(|address| {
             !self.tree.is_constant(address) && matches!(self.tree.value(address), Known::Value(Value::Int(_)))
         });
+        if !event.kind.reads() {
+            self.meet_error()?;
+        }
         // Such a read has no write to take its value from, and so no execution.
         if event.kind.reads() && is_computed_number && !self.worker.job.query.scope.admits_strays() {
             return Ok(());
@@ -474,7 +508,8 @@ impl Grower<'_, '_, '_> {
                 address,
                 targets.get(option).map_or(Aim::Astray, |&location| Aim::Variable(location)),
             ));
-            this.with_course(graph, own.process, this.course(own.process, own.node), own.trace)?;
+            let course = this.course(own.process, own.node);
+            this.with_course(graph, own.process, course, own.trace)?;
             this.aims.pop();
             Ok(())
         })

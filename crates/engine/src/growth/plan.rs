@@ -10,7 +10,7 @@ use lisa_source::Result;
 
 use super::history::History;
 use super::monitor::Monitor;
-use super::prospects::{Futures, Instructions, Locations, Targets, steering};
+use super::prospects::{Futures, Instructions, Locations, Pointers, Targets, steering};
 use super::sorts::SortTable;
 use super::variables::Variables;
 use crate::Problem;
@@ -48,6 +48,7 @@ pub(crate) struct Plan {
     pub(super) variables: Variables,
     pub(super) targets: Targets,
     pub(super) futures: Futures,
+    pub(super) pointers: Pointers,
     pub(super) monitor: Monitor,
     pub(super) laws: MemoryLaws,
     halves: Vec<Halves>,
@@ -123,6 +124,7 @@ impl Plan {
             has_po_inside: test.dialect.po_inside_instructions,
             initial_in_po: if sorts.alphabet.initial_in_po { variables.count() } else { 0 },
             first_register: first_register.collect(),
+            pointers: Pointers::new(test, &targets),
             formula,
             sorts,
             variables,

@@ -74,7 +74,13 @@ impl Schedule {
         }
         let may_be_open =
             |course: &Course| matches!(course.state, State::Waiting(wait) if wait.on.meets(coming));
-        match woken.or(first) {
+        // A wait that is in vain should show itself before other processes multiply it.
+        let may_serve = |course: &Course| {
+            matches!(course.state, State::Acting | State::Reading) && course.future.meets(wanted)
+        };
+        let server =
+            || (wanted != Locations::NONE).then(|| self.courses.iter().position(may_serve)).flatten();
+        match woken.or_else(server).or(first) {
             Some(process) => Turn::Move(process),
             None if wanted == Locations::NONE => Turn::Finished,
             None => self.courses.iter().position(may_be_open).map_or(Turn::Stuck, Turn::Open),

@@ -10,6 +10,7 @@ use lisa_litmus::{BinOp, Kind, Value};
 use lisa_relation::{EventSet, MAX_EVENTS};
 
 use super::goal::Skipping;
+use super::prospects::Pointers;
 use crate::paths::{
     Arm, Code, Edge, Fork, Guard, PathEvent, Progress, Round, Suspended, Term, TermId, Terms, Walker,
 };
@@ -31,6 +32,8 @@ pub(super) struct Node {
     pub step: usize,
     /// The terms to compute on arrival.
     work: Range<u32>,
+    /// The terms that the step's [pointers](Pointers) have before it runs.
+    pointers: Range<u32>,
     /// The last fork above it, and the arm that leads here.
     parent: Option<(NodeId, Arm)>,
 }
@@ -93,6 +96,8 @@ pub(super) struct Stop {
 
 pub(super) struct PathTree<'a> {
     codes: &'a [Code<'a>],
+    pointers: &'a Pointers,
+    pointer_terms: Vec<TermId>,
     /// Whether the edges must hold dependencies, and not only what lies inside an instruction.
     has_dependencies: bool,
     notes_overflow: bool,
@@ -106,12 +111,24 @@ pub(super) struct PathTree<'a> {
 impl<'a> PathTree<'a> {
     pub fn new(
         codes: &'a [Code<'a>],
+        pointers: &'a Pointers,
         has_dependencies: bool,
         notes_overflow: bool,
         skipping: Skipping,
     ) -> Self {
         let (terms, values, nodes, work) = Default::default();
-        Self { codes, has_dependencies, notes_overflow, skipping, terms, values, nodes, work }
+        Self {
+            codes,
+            pointers,
+            pointer_terms: Vec::new(),
+            has_dependencies,
+            notes_overflow,
+            skipping,
+            terms,
+            values,
+            nodes,
+            work,
+        }
     }
 
     #[inline]
@@ -129,6 +146,12 @@ impl<'a> PathTree<'a> {
     #[inline]
     pub fn value(&self, term: TermId) -> Known {
         self.values[term.index()]
+    }
+
+    #[inline]
+    pub fn pointers(&self, node: NodeId) -> &[TermId] {
+        let Range { start, end } = self.node(node).pointers;
+        &self.pointer_terms[start as usize..end as usize]
     }
 
     pub fn is_constant(&self, term: TermId) -> bool {
@@ -205,7 +228,7 @@ impl<'a> PathTree<'a> {
                 |guard: &Guard| self.value(guard.term).value().is_some_and(|value| !guard.accepts(value));
             match &self.node(node).kind {
                 NodeKind::Require(guard) if fails(guard) => return None,
-                NodeKind::Round(changes) if self.is_skipped(changes) => return None,
+                NodeKind::Round(changes) if !has_fault && self.is_skipped(changes) => return None,
                 NodeKind::Impossible => return None,
                 NodeKind::Require(_) | NodeKind::Round(_) => node = node.next(),
                 NodeKind::Overflow => (has_fault, node) = (true, node.next()),
@@ -267,6 +290,7 @@ impl<'a> PathTree<'a> {
             nodes: &mut self.nodes,
             work: &mut self.work,
             done: 0,
+            pointers: 0..0,
             parent,
             instruction: Instruction::default(),
         };
@@ -285,7 +309,15 @@ impl<'a> PathTree<'a> {
             stretch.add_step(&mut walker);
             match progress {
                 _ if walker.events() >= MAX_EVENTS => break NodeKind::TooLong,
-                Progress::Moved => progress = walker.step(),
+                Progress::Moved => {
+                    let (first, registers) =
+                        (self.pointer_terms.len(), self.pointers.at(process, walker.next_step()));
+                    self.pointer_terms.extend(
+                        registers.iter().map(|register| walker.path().registers[register.0 as usize]),
+                    );
+                    stretch.pointers = first as u32..self.pointer_terms.len() as u32;
+                    progress = walker.step();
+                }
                 Progress::Impossible => break NodeKind::Impossible,
                 Progress::Ended => match walker.path().cut.clone() {
                     Some(cut) => break NodeKind::Cut(cut.round),
@@ -313,6 +345,8 @@ struct Stretch<'s> {
     work: &'s mut Vec<(TermId, Term)>,
     /// How much of the work belongs to a node.
     done: usize,
+    /// Those of the step being added.
+    pointers: Range<u32>,
     parent: Option<(NodeId, Arm)>,
     instruction: Instruction,
 }
@@ -320,7 +354,7 @@ struct Stretch<'s> {
 impl Stretch<'_> {
     fn push(&mut self, kind: NodeKind, step: usize) {
         let work = std::mem::replace(&mut self.done, self.work.len()) as u32..self.work.len() as u32;
-        self.nodes.push(Node { kind, step, work, parent: self.parent });
+        self.nodes.push(Node { kind, step, work, pointers: self.pointers.clone(), parent: self.parent });
     }
 
     /// Takes from the walker what its last step has made.

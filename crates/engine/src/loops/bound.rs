@@ -91,10 +91,15 @@ impl Problem<'_> {
         control: &Control,
         stats: &mut Stats,
     ) -> Result<Reach> {
-        let some_loop =
-            self.codes.iter().find_map(|code| Some(At { process: code.number, step: code.first_loop()? }));
-        let fewest = if goal == Goal::Bound(Skipping::Nothing) { Cuts::AfterSpinRounds } else { Cuts::Any };
-        let Some(some_loop) = some_loop.filter(|_| self.cuts() >= fewest) else { return Ok(Reach::No) };
+        // At bound 0 no execution shows what goes wrong in a spin round, so growth has to look.
+        let fewest = if goal == Goal::Bound(Skipping::Nothing) || self.unroll == 0 {
+            Cuts::AfterSpinRounds
+        } else {
+            Cuts::Any
+        };
+        let Some(some_loop) = self.first_loop().filter(|_| self.cuts() >= fewest) else {
+            return Ok(Reach::No);
+        };
         let plan = self.plan(Judge::Model);
         let budget = match (plan.fit, patience) {
             (Fit::Whole, Patience::Full) => None,

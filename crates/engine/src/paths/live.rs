@@ -3,7 +3,7 @@
 use lisa_litmus::{Expr, Op, Place, Reg, Test};
 use lisa_relation::EventSet;
 
-fn add_uses(expression: &Expr, uses: &mut EventSet) {
+pub(crate) fn add_uses(expression: &Expr, uses: &mut EventSet) {
     expression.leaves(&mut |leaf| {
         if let Expr::Register(register) = leaf {
             uses.insert(register.0 as usize);
@@ -11,7 +11,7 @@ fn add_uses(expression: &Expr, uses: &mut EventSet) {
     });
 }
 
-fn assigned(op: &Op) -> Option<Reg> {
+pub(crate) fn assigned(op: &Op) -> Option<Reg> {
     match op {
         Op::Assign { register, .. } => Some(*register),
         Op::Act(action) => action.into,
@@ -20,7 +20,7 @@ fn assigned(op: &Op) -> Option<Reg> {
 }
 
 /// By step, the registers whose values may still be used before it.
-pub(super) fn live_registers(test: &Test, number: usize) -> Vec<EventSet> {
+pub(crate) fn live_registers(test: &Test, number: usize) -> Vec<EventSet> {
     let steps = &test.processes[number].steps;
     let mut live = vec![EventSet::new(); steps.len() + 1];
     live[steps.len()] = (test.observed.iter())

@@ -16,6 +16,7 @@ mod widths;
 pub(crate) use code::{Code, LOWER_THE_BOUND};
 pub(crate) use fork::{Arm, Fork};
 pub(crate) use listing::{Aimed, Cuts, Listing};
+pub(crate) use live::{add_uses, assigned, live_registers};
 pub(crate) use path::{Edge, Guard, Path, PathEvent};
 pub use rounds::Lasting;
 pub(crate) use rounds::Round;

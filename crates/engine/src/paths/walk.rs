@@ -106,6 +106,10 @@ impl<'a> Walker<'a> {
         self.run.step
     }
 
+    pub fn next_step(&self) -> usize {
+        self.run.next
+    }
+
     pub fn drain(&mut self) -> Made {
         let (first_event, path) = (self.run.drained, &mut self.run.path);
         self.run.drained += path.events.len();

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
-use lisa_litmus::{BinOp, Expr, Op, Process, Test, Value};
+use lisa_litmus::{BinOp, Expr, Op, Process, Reg, Test, Value};
 
 use super::flow::{actions, successors};
 use crate::paths::Access;
@@ -119,25 +119,55 @@ pub(crate) struct Targets {
     variables: Vec<Value>,
     /// By process and step: the address, if the step has one and can run.
     addresses: Vec<Vec<Option<Held>>>,
+    /// The objects whose addresses a read may give.
+    escaped: Locations,
 }
 
 impl Targets {
     pub fn new(test: &Test) -> Self {
-        // The objects whose addresses a read may give.
         let mut escaped: Locations =
             test.variables().map(|(_, initial)| Held::Constant(initial).objects()).collect();
         loop {
             let before = escaped;
-            let addresses = test.processes.iter().map(|process| follow(process, &mut escaped)).collect();
+            let from_start = |process: &Process| follow(process, 0, initial_registers(process), &mut escaped);
+            let addresses = test.processes.iter().map(from_start).collect();
             if escaped == before {
-                return Self { variables: test.variables().map(|(address, _)| address).collect(), addresses };
+                return Self {
+                    variables: test.variables().map(|(address, _)| address).collect(),
+                    addresses,
+                    escaped,
+                };
             }
         }
     }
 
     /// The variables that a step may access.
     pub fn of(&self, process: usize, step: usize) -> impl Iterator<Item = usize> {
-        let held = self.addresses[process][step];
+        self.variables_at(self.addresses[process][step])
+    }
+
+    pub fn is_computed(&self, process: usize, step: usize) -> bool {
+        matches!(self.addresses[process][step], Some(Held::Varying(_)))
+    }
+
+    /// What a process may write from a step on. `known` must give each register that can flow into such
+    /// an address and that the process ever sets, with its value if that is known.
+    pub fn writes_from(
+        &self,
+        process: &Process,
+        step: usize,
+        known: impl Iterator<Item = (Reg, Option<Value>)>,
+    ) -> Locations {
+        let mut registers = initial_registers(process);
+        for (register, value) in known {
+            registers[register.0 as usize] = value.map_or(Held::Varying(Locations::ALL), Held::Constant);
+        }
+        let addresses = follow(process, step, registers, &mut { self.escaped });
+        let writes = actions(process).filter(|(_, action)| action.kind.writes());
+        writes.flat_map(|(step, _)| self.variables_at(addresses[step])).map(Locations::single).collect()
+    }
+
+    fn variables_at(&self, held: Option<Held>) -> impl Iterator<Item = usize> {
         let may_be = move |address: Value| match held {
             Some(Held::Varying(objects)) => Held::Constant(address).objects().meets(objects),
             held => held == Some(Held::Constant(address)),
@@ -181,8 +211,17 @@ impl Targets {
     }
 }
 
-/// The address of each step. Adds to `escaped` the objects whose addresses the process may write.
-fn follow(process: &Process, escaped: &mut Locations) -> Vec<Option<Held>> {
+fn initial_registers(process: &Process) -> Vec<Held> {
+    process.registers.iter().map(|register| Held::Constant(register.initial)).collect()
+}
+
+/// The address of each step that may run from `first` on. Adds to `escaped` the objects whose addresses the process may write.
+fn follow(
+    process: &Process,
+    first: usize,
+    registers: Vec<Held>,
+    escaped: &mut Locations,
+) -> Vec<Option<Held>> {
     let count = process.steps.len();
     let mut addresses: Vec<Option<Held>> = vec![None; count];
     let mut is_join = vec![false; count + 1];
@@ -191,8 +230,8 @@ fn follow(process: &Process, escaped: &mut Locations) -> Vec<Option<Held>> {
     }
     // The registers at the start, and wherever a jump may land.
     let mut entries: Vec<Option<Vec<Held>>> = vec![None; count + 1];
-    entries[0] = Some(process.registers.iter().map(|register| Held::Constant(register.initial)).collect());
-    let mut pending = std::collections::BTreeSet::from([0]);
+    entries[first] = Some(registers);
+    let mut pending = std::collections::BTreeSet::from([first]);
     while let Some(start) = pending.pop_first() {
         let mut registers = entries[start].clone().unwrap_or_default();
         for (step, own) in process.steps.iter().enumerate().skip(start) {

@@ -5,9 +5,11 @@ mod addresses;
 mod flow;
 mod futures;
 mod inside;
+mod pointers;
 mod steering;
 
 pub(crate) use addresses::{Locations, Targets};
 pub(crate) use futures::Futures;
 pub(crate) use inside::Instructions;
+pub(crate) use pointers::{Foresight, Pointers};
 pub(crate) use steering::steering;

@@ -1,9 +1,10 @@
 //! The locations whose values can reach a branch or an address, through registers and through memory.
 
-use lisa_litmus::{Expr, Op, Test};
+use lisa_litmus::{Op, Test};
 use lisa_relation::EventSet;
 
 use super::addresses::{Locations, Targets};
+use crate::paths::add_uses;
 
 pub(crate) fn steering(test: &Test, targets: &Targets) -> Locations {
     // By process, the registers whose values can.
@@ -14,10 +15,10 @@ pub(crate) fn steering(test: &Test, targets: &Targets) -> Locations {
         for (number, (process, needed)) in test.processes.iter().zip(&mut needed).enumerate() {
             for (index, step) in process.steps.iter().enumerate().rev() {
                 match &step.op {
-                    Op::Branch(branch) => need(&branch.condition, needed),
-                    Op::Assume(condition) => need(condition, needed),
+                    Op::Branch(branch) => add_uses(&branch.condition, needed),
+                    Op::Assume(condition) => add_uses(condition, needed),
                     Op::Assign { register, value, .. } if needed.contains(register.0 as usize) => {
-                        need(value, needed)
+                        add_uses(value, needed)
                     }
                     Op::Act(action) => {
                         let is_used = action.into.is_some_and(|into| needed.contains(into.0 as usize));
@@ -28,7 +29,7 @@ pub(crate) fn steering(test: &Test, targets: &Targets) -> Locations {
                         let is_seen = action.kind.writes() && locations.meets(steering);
                         let value =
                             action.value.as_ref().filter(|_| is_seen || is_used && !action.kind.reads());
-                        action.address.iter().chain(value).for_each(|operand| need(operand, needed));
+                        action.address.iter().chain(value).for_each(|operand| add_uses(operand, needed));
                     }
                     _ => {}
                 }
@@ -38,12 +39,4 @@ pub(crate) fn steering(test: &Test, targets: &Targets) -> Locations {
             return steering;
         }
     }
-}
-
-fn need(expression: &Expr, needed: &mut EventSet) {
-    expression.leaves(&mut |leaf| {
-        if let Expr::Register(register) = leaf {
-            needed.insert(register.0 as usize);
-        }
-    });
 }
