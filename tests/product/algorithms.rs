@@ -138,3 +138,19 @@ fn accesses_past_an_array_meet_in_herd7s_reading_however_many_paths_there_are() 
     let output = Folder::with(&[("t.litmus", &test), ("m.cat", model)]).lisa("herd -model m.cat t.litmus");
     assert_eq!(output.observation(), "Always 1 0");
 }
+
+#[test]
+fn inserts_into_a_hash_table_meet_only_where_they_collide() {
+    let insert = |cell: usize| {
+        format!(
+            "{{ int at = {cell}; int empty = 0; while (!atomic_compare_exchange_strong(&table[at], &empty, 1)) {{ empty = 0; at++; }} }}"
+        )
+    };
+    // Only the last insert of each of the first two processes goes to a cell that another wants.
+    let cells = |number: usize| [3 * number + 2, 3 * number + 3, if number < 2 { 0 } else { 3 * number + 4 }];
+    let process =
+        |number| format!("P{number}(atomic_int *table) {{ {} }}\n", cells(number).map(insert).concat());
+    let test =
+        format!("C t\n{{ int table[48]; }}\n{}forall (table[1]=1)", (0..14).map(process).collect::<String>());
+    assert_eq!(log(&test, "").observation(), "Always 2 0");
+}

@@ -77,7 +77,8 @@ pub enum Op {
     /// Emits one event.
     Act(Box<Action>),
     Branch(Branch),
-    /// Goes on both with the next step and with `target`.
+    /// Goes on both with the next step and with `target`. The first arm ends with a jump past the second,
+    /// and whatever is read, the assumptions of one of the two hold.
     Choose {
         target: usize,
     },

@@ -38,11 +38,8 @@ impl Grower<'_, '_, '_> {
         let place =
             location.or(emitted.event.register.map(|register| plan.register_place(process, register)));
         let mut earlier = graph.processes[process];
-        let event = graph.push(Place {
-            sort: plan.sorts.of(process, &emitted.event),
-            process: Some(process),
-            location: place,
-        });
+        let sort = plan.sorts.of(process, &emitted.event);
+        let event = graph.push(Place { sort, process: Some(process), location: place });
         let mut same_instance = B::single(event);
         for (number, &other) in own.iter().enumerate().skip(emitted.first) {
             same_instance.insert(other);
@@ -75,6 +72,11 @@ impl Grower<'_, '_, '_> {
             graph.supply(Given::SameInstance, same_instance);
             graph.supply_targets(Given::SameInstance, same_instance);
         }
+        let may_write = emitted.event.kind.writes() || plan.sorts.alphabet.opening.contains(sort);
+        location
+            .into_iter()
+            .filter(|_| may_write)
+            .for_each(|location| self.hindsight.note_attempt(process, location));
         graph.prepare();
         own.push(event);
         self.history.records.push(Record {
@@ -188,11 +190,11 @@ impl Grower<'_, '_, '_> {
                 return Ok(());
             }
             event.read.into_iter().for_each(|read| this.tree.set(read, this.history.records[write].written));
-            let Some(stop) =
-                this.tree.advance(own.process, own.node.next()).filter(|stop| !this.is_hopeless(stop.node))
-            else {
+            let Some(stop) = this.tree.advance(own.process, own.node.next()) else { return Ok(()) };
+            if this.is_hopeless(stop.node) {
+                this.hindsight.note_gap(0);
                 return Ok(());
-            };
+            }
             this.history.records[graph.len() - 1].source = Source::Write(write);
             if is_placed && !is_adjacent {
                 return this.place(graph, own, stop, location, Some(source), floor);

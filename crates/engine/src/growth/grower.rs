@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::bits::{Bits, Narrowest};
 use super::goal::{Goal, Sightings, Skipping, note};
 use super::handover::Finished;
+use super::hindsight::Hindsight;
 use super::history::{History, Record, Source, Writes};
 use super::monitor::{Graph, Place};
 use super::plan::Plan;
@@ -77,6 +78,7 @@ pub(super) struct Grower<'g, 'w, 'c> {
     pub tree: PathTree<'g>,
     pub schedule: Schedule,
     foresight: Foresight,
+    pub hindsight: Hindsight,
     pub history: History,
     /// Where each open address is taken to lead.
     pub aims: Vec<(TermId, Aim)>,
@@ -118,6 +120,7 @@ pub(crate) fn grow(
             skipping,
         ),
         foresight: Foresight::default(),
+        hindsight: Hindsight::new(variables),
         schedule: Schedule { courses: Vec::new() },
         history: History {
             records: Vec::new(),
@@ -298,6 +301,7 @@ impl Grower<'_, '_, '_> {
         trace: Trace,
     ) -> Flow {
         if !self.may_stand(process, stop.node)? {
+            self.hindsight.note_gap(0);
             return Ok(());
         }
         if stop.has_fault {
@@ -332,7 +336,8 @@ impl Grower<'_, '_, '_> {
             return self.worker.stop(Stopped::Timeout);
         }
         match self.schedule.pick(trace.last) {
-            Turn::Stuck => {
+            Turn::Stuck(gap) => {
+                gap.into_iter().for_each(|event| self.hindsight.note_gap(event));
                 self.worker.stats.stuck += 1;
                 Ok(())
             }
@@ -402,19 +407,34 @@ impl Grower<'_, '_, '_> {
         if course.state == State::Acting {
             return self.act(graph, Move { process, node: course.node, trace });
         }
-        let since = if let State::Waiting(wait) = course.state { wait.since } else { 0 };
-        let stops = self.stops(process);
+        let earlier = if let State::Waiting(wait) = course.state { Some(wait) } else { None };
+        let (stops, event, since) = (self.stops(process), graph.len(), earlier.map_or(0, |wait| wait.since));
         // The reads that a choice leads to, as the two of a compare-and-swap, wait together.
-        let mut wait = Wait { since: graph.len(), on: Locations::NONE, loose: Locations::NONE, news: None };
+        let began = earlier.map_or(event, |wait| wait.began);
+        let mut wait = Wait { began, since: event, on: Locations::NONE, loose: Locations::NONE, news: None };
+        let mut locations = SmallVec::<[usize; 2]>::new();
         for stop in &stops {
             if let Some(location) = self.awaited(stop.node) {
+                locations.push(location);
                 wait.on |= Locations::single(location);
                 wait.loose |= self.plan.futures.loose(process, self.tree.node(stop.node).step);
             }
         }
         let may_wait = self.schedule.may_serve(process, wait);
+        let has_turned_down_latest =
+            |&location: &usize| self.history.writes[location].order.last().is_some_and(|&last| last < since);
+        if !may_wait && locations.iter().any(has_turned_down_latest) {
+            self.hindsight.note_gap(began);
+        }
+        let watch = (may_wait && earlier.is_none() && self.has_hindsight())
+            .then(|| self.hindsight.begin(&self.worker.cursor));
         self.each(stops.len() + usize::from(may_wait), |this, option| {
             let Some(&stop) = stops.get(option) else {
+                if watch.as_ref().is_some_and(|watch| {
+                    this.hindsight.is_vain(watch, &this.worker.cursor, process, event, &locations)
+                }) {
+                    return Ok(());
+                }
                 return this.with_course(
                     graph,
                     process,
@@ -431,7 +451,16 @@ impl Grower<'_, '_, '_> {
                 }
                 (None, _) => this.proceed(graph, process, stop, trace),
             }
-        })
+        })?;
+        watch.into_iter().for_each(|watch| self.hindsight.end(watch));
+        Ok(())
+    }
+
+    /// A round that is skipped blocks its process.
+    #[inline]
+    fn has_hindsight(&self) -> bool {
+        self.plan.has_hindsight
+            && !matches!(self.goal, Goal::Bound(Skipping::SpinRounds | Skipping::IdleRounds))
     }
 
     /// Takes both arms of a branch on an open value.
@@ -481,6 +510,7 @@ impl Grower<'_, '_, '_> {
     fn stray<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move) -> Flow {
         let event = self.tree.emitted(own.node).event;
         note(&self.sightings.stray);
+        self.hindsight.note_gap(0);
         let is_computed_number = event.address.is_some_and(|address| {
             !self.tree.is_constant(address) && matches!(self.tree.value(address), Known::Value(Value::Int(_)))
         });

@@ -17,6 +17,7 @@ mod bits;
 mod goal;
 mod grower;
 mod handover;
+mod hindsight;
 mod history;
 mod monitor;
 mod plan;

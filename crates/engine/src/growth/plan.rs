@@ -10,7 +10,7 @@ use lisa_source::Result;
 
 use super::history::History;
 use super::monitor::Monitor;
-use super::prospects::{Futures, Instructions, Locations, Pointers, Targets, steering};
+use super::prospects::{Futures, Instructions, Locations, Pointers, Targets, always_go_on, steering};
 use super::sorts::SortTable;
 use super::variables::Variables;
 use crate::Problem;
@@ -54,6 +54,8 @@ pub(crate) struct Plan {
     halves: Vec<Halves>,
     /// Whether an execution that the monitor passes, with nothing left open, is allowed.
     pub(super) is_exact: bool,
+    /// Whether neither the test nor the model can block a process, and no read is ever open.
+    pub(super) has_hindsight: bool,
     /// The locations whose reads and orders growth decides. The others cannot change a path.
     pub(super) decided: Locations,
     /// The sorts of write that coherence orders.
@@ -111,7 +113,8 @@ impl Plan {
             *sum += count;
             Some(*sum)
         });
-        Self {
+        let mut plan = Self {
+            has_hindsight: false,
             fit: match is_exact && futures.is_causal() {
                 true => Fit::Whole,
                 false if laws.is_coherent && !formula.asserts => Fit::Coherent,
@@ -135,7 +138,10 @@ impl Plan {
             halves,
             is_exact,
             ordered,
-        }
+        };
+        plan.has_hindsight =
+            plan.fit == Fit::Whole && always_go_on(test, &instructions) && plan.never_blocks();
+        plan
     }
 
     /// Whether growth gives such a write its place in coherence.

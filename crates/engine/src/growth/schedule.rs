@@ -25,6 +25,8 @@ pub(super) enum State {
 /// A read has turned down all the writes that were there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Wait {
+    /// How many events there were when it began.
+    pub began: usize,
     /// The first event that it has not turned down.
     pub since: usize,
     pub on: Locations,
@@ -38,8 +40,9 @@ pub(super) enum Turn {
     Move(usize),
     /// Every process waits, and this one's read may be part of a cycle.
     Open(usize),
-    /// Some read waits for a write that cannot come.
-    Stuck,
+    /// Some read waits for a write that cannot come. If another process could still move, this has the
+    /// event at which the newest such wait began.
+    Stuck(Option<usize>),
     Finished,
 }
 
@@ -69,8 +72,10 @@ impl Schedule {
                 }
             }
         }
-        if !coming.covers(wanted) && !self.can_all_wake(coming) {
-            return Turn::Stuck;
+        if !coming.covers(wanted)
+            && let Some(stuck) = self.stuck(coming)
+        {
+            return stuck;
         }
         let may_be_open =
             |course: &Course| matches!(course.state, State::Waiting(wait) if wait.on.meets(coming));
@@ -83,25 +88,25 @@ impl Schedule {
         match woken.or_else(server).or(first) {
             Some(process) => Turn::Move(process),
             None if wanted == Locations::NONE => Turn::Finished,
-            None => self.courses.iter().position(may_be_open).map_or(Turn::Stuck, Turn::Open),
+            None => self.courses.iter().position(may_be_open).map_or(Turn::Stuck(Some(0)), Turn::Open),
         }
     }
 
-    /// Whether each read that waits may be served, by what is `coming` or by a process that is served.
-    fn can_all_wake(&self, mut coming: Locations) -> bool {
+    /// `None` if each read that waits may be served, by what is `coming` or by a process that is served.
+    fn stuck(&self, mut coming: Locations) -> Option<Turn> {
         loop {
-            let (before, mut are_all_served) = (coming, true);
+            let (before, mut newest, mut may_move) = (coming, None, false);
             for course in &self.courses {
                 match course.state {
-                    State::Waiting(Wait { on, news: None, .. }) if on.meets(coming) => {
-                        coming |= course.future
+                    State::Waiting(Wait { on, began, news: None, .. }) if !on.meets(coming) => {
+                        newest = newest.max(Some(began))
                     }
-                    State::Waiting(Wait { news: None, .. }) => are_all_served = false,
-                    _ => {}
+                    State::Done => {}
+                    _ => (coming, may_move) = (coming | course.future, true),
                 }
             }
-            if are_all_served || coming == before {
-                return are_all_served;
+            if coming == before || newest.is_none() {
+                return newest.map(|began| Turn::Stuck(may_move.then_some(began)));
             }
         }
     }

@@ -57,11 +57,12 @@ pub(crate) struct Cursor {
     shard: Option<Shard>,
     levels: Vec<Level>,
     options: Vec<u32>,
+    splits: u64,
 }
 
 impl Cursor {
     pub(super) fn new(task: Task, shard: Option<Shard>) -> Self {
-        Self { task, shard, levels: Vec::with_capacity(64), options: Vec::with_capacity(128) }
+        Self { task, shard, levels: Vec::with_capacity(64), options: Vec::with_capacity(128), splits: 0 }
     }
 
     pub fn depth(&self) -> usize {
@@ -118,6 +119,14 @@ impl Cursor {
         self.depth() > self.task.prefix.len() && (self.shard.is_none() || self.weight() >= SHARD_WEIGHT)
     }
 
+    /// A count that rises whenever a part of the tree is given away. `None` where the task or the shard
+    /// may leave out some of what lies below.
+    #[inline]
+    pub fn omissions(&self) -> Option<u64> {
+        let has_all = self.task.options.is_none() && self.shard.is_none();
+        (has_all || self.is_free()).then_some(self.splits)
+    }
+
     /// Starts a level of one option, and takes it. Only for a cursor that [is free](Cursor::is_free).
     #[inline]
     pub fn pass(&mut self, weight: Weight, option: usize) {
@@ -168,6 +177,7 @@ impl Cursor {
         let middle = level.next.midpoint(level.end);
         let options = self.options[middle..level.end].to_vec();
         level.end = middle;
+        self.splits += 1;
         Some(Task { prefix, options: Some(options) })
     }
 }

@@ -2,6 +2,7 @@
 //! and which locations can steer it. Every answer holds for any number of rounds.
 
 mod addresses;
+mod blocking;
 mod flow;
 mod futures;
 mod inside;
@@ -9,6 +10,7 @@ mod pointers;
 mod steering;
 
 pub(crate) use addresses::{Locations, Targets};
+pub(crate) use blocking::always_go_on;
 pub(crate) use futures::Futures;
 pub(crate) use inside::Instructions;
 pub(crate) use pointers::{Foresight, Pointers};
