@@ -43,7 +43,7 @@ fn a_lock_that_does_not_release_loses_an_update_and_races() {
     let broken = ticket_lock(4, "relaxed");
     on(&broken, "run").assert(0, "undefined");
     assert!(log(&broken, "").observation().starts_with("Sometimes"));
-    on(&broken, "run --verdict").assert(0, "The condition holds");
+    on(&broken, "run --verdict").assert(0, "an allowed execution matches");
     on(&broken, "explain").assert(0, "Allowed");
     on(&broken, "draw").assert(0, "<svg");
 }

@@ -139,7 +139,8 @@ fn the_bundled_models_tell_the_classics_apart() {
     let table = support::lisa(
         "run -m anarchic.cat -m coherence.cat -m pso.cat -m tso.cat -m sc.cat examples/corr.litmus examples/lb.litmus examples/mp.litmus examples/sb.litmus",
     );
-    let allowing: Vec<_> = table.out.lines().skip(1).map(|row| row.matches("Sometimes").count()).collect();
+    let allowing: Vec<_> =
+        table.out.lines().skip(1).take(4).map(|row| row.matches("Sometimes").count()).collect();
     assert_eq!(allowing, [1, 2, 3, 4], "{}", table.out);
     support::lisa("run -m release-acquire.cat examples/mp-release-acquire.litmus").assert(0, "Never");
     support::lisa("run -m scoped.cat examples/mp-scoped.litmus").assert(0, "Sometimes (race)");

@@ -87,7 +87,7 @@ fn states_are_complete_only_if_failed_rounds_leave_no_trace() {
 fn a_claim_of_complete_states_survives_more_rounds() {
     use lisa_engine::{Bound, Control, Extent, Options, Problem};
     let mut claims = 0;
-    for seed in support::seeds(1500) {
+    for seed in support::seeds(2500) {
         let mut random = fastrand::Rng::with_seed(seed);
         let (program, model) =
             (support::random::program(&mut random, 5, false), support::random::model(&mut random));
@@ -269,5 +269,19 @@ fn an_error_in_a_failed_round_is_not_hidden_by_a_claim() {
     );
     on(&test, "run --unroll 1").assert(2, "divides by zero");
     on(&test, "run --unroll 0").assert(0, "incomplete");
-    on(&test, "liveness --unroll 0").assert(3, "cannot tell");
+    on(&test, "liveness --unroll 0").assert(2, "divides by zero");
+}
+
+#[test]
+fn an_assertion_that_more_rounds_break_gets_no_claim() {
+    let test = litmus("", &["w[] go 1", WAIT], "exists (1:r1=1)");
+    assert_eq!(under("include \"sc.cat\"\nassert empty [R] ; po ; [R] ; po ; [R]", &test, 1), (1, false));
+}
+
+#[test]
+fn a_model_of_deeply_shared_unions_is_planned_for_at_once() {
+    let doubling = "let r = ((r | (co ; r)) & int) | ((r | (fr ; r)) \\ loc)\n".repeat(30);
+    let rules =
+        format!("include \"sc.cat\"\nlet r = (po | rf | co | fr) ; (po | fr)\n{doubling}empty r & id");
+    assert_eq!(under(&rules, &litmus("", &["w[] go 1", WAIT], "exists (1:r1=1)"), 2), (1, true));
 }

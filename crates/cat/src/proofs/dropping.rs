@@ -39,7 +39,9 @@ impl Formula {
             }
         }
         let change = |term: TermId| changes[term.index()];
+        // An `assert` may fail on the very rounds that are dropped.
         self.has_all_rules
+            && !self.asserts
             && self.rules.iter().all(|rule| !rule.negated && !change(rule.term).gains)
             && self
                 .orders

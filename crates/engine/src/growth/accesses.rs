@@ -232,7 +232,7 @@ impl Grower<'_, '_, '_> {
                     .for_each(|given| graph.supply_targets(given, B::EMPTY));
             }
         }
-        let is_sparing = self.may_spare
+        let is_sparing = self.may_spare()
             && self.worker.stats.nodes > TRIAL
             && !self.worker.stats.nodes.is_multiple_of(SPARING);
         // The monitor does not know where a stray access goes.

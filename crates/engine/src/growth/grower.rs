@@ -84,9 +84,6 @@ pub(super) struct Grower<'g, 'w, 'c> {
     pub aims: Vec<(TermId, Aim)>,
     /// By rule: the ways that it ruled out.
     pub rejections: Vec<u64>,
-    /// Whether rules that have never ruled anything out may be passed over, since the model judges each
-    /// execution itself.
-    pub may_spare: bool,
     /// How many more events may be tried.
     pub budget: u64,
     pub depth: usize,
@@ -104,8 +101,6 @@ pub(crate) fn grow(
     let problem = worker.job.problem;
     let (processes, variables) = (problem.codes.len(), plan.variables.count());
     let skipping = if let Goal::Bound(skipping) = goal { skipping } else { Skipping::Nothing };
-    // Under assumptions, what a search leaves out is part of its answer, and must not vary.
-    let may_spare = !plan.is_exact && goal == Goal::Executions && worker.job.assumptions.guards.is_empty();
     let mut grower = Grower {
         plan,
         goal,
@@ -129,7 +124,6 @@ pub(crate) fn grow(
         },
         aims: Vec::new(),
         rejections: vec![0; plan.rule_sites.len()],
-        may_spare,
         budget: budget.unwrap_or(u64::MAX),
         depth: 0,
     };
@@ -454,6 +448,15 @@ impl Grower<'_, '_, '_> {
         })?;
         watch.into_iter().for_each(|watch| self.hindsight.end(watch));
         Ok(())
+    }
+
+    /// Whether rules that have never ruled anything out may be passed over, since the model judges each
+    /// execution itself. Whether a cut is sighted is part of the answer, so that must be settled first.
+    #[inline]
+    pub fn may_spare(&self) -> bool {
+        !self.plan.is_exact
+            && self.goal == Goal::Executions
+            && (!self.plan.has_loops || self.sightings.cut.load(Relaxed))
     }
 
     /// A round that is skipped blocks its process.

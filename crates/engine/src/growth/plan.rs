@@ -66,6 +66,7 @@ pub(crate) struct Plan {
     pub(super) edges: Vec<(Given, Edge)>,
     pub(super) has_same_instance: bool,
     pub(super) has_po_inside: bool,
+    pub(super) has_loops: bool,
     /// How many initial writes precede every other event in `po`.
     pub(super) initial_in_po: usize,
     /// By process, the number of its first register among the places that `loc` tells apart; then their count.
@@ -124,6 +125,7 @@ impl Plan {
             rule_sites: formula.rules.iter().map(|rule| rule.site).collect(),
             edges: EDGES.into_iter().filter(|&(given, _)| monitor.reads(given)).collect(),
             has_same_instance: monitor.reads(Given::SameInstance),
+            has_loops: problem.first_loop().is_some(),
             has_po_inside: test.dialect.po_inside_instructions,
             initial_in_po: if sorts.alphabet.initial_in_po { variables.count() } else { 0 },
             first_register: first_register.collect(),

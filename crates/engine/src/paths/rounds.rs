@@ -24,18 +24,17 @@ pub(crate) struct Round {
     /// Numbered within the path.
     pub events: Range<usize>,
     pub lasting: Option<Lasting>,
+    /// Whether it leaves the registers that are used later with the values that they had, so that the
+    /// process can do the same again and again if memory stays as it is.
+    pub may_repeat: bool,
     /// Whether it rests on a failure that nothing causes, as a store-conditional's.
     pub is_spurious: bool,
 }
 
 impl Round {
     /// What a cut has to show where no round is complete.
-    pub const NONE: Self = Self { events: 0..0, lasting: Some(Lasting::Registers), is_spurious: false };
-
-    /// Whether the process could do the same again and again, if memory stays as it is.
-    pub fn may_repeat(&self) -> bool {
-        self.lasting != Some(Lasting::Registers)
-    }
+    pub const NONE: Self =
+        Self { events: 0..0, lasting: Some(Lasting::Registers), may_repeat: false, is_spurious: false };
 }
 
 /// A round that has just ended.
@@ -78,7 +77,12 @@ impl Rounds {
             if set.is_empty() { writes.then_some(Lasting::Writes) } else { Some(Lasting::Registers) };
         let changes = set.iter().map(|&(register, old)| [old, registers[register.0 as usize]]);
         Some(Completed {
-            round: Round { events: first_event..events, lasting, is_spurious },
+            round: Round {
+                events: first_event..events,
+                lasting,
+                may_repeat: changes.clone().all(|[old, new]| old == new),
+                is_spurious,
+            },
             changes: (!writes).then(|| changes.collect()),
         })
     }

@@ -57,7 +57,7 @@ impl Scope {
 
     /// `None` if no execution of the scope has a process that is cut after this round.
     pub(crate) fn admit_round(self, round: &Round) -> Option<Admitted> {
-        let pinned = |marked| round.may_repeat().then(|| Admitted { marked, pinned: round.events.clone() });
+        let pinned = |marked| round.may_repeat.then(|| Admitted { marked, pinned: round.events.clone() });
         match self {
             Self::Complete | Self::Stray => None,
             Self::Cut | Self::AnyStray => Some(Admitted::unpinned(self == Self::Cut)),

@@ -11,7 +11,11 @@ use super::routes::{Automaton, Forbidden};
 struct Faults {
     by_sort: Vec<Vec<Fault>>,
     is_whole: bool,
+    parts: usize,
 }
+
+/// The most parts that one rule is taken apart into. Shared unions are unfolded, so there can be very many.
+const MAX_PARTS: usize = 128;
 
 impl Monitor {
     /// `happens_before` is a term of which each event's past is wanted.
@@ -48,7 +52,8 @@ impl Monitor {
 
 impl Faults {
     fn of(lanes: &mut Lanes, rule: Rule) -> Self {
-        let mut faults = Self { by_sort: vec![Vec::new(); lanes.routines.len()], is_whole: !rule.negated };
+        let mut faults =
+            Self { by_sort: vec![Vec::new(); lanes.routines.len()], is_whole: !rule.negated, parts: 0 };
         match rule.kind {
             _ if rule.negated => {}
             TestKind::Acyclic => faults.add_cycles(lanes, rule.term),
@@ -69,6 +74,13 @@ impl Faults {
         }
     }
 
+    /// Counts a part, and tells whether it has to be left out.
+    fn is_past_limit(&mut self) -> bool {
+        self.parts += 1;
+        self.is_whole &= self.parts <= MAX_PARTS;
+        self.parts > MAX_PARTS
+    }
+
     fn add_cycles(&mut self, lanes: &mut Lanes, term: TermId) {
         let term = if let Shape::Closure(inner) = lanes.terms.shape(term) { inner } else { term };
         self.add_routes(lanes, term, Forbidden::Cycle);
@@ -77,7 +89,7 @@ impl Faults {
     fn add_loops(&mut self, lanes: &mut Lanes, term: TermId) {
         let looping = lanes.terms.may(term).domain(Cases::ONE_EVENT);
         match lanes.terms.shape(term) {
-            _ if looping.is_empty() => {}
+            _ if looping.is_empty() || self.is_past_limit() => {}
             Shape::Closure(inner) => self.add_cycles(lanes, inner),
             Shape::Union(..) => {
                 lanes.terms.summands(term).into_iter().for_each(|part| self.add_loops(lanes, part))
@@ -93,6 +105,9 @@ impl Faults {
     }
 
     fn add_pairs(&mut self, lanes: &mut Lanes, term: TermId) {
+        if self.is_past_limit() {
+            return;
+        }
         if let Some(kept) = lanes.keep(term) {
             for (sort, faults) in lanes.terms.alphabet.all.iter().zip(&mut self.by_sort) {
                 faults
