@@ -15,7 +15,7 @@ fn cases(default: u64) -> impl Iterator<Item = (Case, u32)> {
     let case = |seed: u64| {
         let recipe = Recipe { accesses: 4 + seed as usize % 3, loops: 30, copies: true, strays: false };
         let case = Case::new(seed, recipe);
-        (if seed % 4 == 0 { case.lawful() } else { case }, (seed / 3 % 2) as u32)
+        (if seed.is_multiple_of(4) { case.lawful() } else { case }, (seed / 3 % 2) as u32)
     };
     seeds(default).map(case).filter(|(case, _)| case.has_open_loop())
 }

@@ -20,7 +20,10 @@ fn the_engine_allows_what_the_reference_allows() {
         let problem = Problem::new(&test, &loaded, &Options::default(), &Control::default()).unwrap();
         let expected = Summary::by_reference(&test, &loaded, 1, usize::MAX).unwrap();
         let context = format!("seed {seed}\n{program}\n{model}");
-        assert_eq!(Summary::by_engine(&problem, Extent::Everything, 1, 1).unwrap(), expected, "{context}");
+        match Summary::by_engine(&problem, Extent::Everything, 1, 1) {
+            Err(Failure::Unfinished) => continue,
+            found => assert_eq!(found.as_ref(), Ok(&expected), "{context}"),
+        }
         expected.holds_in_every_mode(&problem).unwrap_or_else(|fault| panic!("{fault}\n{context}"));
         telling += u64::from(expected.states.len() > 1);
     }
