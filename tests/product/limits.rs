@@ -140,7 +140,7 @@ mod memory {
         let writes: Vec<_> = (0..12).map(|process| format!("w[] x{process} 1")).collect();
         Folder::with(&[
             ("sb.litmus", &sb()),
-            ("wide.litmus", &litmus("", &writes, "").replace("test", "wide")),
+            ("wide.litmus", &litmus("", &writes, "exists (x0=1)").replace("test", "wide")),
             ("deep.cat", deep),
             ("orders.cat", orders),
         ])
@@ -149,7 +149,7 @@ mod memory {
     #[test]
     fn running_out_is_a_limit_in_every_command() {
         for command in ["run -m", "run --format json -m", "explain -m", "herd -model"] {
-            let output = capped(&hungry(), 100, &format!("{command} orders.cat wide.litmus"));
+            let output = capped(&hungry(), 70, &format!("{command} orders.cat wide.litmus"));
             assert!(output.status == 3 && output.err.contains("memory"), "{command}: {}", output.err);
         }
     }
