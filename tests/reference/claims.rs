@@ -13,7 +13,13 @@ use crate::support::seeds;
 /// Each with the bound at which it is to make its claims. A case without a loop makes none.
 fn cases(default: u64) -> impl Iterator<Item = (Case, u32)> {
     let case = |seed: u64| {
-        let recipe = Recipe { accesses: 4 + seed as usize % 3, loops: 30, copies: true, strays: false };
+        let recipe = Recipe {
+            processes: 2,
+            accesses: 4 + seed as usize % 3,
+            loops: 30,
+            copies: true,
+            strays: seed % 5 == 1,
+        };
         let case = Case::new(seed, recipe);
         (if seed.is_multiple_of(4) { case.lawful() } else { case }, (seed / 3 % 2) as u32)
     };

@@ -12,7 +12,7 @@ use crate::summary::{Failure, Summary, agree, control, each_candidate};
 use crate::support::random::{Case, Dialect, Recipe};
 use crate::support::seeds;
 
-const SMALL: Recipe = Recipe { accesses: 5, loops: 15, copies: true, strays: false };
+const SMALL: Recipe = Recipe { processes: 2, accesses: 5, loops: 15, copies: true, strays: false };
 const UNROLL: u32 = 1;
 
 fn options() -> Options {

@@ -10,12 +10,49 @@ use crate::support::seeds;
 /// Larger cases take long, and show nothing more.
 const MOST_EXECUTIONS: u64 = 2000;
 
+/// How many cases allowed several states, and how many had an error.
+#[derive(Debug, Default)]
+struct Seen {
+    telling: usize,
+    errors: usize,
+}
+
+fn compare(case: &Case, unroll: u32, seen: &mut Seen) {
+    case.assert(|test, model| {
+        let [listed, grown] = [Strategy::Listing, Strategy::Growth].map(|strategy| {
+            Problem::new(test, model, &Options { strategy, unroll, ..Options::default() }, &control(1))
+        });
+        let (Ok(listed), Ok(grown)) = (listed, grown) else { return Ok(()) };
+        let expected = Summary::by_engine(&listed, Extent::Everything, 1, 1);
+        match &expected {
+            Ok(summary) if summary.meeting + summary.failing > MOST_EXECUTIONS => return Ok(()),
+            Err(Failure::Error(error)) if error.contains("too many paths") => return Ok(()),
+            Err(Failure::Unfinished) => return Ok(()),
+            _ => {}
+        }
+        match (Summary::by_engine(&grown, Extent::Everything, 1, 1), expected) {
+            (Err(Failure::Unfinished), _) => Ok(()),
+            // Which of several errors comes first depends on the tree.
+            (Err(_), Err(_)) => {
+                seen.errors += 1;
+                Ok(())
+            }
+            (found, expected) => {
+                agree("results", &found, &expected)?;
+                let found = found.unwrap();
+                seen.telling += usize::from(found.states.len() > 1);
+                found.holds_in_every_mode(&grown)
+            }
+        }
+    });
+}
+
 #[test]
 fn growth_and_listing_agree() {
-    let (seeds, mut telling, mut errors) = (seeds(210), 0, 0);
+    let (seeds, mut seen) = (seeds(210), Seen::default());
     for seed in seeds.clone() {
-        let recipe =
-            Recipe { accesses: 5 + seed as usize % 4, loops: 12, copies: true, strays: seed % 5 < 2 };
+        let accesses = 5 + seed as usize % 4;
+        let recipe = Recipe { processes: 2, accesses, loops: 12, copies: true, strays: seed % 5 < 2 };
         let mut case = Case::new(seed, recipe);
         if seed % 3 > 0 {
             case = case.lawful();
@@ -25,35 +62,22 @@ fn growth_and_listing_agree() {
         let may_miss = recipe.strays || matches!(case.dialect, Dialect::C11 | Dialect::Kernel);
         case.reading = if seed % 6 == 0 && !may_miss { Reading::Herd } else { Reading::Native };
         case.padding = [0, 0, 0, 0, 0, 0, 0, 0, 52, 55, 57, 63, 119][seed as usize % 13];
-        case.assert(|test, model| {
-            let [listed, grown] = [Strategy::Listing, Strategy::Growth].map(|strategy| {
-                let options = Options { strategy, unroll: (seed / 4 % 3) as u32, ..Options::default() };
-                Problem::new(test, model, &options, &control(1))
-            });
-            let (Ok(listed), Ok(grown)) = (listed, grown) else { return Ok(()) };
-            let expected = Summary::by_engine(&listed, Extent::Everything, 1, 1);
-            match &expected {
-                Ok(summary) if summary.meeting + summary.failing > MOST_EXECUTIONS => return Ok(()),
-                Err(Failure::Error(error)) if error.contains("too many paths") => return Ok(()),
-                Err(Failure::Unfinished) => return Ok(()),
-                _ => {}
-            }
-            match (Summary::by_engine(&grown, Extent::Everything, 1, 1), expected) {
-                (Err(Failure::Unfinished), _) => Ok(()),
-                // Which of several errors comes first depends on the tree.
-                (Err(_), Err(_)) => {
-                    errors += 1;
-                    Ok(())
-                }
-                (found, expected) => {
-                    agree("results", &found, &expected)?;
-                    let found = found.unwrap();
-                    telling += usize::from(found.states.len() > 1);
-                    found.holds_in_every_mode(&grown)
-                }
-            }
-        });
+        compare(&case, (seed / 4 % 3) as u32, &mut seen);
     }
-    println!("{telling} telling, {errors} errors");
-    assert!(telling > seeds.count() / 5 && errors > 0, "only {telling} telling cases, and {errors} errors");
+    println!("{seen:?}");
+    assert!(seen.telling > seeds.count() / 5 && seen.errors > 0, "only {seen:?}");
+}
+
+/// Here reads wait for each other's processes, and growth spares itself the most.
+#[test]
+fn growth_and_listing_agree_on_many_processes_under_a_causal_model() {
+    let (seeds, mut seen) = (seeds(140), Seen::default());
+    for seed in seeds.clone() {
+        let processes = 3 + seed as usize % 2;
+        let accesses = 2 * processes + seed as usize % 5;
+        let recipe = Recipe { processes, accesses, loops: 5, copies: true, strays: seed % 11 == 0 };
+        compare(&Case::new(seed, recipe).causal(), (seed / 2 % 2) as u32, &mut seen);
+    }
+    println!("{seen:?}");
+    assert!(seen.telling > seeds.count() / 3, "only {seen:?}");
 }

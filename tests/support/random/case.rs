@@ -74,6 +74,27 @@ impl Case {
         self
     }
 
+    /// Under a model that forbids cycles of `po` and `rf`, blocks no process, and is wholly monitored.
+    pub fn causal(self) -> Self {
+        let words = self.dialect.vocabulary();
+        let synchronises = format!("[{}] ; rf ; [{}]", words.release, words.acquire);
+        let model = match (self.dialect, self.seed / 7 % 3) {
+            (Dialect::C11 | Dialect::X86, 0 | 1) => vec![format!("include \"{}\"", self.dialect.own_model())],
+            (_, 0) => vec!["include \"sc.cat\"".to_owned()],
+            (_, kind) => vec![
+                "include \"cos.cat\"".to_owned(),
+                "acyclic po | rmw | rf".to_owned(),
+                "empty (rmw | [R & W]) & (fr ; co)".to_owned(),
+                "acyclic po-loc | rmw | rf | co | fr".to_owned(),
+                match kind {
+                    1 => "acyclic (po \\ (W * R)) | rmw | rfe | co | fr".to_owned(),
+                    _ => format!("irreflexive (po | {synchronises})+ ; (rf | co | fr)*"),
+                },
+            ],
+        };
+        Self { model, temper: Temper::Published, catdep: false, ..self }
+    }
+
     /// Whether the program has a loop that the bound on unrolling may cut.
     pub fn has_open_loop(&self) -> bool {
         self.sketch.processes.iter().flatten().any(Statement::has_open_loop)

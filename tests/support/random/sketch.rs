@@ -92,6 +92,8 @@ impl Statement {
 /// What a sketch may hold.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
+    /// At least two. Now and then there is one more.
+    pub processes: usize,
     /// Roughly, over all processes, with a loop's counted once.
     pub accesses: usize,
     /// Of a hundred statements.
@@ -121,7 +123,7 @@ struct Sketcher<'r> {
 
 impl Sketch {
     pub fn new(random: &mut Rng, recipe: Recipe) -> Self {
-        let count = if random.u8(..4) == 0 { 3 } else { 2 };
+        let count = recipe.processes + usize::from(random.u8(..4) == 0);
         let mut sketcher =
             Sketcher { random, recipe, left: 0, fresh: 0, has_read: false, has_written: false };
         let process = |process: usize| {
