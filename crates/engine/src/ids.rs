@@ -34,3 +34,18 @@ id! {
     /// A place in memory, among those of a listing. A variable's initial write has the same index.
     LocationId
 }
+
+impl<T> std::ops::Index<LocationId> for Vec<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, location: LocationId) -> &T {
+        &self[location.index()]
+    }
+}
+
+impl<T> std::ops::IndexMut<LocationId> for Vec<T> {
+    #[inline]
+    fn index_mut(&mut self, location: LocationId) -> &mut T {
+        &mut self[location.index()]
+    }
+}

@@ -6,9 +6,10 @@ use smallvec::SmallVec;
 
 use super::bits::Bits;
 use super::grower::{Grower, Move, Trace};
-use super::history::{Joining, Record, Source};
+use super::history::{Joining, Record, Seen, Source};
 use super::monitor::{Graph, Place};
 use super::tree::Stop;
+use crate::ids::LocationId;
 use crate::paths::Edge;
 use crate::tree::{Flow, Halt};
 use crate::values::Known;
@@ -32,11 +33,12 @@ impl Grower<'_, '_, '_> {
         &mut self,
         graph: &mut Graph<B>,
         Move { process, node, .. }: Move,
-        location: Option<usize>,
+        location: Option<LocationId>,
     ) -> B {
         let (plan, emitted, own) = (self.plan, self.tree.emitted(node), &mut self.history.events[process]);
-        let place =
-            location.or(emitted.event.register.map(|register| plan.register_place(process, register)));
+        let place = location
+            .map(LocationId::index)
+            .or(emitted.event.register.map(|register| plan.register_place(process, register)));
         let mut earlier = graph.processes[process];
         let sort = plan.sorts.of(process, &emitted.event);
         let event = graph.push(Place { sort, process: Some(process), location: place });
@@ -101,7 +103,7 @@ impl Grower<'_, '_, '_> {
         &mut self,
         graph: &mut Graph<B>,
         own: Move,
-        location: Option<usize>,
+        location: Option<LocationId>,
         source: Source,
     ) -> Flow {
         self.enter(graph, own, location);
@@ -121,7 +123,7 @@ impl Grower<'_, '_, '_> {
 
     /// Tries each place in the order for a write, from the last backwards.
     #[inline]
-    pub fn write<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: usize) -> Flow {
+    pub fn write<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: LocationId) -> Flow {
         let earlier = self.enter(graph, own, Some(location));
         if let Some(stop) = self.tree.advance(own.process, own.node.next()) {
             self.place(graph, own, stop, location, None, self.floor(graph, location, earlier))?;
@@ -131,7 +133,7 @@ impl Grower<'_, '_, '_> {
     }
 
     #[inline(always)]
-    fn floor<B: Bits>(&self, graph: &Graph<B>, location: usize, earlier: B) -> usize {
+    fn floor<B: Bits>(&self, graph: &Graph<B>, location: LocationId, earlier: B) -> usize {
         if self.plan.laws.is_coherent { self.history.floor(graph, location, graph.past(earlier)) } else { 0 }
     }
 
@@ -140,8 +142,8 @@ impl Grower<'_, '_, '_> {
         graph: &mut Graph<B>,
         own: Move,
         stop: Stop,
-        location: usize,
-        source: Option<(usize, Option<usize>)>,
+        location: LocationId,
+        source: Option<Seen>,
         floor: usize,
     ) -> Flow {
         let (count, mut is_exhausted) = (self.history.writes[location].order.len(), false);
@@ -167,7 +169,13 @@ impl Grower<'_, '_, '_> {
 
     /// Tries each write from `since` on as a read's source, from the newest backwards.
     #[inline(always)]
-    pub fn read<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, location: usize, since: usize) -> Flow {
+    pub fn read<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        own: Move,
+        location: LocationId,
+        since: usize,
+    ) -> Flow {
         let earlier = self.enter(graph, own, Some(location));
         let (event, floor) = (self.tree.emitted(own.node).event, self.floor(graph, location, earlier));
         let is_placed =
@@ -177,15 +185,15 @@ impl Grower<'_, '_, '_> {
         let mut sources = SmallVec::<[_; 8]>::new();
         for (index, &write) in writes.order.iter().enumerate().skip(floor).rev() {
             if write >= since && !(is_adjacent && self.history.is_update_at(location, index + 1)) {
-                sources.push((write, Some(index + 1)));
+                sources.push(Seen { write, older: Some(index + 1) });
             }
         }
         for &write in writes.unplaced.iter().rev().take_while(|&&write| write >= since) {
-            sources.push((write, None));
+            sources.push(Seen { write, older: None });
         }
         let mut is_exhausted = false;
         self.each(sources.len(), |this, option| {
-            let source @ (write, older) = sources[option];
+            let source @ Seen { write, older } = sources[option];
             if is_exhausted && older.is_some() {
                 return Ok(());
             }
@@ -252,9 +260,9 @@ impl Grower<'_, '_, '_> {
             self.history.writes[location].insert(event, joining.place);
             self.schedule.announce(event, location);
         }
-        joining.source.into_iter().for_each(|(write, _)| graph.readers[write].insert(event));
+        joining.source.into_iter().for_each(|seen| graph.readers[seen.write].insert(event));
         self.proceed(graph, own.process, stop, trace)?;
-        joining.source.into_iter().for_each(|(write, _)| graph.readers[write].remove(event));
+        joining.source.into_iter().for_each(|seen| graph.readers[seen.write].remove(event));
         if let Some(location) = written {
             self.schedule.retract(event);
             self.history.writes[location].remove(joining.place);

@@ -4,7 +4,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use lisa_litmus::{Kind, Value};
+use lisa_litmus::Kind;
 use lisa_relation::MAX_EVENTS;
 use smallvec::SmallVec;
 
@@ -18,6 +18,7 @@ use super::plan::Plan;
 use super::prospects::{Foresight, Locations};
 use super::schedule::{Course, Schedule, State, Turn, Wait};
 use super::tree::{NodeId, NodeKind, PathTree, Stop};
+use crate::ids::LocationId;
 use crate::paths::{Arm, TermId};
 use crate::tree::{Counter, Flow, Halt, Scope, Weight, Worker};
 use crate::values::Known;
@@ -41,7 +42,7 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    fn unsettled(self) -> Self {
+    pub fn unsettled(self) -> Self {
         Self { is_unsettled: true, ..self }
     }
 
@@ -63,7 +64,7 @@ pub(super) struct Move {
 pub(super) enum Aim {
     /// It has no address.
     Nowhere,
-    Variable(usize),
+    Variable(LocationId),
     Astray,
     /// Its address depends on an open read.
     Open(TermId),
@@ -158,8 +159,9 @@ impl Grower<'_, '_, '_> {
             if graph.is_full() {
                 return self.widen(graph, |this, graph| this.begin(graph, trace));
             }
-            let location = graph.len();
-            graph.push(Place { sort: self.plan.sorts.initial, process: None, location: Some(location) });
+            // A variable's initial write has its number.
+            let (event, location) = (graph.len(), LocationId::new(graph.len()));
+            graph.push(Place { sort: self.plan.sorts.initial, process: None, location: Some(event) });
             graph.prepare();
             if graph.check(|_| true).is_some() {
                 return Ok(());
@@ -179,7 +181,7 @@ impl Grower<'_, '_, '_> {
             } else {
                 &mut writes.unplaced
             }
-            .push(location);
+            .push(event);
         }
         for process in 0..self.history.events.len() {
             let root = self.tree.root(process);
@@ -211,7 +213,7 @@ impl Grower<'_, '_, '_> {
     }
 
     #[inline]
-    fn course(&mut self, process: usize, node: NodeId) -> Course {
+    pub fn course(&mut self, process: usize, node: NodeId) -> Course {
         let own = self.tree.node(node);
         let state = match &own.kind {
             NodeKind::End(_) | NodeKind::Cut(_) => {
@@ -278,7 +280,7 @@ impl Grower<'_, '_, '_> {
 
     /// An error in a round that is skipped might show only under a higher bound, so it ends any claim.
     #[cold]
-    fn meet_error(&mut self) -> Flow {
+    pub fn meet_error(&mut self) -> Flow {
         match (self.goal, self.worker.job.problem.first_loop()) {
             (Goal::Executions | Goal::Bound(Skipping::Nothing), _) | (_, None) => Ok(()),
             (_, Some(at)) => self.worker.reach(at, None),
@@ -306,7 +308,7 @@ impl Grower<'_, '_, '_> {
     }
 
     #[inline]
-    fn with_course<B: Bits>(
+    pub fn with_course<B: Bits>(
         &mut self,
         graph: &mut Graph<B>,
         process: usize,
@@ -374,7 +376,7 @@ impl Grower<'_, '_, '_> {
 
     /// The location that the node reads, if it gets its source now or waits for it.
     #[inline(always)]
-    fn awaited(&self, node: NodeId) -> Option<usize> {
+    pub fn awaited(&self, node: NodeId) -> Option<LocationId> {
         match &self.tree.node(node).kind {
             NodeKind::Event(emitted) if emitted.event.kind.reads() => match self.aim(node) {
                 Aim::Variable(location) if self.plan.decided.contains(location) => Some(location),
@@ -386,7 +388,7 @@ impl Grower<'_, '_, '_> {
 
     /// The stops that a process can go on from. One that has waited has only its reads left.
     #[inline(always)]
-    fn stops(&mut self, process: usize) -> SmallVec<[Stop; 2]> {
+    pub fn stops(&mut self, process: usize) -> SmallVec<[Stop; 2]> {
         let (Course { node, state, .. }, mut stops) = (self.schedule.courses[process], SmallVec::new());
         self.alternatives(process, Stop { node, has_fault: false }, 0, &mut stops);
         if let State::Waiting(_) = state {
@@ -406,7 +408,7 @@ impl Grower<'_, '_, '_> {
         // The reads that a choice leads to, as the two of a compare-and-swap, wait together.
         let began = earlier.map_or(event, |wait| wait.began);
         let mut wait = Wait { began, since: event, on: Locations::NONE, loose: Locations::NONE, news: None };
-        let mut locations = SmallVec::<[usize; 2]>::new();
+        let mut locations = SmallVec::<[LocationId; 2]>::new();
         for stop in &stops {
             if let Some(location) = self.awaited(stop.node) {
                 locations.push(location);
@@ -415,8 +417,9 @@ impl Grower<'_, '_, '_> {
             }
         }
         let may_wait = self.schedule.may_serve(process, wait);
-        let has_turned_down_latest =
-            |&location: &usize| self.history.writes[location].order.last().is_some_and(|&last| last < since);
+        let has_turned_down_latest = |&location: &LocationId| {
+            self.history.writes[location].order.last().is_some_and(|&last| last < since)
+        };
         if !may_wait && locations.iter().any(has_turned_down_latest) {
             self.hindsight.note_gap(began);
         }
@@ -466,28 +469,6 @@ impl Grower<'_, '_, '_> {
             && !matches!(self.goal, Goal::Bound(Skipping::SpinRounds | Skipping::IdleRounds))
     }
 
-    /// Takes both arms of a branch on an open value.
-    #[cold]
-    fn guess<B: Bits>(&mut self, graph: &mut Graph<B>, Move { process, node, trace }: Move) -> Flow {
-        self.each(Arm::BOTH.len(), |this, option| {
-            let first = this.tree.arm(process, node, Arm::BOTH[option]);
-            this.tree.advance(process, first).map_or(Ok(()), |stop| this.proceed(graph, process, stop, trace))
-        })
-    }
-
-    /// Lets a read that waits go on without a source.
-    #[cold]
-    fn open<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize, trace: Trace) -> Flow {
-        let State::Waiting(wait) = self.schedule.courses[process].state else {
-            unreachable!("only a waiting read is opened")
-        };
-        let stops = self.stops(process);
-        self.each(stops.len(), |this, option| {
-            let own = Move { process, node: stops[option].node, trace: trace.unsettled() };
-            this.add_undecided(graph, own, this.awaited(own.node), Source::Later(wait.since))
-        })
-    }
-
     /// An event that does not wait.
     #[inline]
     fn act<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move) -> Flow {
@@ -507,45 +488,6 @@ impl Grower<'_, '_, '_> {
             Aim::Astray => self.stray(graph, own),
             Aim::Open(address) => self.guess_address(graph, own, address),
         }
-    }
-
-    #[cold]
-    fn stray<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move) -> Flow {
-        let event = self.tree.emitted(own.node).event;
-        note(&self.sightings.stray);
-        self.hindsight.note_gap(0);
-        let is_computed_number = event.address.is_some_and(|address| {
-            !self.tree.is_constant(address) && matches!(self.tree.value(address), Known::Value(Value::Int(_)))
-        });
-        if !event.kind.reads() {
-            self.meet_error()?;
-        }
-        // Such a read has no write to take its value from, and so no execution.
-        if event.kind.reads() && is_computed_number && !self.worker.job.query.scope.admits_strays() {
-            return Ok(());
-        }
-        self.add_undecided(
-            graph,
-            Move { trace: Trace { has_stray: true, ..own.trace.unsettled() }, ..own },
-            None,
-            Source::Any,
-        )
-    }
-
-    /// Tries each variable that an open address may lead to, and then none.
-    #[cold]
-    fn guess_address<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move, address: TermId) -> Flow {
-        let targets: Vec<_> = self.plan.targets.of(own.process, self.tree.node(own.node).step).collect();
-        self.each(targets.len() + 1, |this, option| {
-            this.aims.push((
-                address,
-                targets.get(option).map_or(Aim::Astray, |&location| Aim::Variable(location)),
-            ));
-            let course = this.course(own.process, own.node);
-            this.with_course(graph, own.process, course, own.trace)?;
-            this.aims.pop();
-            Ok(())
-        })
     }
 
     #[inline(never)]

@@ -9,6 +9,7 @@
 //! The argument fails where a branch below was given up before every process had run on. Such a branch
 //! is a *gap*, and the read then waits after all.
 
+use crate::ids::LocationId;
 use crate::tree::Cursor;
 
 /// A moment of the search, counted in attempts to write.
@@ -43,7 +44,7 @@ impl Hindsight {
     }
 
     #[inline]
-    pub fn note_attempt(&mut self, process: usize, location: usize) {
+    pub fn note_attempt(&mut self, process: usize, location: LocationId) {
         let attempts = &mut self.attempts[location];
         if attempts.process != process {
             attempts.last_by_another = attempts.last;
@@ -71,9 +72,9 @@ impl Hindsight {
         cursor: &Cursor,
         process: usize,
         event: usize,
-        locations: &[usize],
+        locations: &[LocationId],
     ) -> bool {
-        let was_attempted = |&location: &usize| {
+        let was_attempted = |&location: &LocationId| {
             let attempts = self.attempts[location];
             watch.start < if attempts.process == process { attempts.last_by_another } else { attempts.last }
         };

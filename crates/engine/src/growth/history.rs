@@ -9,6 +9,7 @@ use lisa_litmus::Kind;
 use super::bits::Bits;
 use super::monitor::Graph;
 use super::tree::NodeId;
+use crate::ids::LocationId;
 use crate::values::Known;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +27,7 @@ pub(super) struct Record {
     pub node: Option<NodeId>,
     pub kind: Kind,
     /// The variable that it accesses.
-    pub location: Option<usize>,
+    pub location: Option<LocationId>,
     pub source: Source,
     pub written: Known,
 }
@@ -57,11 +58,18 @@ impl Writes {
     }
 }
 
+/// The write that a read takes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seen {
+    pub write: usize,
+    /// If it is in the order: how many of the ordered writes are not newer than it.
+    pub older: Option<usize>,
+}
+
 /// How an access joins its location's writes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Joining {
-    /// The write that it reads, and how many of the ordered writes are not newer than that.
-    pub source: Option<(usize, Option<usize>)>,
+    pub source: Option<Seen>,
     /// How many of the ordered writes come before it.
     pub place: Option<usize>,
 }
@@ -82,25 +90,25 @@ fn set<B: Bits>(events: &[usize]) -> B {
 impl History {
     /// Tells the graph what the newest event leads to: the writes that are newer than what it sees.
     #[inline]
-    pub fn supply_targets<B: Bits>(&self, graph: &mut Graph<B>, location: usize, joining: Joining) {
+    pub fn supply_targets<B: Bits>(&self, graph: &mut Graph<B>, location: LocationId, joining: Joining) {
         let order = &self.writes[location].order;
         let newer = |older: Option<usize>| older.map_or(B::EMPTY, |older| set(&order[older..]));
-        graph.supply_targets(Given::FromReads, newer(joining.source.and_then(|(_, older)| older)));
+        graph.supply_targets(Given::FromReads, newer(joining.source.and_then(|seen| seen.older)));
         graph.supply_targets(Given::Coherence, newer(joining.place));
     }
 
     /// Tells the graph what leads into the newest event.
     #[inline]
-    pub fn supply_sources<B: Bits>(&self, graph: &mut Graph<B>, location: usize, joining: Joining) {
+    pub fn supply_sources<B: Bits>(&self, graph: &mut Graph<B>, location: LocationId, joining: Joining) {
         let older = &self.writes[location].order[..joining.place.unwrap_or(0)];
-        graph.supply(Given::ReadsFrom, joining.source.map_or(B::EMPTY, |(write, _)| B::single(write)));
+        graph.supply(Given::ReadsFrom, joining.source.map_or(B::EMPTY, |seen| B::single(seen.write)));
         graph.supply(Given::Coherence, set(older));
         graph.supply(Given::FromReads, older.iter().fold(B::EMPTY, |all, &write| all | graph.readers[write]));
     }
 
     /// How many of a location's ordered writes are older than one that these events have made or read.
     #[inline]
-    pub fn floor<B: Bits>(&self, graph: &Graph<B>, location: usize, past: B) -> usize {
+    pub fn floor<B: Bits>(&self, graph: &Graph<B>, location: LocationId, past: B) -> usize {
         let is_seen = |&write: &usize| past.contains(write) || graph.readers[write].meets(past);
         self.writes[location].order.iter().rposition(is_seen).unwrap_or(0)
     }
@@ -117,7 +125,7 @@ impl History {
 
     /// Whether the write at that place of the order reads the one before it.
     #[inline]
-    pub fn is_update_at(&self, location: usize, place: usize) -> bool {
+    pub fn is_update_at(&self, location: LocationId, place: usize) -> bool {
         self.writes[location].order.get(place).is_some_and(|&write| self.records[write].kind == Kind::Update)
     }
 }

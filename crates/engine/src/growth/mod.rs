@@ -16,6 +16,7 @@ mod accesses;
 mod bits;
 mod goal;
 mod grower;
+mod guesses;
 mod handover;
 mod hindsight;
 mod history;

@@ -14,6 +14,7 @@ use super::prospects::{Futures, Instructions, Locations, Pointers, Targets, alwa
 use super::sorts::SortTable;
 use super::variables::Variables;
 use crate::Problem;
+use crate::ids::LocationId;
 use crate::paths::{Edge, Listing, check_widths};
 use crate::tree::Judge;
 
@@ -148,7 +149,7 @@ impl Plan {
 
     /// Whether growth gives such a write its place in coherence.
     #[inline]
-    pub(super) fn places(&self, sort: Sort, location: usize) -> bool {
+    pub(super) fn places(&self, sort: Sort, location: LocationId) -> bool {
         self.ordered.contains(sort) && self.decided.contains(location)
     }
 

@@ -4,6 +4,7 @@
 
 use super::prospects::Locations;
 use super::tree::NodeId;
+use crate::ids::LocationId;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Course {
@@ -119,7 +120,7 @@ impl Schedule {
     }
 
     #[inline]
-    pub fn announce(&mut self, write: usize, location: usize) {
+    pub fn announce(&mut self, write: usize, location: LocationId) {
         for course in &mut self.courses {
             if let State::Waiting(Wait { on, news: news @ None, .. }) = &mut course.state
                 && on.contains(location)

@@ -2,6 +2,8 @@
 
 use lisa_litmus::{Test, Value};
 
+use crate::ids::LocationId;
+
 pub(crate) struct Variables {
     /// By location.
     pub addresses: Vec<Value>,
@@ -32,11 +34,11 @@ impl Variables {
 
     /// The variable that starts at an address.
     #[inline]
-    pub fn locate(&self, address: Value) -> Option<usize> {
+    pub fn locate(&self, address: Value) -> Option<LocationId> {
         let Value::Address { object, offset } = address else { return None };
         let (cells, offset) = (&self.cells[object as usize], u32::try_from(offset).ok()?);
         // A cell's size is a power of two.
         let cell = (offset >> cells.bytes.trailing_zeros()) as usize;
-        (offset & (cells.bytes - 1) == 0 && cell < cells.count).then_some(cells.first + cell)
+        (offset & (cells.bytes - 1) == 0 && cell < cells.count).then(|| LocationId::new(cells.first + cell))
     }
 }

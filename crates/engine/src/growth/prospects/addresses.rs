@@ -5,6 +5,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign};
 use lisa_litmus::{BinOp, Expr, Op, Process, Reg, Test, Value};
 
 use super::flow::{actions, successors};
+use crate::ids::LocationId;
 use crate::paths::Access;
 
 /// A set of locations, or of objects. Those whose numbers are 64 apart share a bit, so it may hold too many.
@@ -16,8 +17,13 @@ impl Locations {
     pub const ALL: Self = Self(u64::MAX);
 
     #[inline]
-    pub fn single(location: usize) -> Self {
-        Self(1 << (location % 64))
+    pub fn single(location: LocationId) -> Self {
+        Self::numbered(location.index())
+    }
+
+    #[inline]
+    fn numbered(number: usize) -> Self {
+        Self(1 << (number % u64::BITS as usize))
     }
 
     #[inline]
@@ -31,7 +37,7 @@ impl Locations {
     }
 
     #[inline]
-    pub fn contains(self, location: usize) -> bool {
+    pub fn contains(self, location: LocationId) -> bool {
         self.meets(Self::single(location))
     }
 }
@@ -76,7 +82,7 @@ enum Held {
 impl Held {
     fn objects(self) -> Locations {
         match self {
-            Self::Constant(Value::Address { object, .. }) => Locations::single(object as usize),
+            Self::Constant(Value::Address { object, .. }) => Locations::numbered(object as usize),
             Self::Constant(Value::Int(_)) => Locations::NONE,
             Self::Varying(objects) => objects,
         }
@@ -142,7 +148,7 @@ impl Targets {
     }
 
     /// The variables that a step may access.
-    pub fn of(&self, process: usize, step: usize) -> impl Iterator<Item = usize> {
+    pub fn of(&self, process: usize, step: usize) -> impl Iterator<Item = LocationId> {
         self.variables_at(self.addresses[process][step])
     }
 
@@ -167,13 +173,13 @@ impl Targets {
         writes.flat_map(|(step, _)| self.variables_at(addresses[step])).map(Locations::single).collect()
     }
 
-    fn variables_at(&self, held: Option<Held>) -> impl Iterator<Item = usize> {
+    fn variables_at(&self, held: Option<Held>) -> impl Iterator<Item = LocationId> {
         let may_be = move |address: Value| match held {
             Some(Held::Varying(objects)) => Held::Constant(address).objects().meets(objects),
             held => held == Some(Held::Constant(address)),
         };
         let count = if held.is_some() { self.variables.len() } else { 0 };
-        (0..count).filter(move |&location| may_be(self.variables[location]))
+        (0..count).map(LocationId::new).filter(move |&location| may_be(self.variables[location]))
     }
 
     pub fn may_stray(&self) -> bool {
