@@ -35,6 +35,10 @@ const FEW_ACCESSES: usize = 96;
 /// With more structures, growth is the better way even if the model must be evaluated on each execution.
 const MANY_STRUCTURES: usize = 2048;
 
+/// The same where growth may have to guess, and where there is no model to evaluate.
+const GUESSED_STRUCTURES: usize = 1 << 16;
+const ANARCHIC_STRUCTURES: usize = 1 << 13;
+
 /// How many events and registers the paths of a listing may hold together.
 #[derive(Clone, Copy)]
 enum Room {
@@ -128,10 +132,11 @@ impl Problem<'_> {
             {
                 Some(Room::Small)
             }
-            (_, Judge::Anarchy) => Some(Room::Medium),
+            (_, Judge::Anarchy) => self.medium_with_at_most(ANARCHIC_STRUCTURES, control)?,
             (_, Judge::Model) => match self.plan(judge).fit {
                 Fit::Whole => None,
                 Fit::Coherent => has_at_most(MANY_STRUCTURES).then_some(Room::Small),
+                Fit::Guessing => self.medium_with_at_most(GUESSED_STRUCTURES, control)?,
                 Fit::Poor => Some(Room::Large),
             },
         };
@@ -143,6 +148,12 @@ impl Problem<'_> {
             Ok(()) => Ok(Source::Grown(self.plan(judge))),
             Err(error) => self.listing(Room::Large, control)?.map(Source::Listed).map_err(|_| error),
         }
+    }
+
+    fn medium_with_at_most(&self, structures: usize, control: &Control) -> Result<Option<Room>> {
+        let fits =
+            self.listing(Room::Medium, control)?.is_ok_and(|listing| listing.structures() <= structures);
+        Ok(fits.then_some(Room::Medium))
     }
 
     fn listing(&self, room: Room, control: &Control) -> Result<Attempt> {

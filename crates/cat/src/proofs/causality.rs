@@ -17,11 +17,20 @@ pub struct Halves {
     pub are_in_po: bool,
 }
 
+/// What stands between a read and a later write, beside `po`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bridge {
+    Dependency(Given),
+    Fence(Sort),
+}
+
 /// The steps that one acyclic relation holds. The tables are by the sort at which a step starts.
 #[derive(Clone, Debug, Default)]
 pub struct Causality {
     later_writes: Vec<Sorts>,
     other_readers: Vec<Sorts>,
+    /// More later writes, where something stands between the two.
+    bridged: Vec<(Sort, Bridge, Sort)>,
     /// The reads that it orders before their own other halves.
     first_halves: Sorts,
     /// The reads that the model keeps from reading a write that is later in `po`, and their own other half.
@@ -33,6 +42,12 @@ impl Causality {
     /// For a write that follows the read in `po`, outside its instruction if the read has another half.
     pub fn orders_later(&self, read: Sort, write: Sort) -> bool {
         self.later_writes[read.index()].contains(write)
+    }
+
+    /// The sorts of later write that it orders after a read where the bridge is between them.
+    pub fn bridged(&self, read: Sort, bridge: Bridge) -> Sorts {
+        let steps = self.bridged.iter().filter(|&&(from, by, _)| (from, by) == (read, bridge));
+        steps.map(|&(.., write)| write).collect()
     }
 
     pub fn orders_halves(&self, read: Sort) -> bool {
@@ -76,6 +91,23 @@ struct Prover<'f> {
 }
 
 impl Prover<'_> {
+    /// For the pairs that the one candidate left does not order by `po` alone.
+    fn try_bridges(&mut self, alphabet: &Alphabet, fences: Sorts) {
+        let dependencies = [Given::Address, Given::Data, Given::Control].map(Bridge::Dependency);
+        let bridges: Vec<_> = dependencies.into_iter().chain(fences.iter().map(Bridge::Fence)).collect();
+        for read in alphabet.reads.iter() {
+            for write in alphabet.writes.without(alphabet.initial).iter() {
+                if self.candidates.iter().any(|(_, found)| !found.orders_later(read, write)) {
+                    for &bridge in &bridges {
+                        self.try_step(bridged_write(read, bridge, write, &|found| {
+                            found.bridged.push((read, bridge, write))
+                        }));
+                    }
+                }
+            }
+        }
+    }
+
     fn try_step(&mut self, Step { scene, ends: [from, to], note }: Step) {
         self.certain.evaluate(&scene);
         for (term, causality) in &mut self.candidates {
@@ -88,7 +120,7 @@ impl Prover<'_> {
 
 impl Formula {
     /// `halves` lists every kind of pair that an inseparable read begins.
-    pub fn causality(&self, halves: &[Halves]) -> Causality {
+    pub fn causality(&self, halves: &[Halves], fences: Sorts) -> Causality {
         let (terms, alphabet) = (&self.terms, &self.terms.alphabet);
         let writes = alphabet.writes.without(alphabet.initial);
         let none = vec![Sorts::NONE; alphabet.all.iter().count()];
@@ -122,9 +154,11 @@ impl Formula {
                 blind_to_later |= read.into();
             }
         }
-        let found = prover.candidates.into_iter().map(|(_, causality)| causality);
-        let best = found.filter(Causality::has_external_steps).max_by_key(Causality::steps);
-        Causality { blind_to_later, blind_to_half, ..best.unwrap_or(empty) }
+        let found = std::mem::take(&mut prover.candidates).into_iter();
+        let best = found.filter(|(_, own)| own.has_external_steps()).max_by_key(|(_, own)| own.steps());
+        prover.candidates.extend(best);
+        prover.try_bridges(alphabet, fences);
+        Causality { blind_to_later, blind_to_half, ..prover.candidates.pop().map_or(empty, |(_, best)| best) }
     }
 
     fn half(&self, halves: Halves, certain: &mut Certain) -> Half {
@@ -183,6 +217,20 @@ fn later_write(read: Sort, write: Sort, half: Option<Half>, note: &dyn Fn(&mut C
     let write = scene.actor(write.into(), Cases::SAME_PROCESS);
     earlier.iter().for_each(|&event| scene.add(Given::ProgramOrder, event, write));
     Step { scene, ends: [earlier[0], write], note }
+}
+
+fn bridged_write(read: Sort, bridge: Bridge, write: Sort, note: &dyn Fn(&mut Causality)) -> Step<'_> {
+    let mut step = later_write(read, write, None, note);
+    let (scene, [read, write]) = (&mut step.scene, step.ends);
+    match bridge {
+        Bridge::Dependency(given) => scene.add(given, read, write),
+        Bridge::Fence(sort) => {
+            let fence = scene.actor(sort.into(), Case::SameProcess.into());
+            scene.add(Given::ProgramOrder, read, fence);
+            scene.add(Given::ProgramOrder, fence, write);
+        }
+    }
+    step
 }
 
 fn other_reader(write: Sort, read: Sort, note: &dyn Fn(&mut Causality)) -> Step<'_> {

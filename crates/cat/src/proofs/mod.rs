@@ -10,5 +10,5 @@ mod extension;
 mod memory;
 mod scene;
 
-pub use causality::{Causality, Halves};
+pub use causality::{Bridge, Causality, Halves};
 pub use memory::MemoryLaws;

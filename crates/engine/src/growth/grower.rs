@@ -81,6 +81,8 @@ pub(super) struct Grower<'g, 'w, 'c> {
     foresight: Foresight,
     pub hindsight: Hindsight,
     pub history: History,
+    /// The location of each open read, and the first event that it may take its value from.
+    pub promises: Vec<(LocationId, usize)>,
     /// Where each open address is taken to lead.
     pub aims: Vec<(TermId, Aim)>,
     /// By rule: the ways that it ruled out.
@@ -123,6 +125,7 @@ pub(crate) fn grow(
             events: vec![Vec::new(); processes],
             writes: vec![Writes::default(); variables],
         },
+        promises: Vec::new(),
         aims: Vec::new(),
         rejections: vec![0; plan.rule_sites.len()],
         budget: budget.unwrap_or(u64::MAX),
@@ -330,6 +333,10 @@ impl Grower<'_, '_, '_> {
         self.budget -= 1;
         if self.budget == 0 {
             return self.worker.stop(Stopped::Timeout);
+        }
+        if trace.is_unsettled && !self.may_keep_promises() {
+            self.worker.stats.stuck += 1;
+            return Ok(());
         }
         match self.schedule.pick(trace.last) {
             Turn::Stuck(gap) => {

@@ -14,6 +14,15 @@ use crate::tree::Flow;
 use crate::values::Known;
 
 impl Grower<'_, '_, '_> {
+    /// Whether each open read has a write to take its value from, or may still get one.
+    pub fn may_keep_promises(&self) -> bool {
+        self.promises.iter().all(|&(location, since)| {
+            let writes = &self.history.writes[location];
+            writes.order.iter().chain(&writes.unplaced).any(|&write| write >= since)
+                || self.schedule.courses.iter().any(|course| course.future.contains(location))
+        })
+    }
+
     /// Takes both arms of a branch on an open value.
     #[cold]
     pub fn guess<B: Bits>(&mut self, graph: &mut Graph<B>, Move { process, node, trace }: Move) -> Flow {
@@ -32,7 +41,11 @@ impl Grower<'_, '_, '_> {
         let stops = self.stops(process);
         self.each(stops.len(), |this, option| {
             let own = Move { process, node: stops[option].node, trace: trace.unsettled() };
-            this.add_undecided(graph, own, this.awaited(own.node), Source::Later(wait.since))
+            let (location, count) = (this.awaited(own.node), this.promises.len());
+            this.promises.extend(location.map(|location| (location, wait.since)));
+            this.add_undecided(graph, own, location, Source::Later(wait.since))?;
+            this.promises.truncate(count);
+            Ok(())
         })
     }
 

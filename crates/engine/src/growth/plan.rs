@@ -25,6 +25,8 @@ pub(crate) enum Fit {
     Whole,
     /// Enough to keep each location coherent. The model is evaluated on each execution.
     Coherent,
+    /// The same, but the model may let a read that steers a process depend on its own future.
+    Guessing,
     /// Too little to count on.
     Poor,
 }
@@ -96,7 +98,7 @@ impl Plan {
             };
         let halves = sorts.halves(problem, &instructions);
         let inseparable = halves.iter().filter(|halves| sorts.alphabet.inseparable.contains(halves.read));
-        let causality = formula.causality(&inseparable.copied().collect::<Vec<_>>());
+        let causality = formula.causality(&inseparable.copied().collect::<Vec<_>>(), sorts.fences);
         let futures = Futures::new(test, &targets, &instructions, &causality, &|process, step| {
             sorts.of_step(process, step)
         });
@@ -115,14 +117,18 @@ impl Plan {
             *sum += count;
             Some(*sum)
         });
+        let is_whole = is_exact && futures.loose_locations() == Locations::NONE;
+        let decided = if is_whole { Locations::ALL } else { steering(test, &targets) };
+        let fit = match (laws.is_coherent && !formula.asserts, futures.loose_locations().meets(decided)) {
+            _ if is_whole => Fit::Whole,
+            (true, false) => Fit::Coherent,
+            (true, true) => Fit::Guessing,
+            (false, _) => Fit::Poor,
+        };
         let mut plan = Self {
             has_hindsight: false,
-            fit: match is_exact && futures.is_causal() {
-                true => Fit::Whole,
-                false if laws.is_coherent && !formula.asserts => Fit::Coherent,
-                false => Fit::Poor,
-            },
-            decided: if is_exact { Locations::ALL } else { steering(test, &targets) },
+            fit,
+            decided,
             rule_sites: formula.rules.iter().map(|rule| rule.site).collect(),
             edges: EDGES.into_iter().filter(|&(given, _)| monitor.reads(given)).collect(),
             has_same_instance: monitor.reads(Given::SameInstance),

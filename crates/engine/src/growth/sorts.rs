@@ -40,7 +40,7 @@ pub(crate) struct SortTable {
     examples: Vec<(usize, PathEvent)>,
     /// The sorts whose two halves lie in different instructions.
     pub exclusive: Sorts,
-    fences: Sorts,
+    pub fences: Sorts,
 }
 
 impl SortTable {

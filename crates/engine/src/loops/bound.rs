@@ -103,7 +103,7 @@ impl Problem<'_> {
         let plan = self.plan(Judge::Model);
         let budget = match (plan.fit, patience) {
             (Fit::Whole, Patience::Full) => None,
-            (Fit::Coherent, Patience::Full) => Some(BUDGET),
+            (Fit::Coherent | Fit::Guessing, Patience::Full) => Some(BUDGET),
             _ => Some(POOR_BUDGET),
         };
         // Only one thread spends a budget in the same way each time.

@@ -1,6 +1,7 @@
 //! The graph of a process's steps.
 
-use lisa_litmus::{Action, Expr, Op, Process};
+use lisa_litmus::{Action, Expr, Op, Process, Reg};
+use lisa_relation::EventSet;
 
 /// The steps that may run next. The number of steps stands for the end.
 pub(super) fn successors(process: &Process, step: usize) -> impl Iterator<Item = usize> + use<> {
@@ -21,4 +22,23 @@ pub(super) fn actions(process: &Process) -> impl Iterator<Item = (usize, &Action
     steps.filter_map(
         |(index, step)| if let Op::Act(action) = &step.op { Some((index, &**action)) } else { None },
     )
+}
+
+/// The end counts as such a step.
+pub(super) fn begins_instruction(process: &Process, step: usize) -> bool {
+    process.steps.get(step).is_none_or(|own| process.instructions[own.instruction].entry == step)
+}
+
+/// Whether the origins of any of these registers flow into the operands or the links.
+pub(super) fn carries<'e>(
+    carrying: &EventSet,
+    operands: impl IntoIterator<Item = &'e Expr>,
+    mut links: impl Iterator<Item = Reg>,
+) -> bool {
+    operands.into_iter().any(|operand| match operand {
+        Expr::Register(register) => carrying.contains(register.0 as usize),
+        Expr::Binary(_, parts) => carries(carrying, parts.iter(), [].into_iter()),
+        Expr::Select(parts) => carries(carrying, parts.iter(), [].into_iter()),
+        Expr::Constant(_) | Expr::Quiet(_) => false,
+    }) || links.any(|register| carrying.contains(register.0 as usize))
 }

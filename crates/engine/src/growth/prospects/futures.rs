@@ -1,12 +1,13 @@
 //! What a process may still write, which tells whether a read may wait for it.
 
 use lisa_cat::formula::Sort;
-use lisa_cat::proofs::Causality;
+use lisa_cat::proofs::{Bridge, Causality};
 use lisa_litmus::{Process, Test};
 
 use super::addresses::{Locations, Targets};
 use super::flow::{actions, successors};
 use super::inside::{Instructions, Rest};
+use super::ordering::since_read;
 
 /// The sort of a step's own event, by process and step.
 type SortOf<'s> = &'s dyn Fn(usize, usize) -> Sort;
@@ -66,9 +67,9 @@ impl Futures {
         self.loose[process][step]
     }
 
-    /// Whether no read can take its value from its own future.
-    pub fn is_causal(&self) -> bool {
-        self.loose.iter().flatten().all(|&loose| loose == Locations::NONE)
+    /// The locations through which some read may take its value from its own future.
+    pub fn loose_locations(&self) -> Locations {
+        self.loose.iter().flatten().copied().collect()
     }
 }
 
@@ -128,12 +129,45 @@ impl Analysis<'_> {
                 } else {
                     self.targets[process][read]
                 };
-                let outside: Locations =
-                    rest.exits.iter().map(|&exit| later[exit] | writes[exit] & own).collect();
+                let of_exits = |by_step: &[Locations]| {
+                    rest.exits.iter().map(|&exit| by_step[exit]).collect::<Locations>()
+                };
+                let early = if of_exits(&later) == Locations::NONE {
+                    Locations::NONE
+                } else {
+                    self.unbridged(process, read, rest)
+                };
+                let outside = early | of_exits(writes) & own;
                 loose[read] = outside | self.loose_inside(process, read, rest);
             }
         }
         loose
+    }
+
+    /// Where the writes of later instructions may be seen early, with dependencies and fences considered.
+    fn unbridged(&self, process: usize, read: usize, rest: &Rest) -> Locations {
+        let (code, sort_of) = (&self.test.processes[process], |step| (self.sort_of)(process, step));
+        let bridged = |bridge| self.causality.bridged(sort_of(read), bridge);
+        let since = since_read(code, read, |fence| bridged(Bridge::Fence(sort_of(fence))));
+        let mut is_later = vec![false; code.steps.len() + 1];
+        let mut pending = rest.exits.clone();
+        while let Some(step) = pending.pop() {
+            if !std::mem::replace(&mut is_later[step], true) && step < code.steps.len() {
+                pending.extend(successors(code, step));
+            }
+        }
+        let writes = actions(code).filter(|&(step, action)| is_later[step] && action.kind.writes());
+        let seen_early = |(step, action)| {
+            let write = sort_of(step);
+            let is_bridged = since[step].as_ref().is_some_and(|since| {
+                since.is_fenced(write)
+                    || since
+                        .dependencies(action)
+                        .any(|given| bridged(Bridge::Dependency(given)).contains(write))
+            });
+            self.seen_early(process, step, is_bridged || self.causality.orders_later(sort_of(read), write))
+        };
+        writes.map(seen_early).collect()
     }
 
     fn loose_inside(&self, process: usize, read: usize, rest: &Rest) -> Locations {

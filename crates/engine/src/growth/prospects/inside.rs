@@ -1,9 +1,9 @@
 //! What follows a read inside its own instruction, where `po` may leave events unordered.
 
-use lisa_litmus::{Action, Expr, Link, Op, Pairing, Process, Reg, Test};
+use lisa_litmus::{Action, Link, Op, Pairing, Process, Test};
 use lisa_relation::EventSet;
 
-use super::flow::{actions, successors};
+use super::flow::{actions, begins_instruction, carries, successors};
 
 /// A write of a read's instruction that may come after the read.
 #[derive(Clone, Copy, Debug)]
@@ -41,10 +41,6 @@ impl Instructions {
     pub fn reads(&self, process: usize) -> impl Iterator<Item = (usize, &Rest)> {
         self.0[process].iter().enumerate().filter_map(|(step, rest)| Some((step, rest.as_ref()?)))
     }
-}
-
-fn begins_instruction(process: &Process, step: usize) -> bool {
-    process.steps.get(step).is_none_or(|own| process.instructions[own.instruction].entry == step)
 }
 
 fn rest(process: &Process, read: usize, action: &Action) -> Rest {
@@ -88,19 +84,6 @@ fn rest(process: &Process, read: usize, action: &Action) -> Rest {
         pending.extend(successors(process, step).map(|next| (next, carrying.clone())));
     }
     rest
-}
-
-fn carries<'e>(
-    carrying: &EventSet,
-    operands: impl IntoIterator<Item = &'e Expr>,
-    mut links: impl Iterator<Item = Reg>,
-) -> bool {
-    operands.into_iter().any(|operand| match operand {
-        Expr::Register(register) => carrying.contains(register.0 as usize),
-        Expr::Binary(_, parts) => carries(carrying, parts.iter(), [].into_iter()),
-        Expr::Select(parts) => carries(carrying, parts.iter(), [].into_iter()),
-        Expr::Constant(_) | Expr::Quiet(_) => false,
-    }) || links.any(|register| carrying.contains(register.0 as usize))
 }
 
 /// The write that closes the read's pair, if nothing can come between them or join in halfway.

@@ -6,6 +6,7 @@ mod blocking;
 mod flow;
 mod futures;
 mod inside;
+mod ordering;
 mod pointers;
 mod steering;
 
