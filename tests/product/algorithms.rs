@@ -154,3 +154,25 @@ fn inserts_into_a_hash_table_meet_only_where_they_collide() {
         format!("C t\n{{ int table[48]; }}\n{}forall (table[1]=1)", (0..14).map(process).collect::<String>());
     assert_eq!(log(&test, "").observation(), "Always 2 0");
 }
+
+#[test]
+fn a_dependency_or_a_fence_forbids_a_cycle_only_where_the_model_says_so() {
+    let idle: String =
+        (0..20).map(|number| format!("r[] r5 z; b[] r5 L{number}; mov r6 1; L{number}:;")).collect();
+    let model = "\"m\"\ninclude \"coherence.cat\"\nacyclic data | fencerel(F) | rfe";
+    let cases = [
+        ("mov r2 (add (mult r1 0) 1)", "Never 0 3"),
+        ("f[]; mov r2 1", "Never 0 3"),
+        ("mov r2 1", "Sometimes 1 3"),
+        ("mov r2 1; b[] r1 Past; f[]; Past:", "Sometimes 1 3"),
+    ];
+    for (between, expected) in cases {
+        let buffering = |own, other| {
+            format!("{idle} r[] r1 {own}; {between}; w[] {other} r2; b[] r1 End; mov r6 1; End:")
+        };
+        let test = litmus("", &[buffering("x", "y"), buffering("y", "x")], "exists (0:r1=1 /\\ 1:r1=1)");
+        let output = Folder::with(&[("t.litmus", &test), ("m.cat", model)])
+            .lisa("run --format herd -m m.cat t.litmus");
+        assert_eq!(output.observation(), expected, "{between}");
+    }
+}

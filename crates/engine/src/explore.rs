@@ -150,6 +150,12 @@ impl Problem<'_> {
         }
     }
 
+    /// Whether the model leaves growth too little to go by, and the paths are too many to list.
+    pub(crate) fn must_guess(&self, control: &Control) -> bool {
+        let is_many = self.medium_with_at_most(MANY_STRUCTURES, control).is_ok_and(|room| room.is_none());
+        is_many && matches!(self.plan(Judge::Model).fit, Fit::Guessing | Fit::Poor)
+    }
+
     fn medium_with_at_most(&self, structures: usize, control: &Control) -> Result<Option<Room>> {
         let fits =
             self.listing(Room::Medium, control)?.is_ok_and(|listing| listing.structures() <= structures);

@@ -5,6 +5,7 @@
 //! every step of such a cycle, no allowed execution has the cycle.
 
 use super::certain::Certain;
+use super::memory::MemoryLaws;
 use super::scene::{Actor, Scene};
 use crate::formula::{Alphabet, Case, Cases, Formula, Given, Shape, Sort, Sorts, TermId};
 use crate::syntax::TestKind;
@@ -22,6 +23,8 @@ pub struct Halves {
 pub enum Bridge {
     Dependency(Given),
     Fence(Sort),
+    /// The two have one location.
+    Location,
 }
 
 /// The steps that one acyclic relation holds. The tables are by the sort at which a step starts.
@@ -67,9 +70,11 @@ impl Causality {
         self.blind_to_half.contains(read)
     }
 
-    fn steps(&self) -> usize {
-        let rows = self.later_writes.iter().chain(&self.other_readers).chain([&self.first_halves]);
-        rows.map(|sorts| sorts.iter().count()).sum()
+    /// Whether it holds every step with no bridge.
+    fn is_whole(&self, alphabet: &Alphabet) -> bool {
+        let writes = alphabet.writes.without(alphabet.initial);
+        alphabet.reads.iter().all(|read| writes.is_within(self.later_writes[read.index()]))
+            && writes.iter().all(|write| alphabet.reads.is_within(self.ordered_readers(write)))
     }
 
     fn has_external_steps(&self) -> bool {
@@ -91,14 +96,22 @@ struct Prover<'f> {
 }
 
 impl Prover<'_> {
-    /// For the pairs that the one candidate left does not order by `po` alone.
-    fn try_bridges(&mut self, alphabet: &Alphabet, fences: Sorts) {
+    /// For the pairs that some candidate does not order by `po` alone. `reading_before`
+    /// holds the reads whose source precedes each later write of their process to their location.
+    fn try_bridges(&mut self, alphabet: &Alphabet, fences: Sorts, reading_before: Sorts) {
+        if self.candidates.iter().any(|(_, found)| found.is_whole(alphabet)) {
+            return;
+        }
         let dependencies = [Given::Address, Given::Data, Given::Control].map(Bridge::Dependency);
         let bridges: Vec<_> = dependencies.into_iter().chain(fences.iter().map(Bridge::Fence)).collect();
         for read in alphabet.reads.iter() {
             for write in alphabet.writes.without(alphabet.initial).iter() {
                 if self.candidates.iter().any(|(_, found)| !found.orders_later(read, write)) {
-                    for &bridge in &bridges {
+                    for bridge in bridges
+                        .iter()
+                        .copied()
+                        .chain(reading_before.contains(read).then_some(Bridge::Location))
+                    {
                         self.try_step(bridged_write(read, bridge, write, &|found| {
                             found.bridged.push((read, bridge, write))
                         }));
@@ -119,8 +132,9 @@ impl Prover<'_> {
 }
 
 impl Formula {
+    /// One for each acyclic relation that is of use, and last one that holds no step.
     /// `halves` lists every kind of pair that an inseparable read begins.
-    pub fn causality(&self, halves: &[Halves], fences: Sorts) -> Causality {
+    pub fn causalities(&self, halves: &[Halves], fences: Sorts, laws: MemoryLaws) -> Vec<Causality> {
         let (terms, alphabet) = (&self.terms, &self.terms.alphabet);
         let writes = alphabet.writes.without(alphabet.initial);
         let none = vec![Sorts::NONE; alphabet.all.iter().count()];
@@ -154,11 +168,10 @@ impl Formula {
                 blind_to_later |= read.into();
             }
         }
-        let found = std::mem::take(&mut prover.candidates).into_iter();
-        let best = found.filter(|(_, own)| own.has_external_steps()).max_by_key(|(_, own)| own.steps());
-        prover.candidates.extend(best);
-        prover.try_bridges(alphabet, fences);
-        Causality { blind_to_later, blind_to_half, ..prover.candidates.pop().map_or(empty, |(_, best)| best) }
+        prover.candidates.retain(|(_, own)| own.has_external_steps());
+        prover.try_bridges(alphabet, fences, if laws.is_coherent { blind_to_later } else { Sorts::NONE });
+        let found = prover.candidates.into_iter().map(|(_, own)| own).chain([empty]);
+        found.map(|own| Causality { blind_to_later, blind_to_half, ..own }).collect()
     }
 
     fn half(&self, halves: Halves, certain: &mut Certain) -> Half {
@@ -224,6 +237,10 @@ fn bridged_write(read: Sort, bridge: Bridge, write: Sort, note: &dyn Fn(&mut Cau
     let (scene, [read, write]) = (&mut step.scene, step.ends);
     match bridge {
         Bridge::Dependency(given) => scene.add(given, read, write),
+        Bridge::Location => {
+            scene.relate(read, write, Case::SameBoth.into());
+            scene.add(Given::FromReads, read, write);
+        }
         Bridge::Fence(sort) => {
             let fence = scene.actor(sort.into(), Case::SameProcess.into());
             scene.add(Given::ProgramOrder, read, fence);

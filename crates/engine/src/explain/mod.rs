@@ -167,6 +167,10 @@ impl Problem<'_> {
                 let mut options = self.options.clone();
                 options.skipped.push(name.clone());
                 let lenient = Problem::new(self.test, model, &options, &sampler.control)?;
+                // Without that check the search may have to guess its way, and a near miss is not worth that.
+                if lenient.must_guess(&sampler.control) {
+                    continue;
+                }
                 // An error in an execution that the whole model forbids is no error.
                 if let Some(execution) =
                     lenient.search(query, &sampler.control).ok().and_then(|found| found.first)

@@ -98,11 +98,22 @@ impl Plan {
             };
         let halves = sorts.halves(problem, &instructions);
         let inseparable = halves.iter().filter(|halves| sorts.alphabet.inseparable.contains(halves.read));
-        let causality = formula.causality(&inseparable.copied().collect::<Vec<_>>(), sorts.fences);
-        let futures = Futures::new(test, &targets, &instructions, &causality, &|process, step| {
-            sorts.of_step(process, step)
-        });
         let laws = formula.memory_laws();
+        let causalities = formula.causalities(&inseparable.copied().collect::<Vec<_>>(), sorts.fences, laws);
+        let steering = steering(test, &targets);
+        // All steps of a cycle must lie in one acyclic relation. Take the one that leaves least to guess.
+        let mut futures = None::<Futures>;
+        for causality in &causalities {
+            if futures.as_ref().is_none_or(|best| best.loose_locations() != Locations::NONE) {
+                let own = Futures::new(test, &targets, &instructions, causality, &|process, step| {
+                    sorts.of_step(process, step)
+                });
+                let looseness =
+                    |futures: &Futures| [steering, Locations::ALL].map(|among| futures.looseness(among));
+                futures = futures.into_iter().chain([own]).min_by_key(looseness);
+            }
+        }
+        let futures = futures.expect("there is always a causality that holds no step");
         let monitor = Monitor::new(&mut formula, laws.happens_before);
         let ordered = formula.coherence.map_or(Sorts::NONE, |coherence| coherence.sorts);
         let is_exact = monitor.is_exact
@@ -118,7 +129,7 @@ impl Plan {
             Some(*sum)
         });
         let is_whole = is_exact && futures.loose_locations() == Locations::NONE;
-        let decided = if is_whole { Locations::ALL } else { steering(test, &targets) };
+        let decided = if is_whole { Locations::ALL } else { steering };
         let fit = match (laws.is_coherent && !formula.asserts, futures.loose_locations().meets(decided)) {
             _ if is_whole => Fit::Whole,
             (true, false) => Fit::Coherent,

@@ -152,6 +152,12 @@ impl Targets {
         self.variables_at(self.addresses[process][step])
     }
 
+    /// Whether two steps of a process always go to one address.
+    pub fn is_same(&self, process: usize, first: usize, second: usize) -> bool {
+        let [first, second] = [first, second].map(|step| self.addresses[process][step]);
+        first == second && matches!(first, Some(Held::Constant(_)))
+    }
+
     pub fn is_computed(&self, process: usize, step: usize) -> bool {
         matches!(self.addresses[process][step], Some(Held::Varying(_)))
     }

@@ -23,6 +23,7 @@ pub(crate) struct Futures {
 struct Analysis<'a> {
     test: &'a Test,
     causality: &'a Causality,
+    places: &'a Targets,
     sort_of: SortOf<'a>,
     /// By process and step.
     targets: Vec<Vec<Locations>>,
@@ -41,8 +42,9 @@ impl Futures {
         let of_process = |(number, process): (usize, &Process)| {
             (0..process.steps.len()).map(|step| targets.locations(number, step)).collect()
         };
+        let places = targets;
         let targets = test.processes.iter().enumerate().map(of_process).collect();
-        let mut analysis = Analysis { test, causality, sort_of, targets, readers: Vec::new() };
+        let mut analysis = Analysis { test, causality, places, sort_of, targets, readers: Vec::new() };
         for process in 0..test.processes.len() {
             for (step, _) in instructions.reads(process) {
                 analysis.add_reader(sort_of(process, step), analysis.targets[process][step]);
@@ -65,6 +67,11 @@ impl Futures {
     #[inline]
     pub fn loose(&self, process: usize, step: usize) -> Locations {
         self.loose[process][step]
+    }
+
+    /// How many reads may take their values from their own future through one of these locations.
+    pub fn looseness(&self, among: Locations) -> usize {
+        self.loose.iter().flatten().filter(|loose| loose.meets(among)).count()
     }
 
     /// The locations through which some read may take its value from its own future.
@@ -165,6 +172,8 @@ impl Analysis<'_> {
                         .dependencies(action)
                         .any(|given| bridged(Bridge::Dependency(given)).contains(write))
             });
+            let is_bridged = is_bridged
+                || self.places.is_same(process, read, step) && bridged(Bridge::Location).contains(write);
             self.seen_early(process, step, is_bridged || self.causality.orders_later(sort_of(read), write))
         };
         writes.map(seen_early).collect()
