@@ -1,7 +1,9 @@
 //! Growth against listing, on programs too large for the reference.
 
+use lisa_cat::{Model, NoFiles};
 use lisa_engine::{Extent, Options, Problem, Strategy};
 use lisa_litmus::Reading;
+use lisa_source::Source;
 
 use crate::summary::{Failure, Summary, agree, control};
 use crate::support::random::{Case, Dialect, Recipe};
@@ -80,4 +82,21 @@ fn growth_and_listing_agree_on_many_processes_under_a_causal_model() {
     }
     println!("{seen:?}");
     assert!(seen.telling > seeds.count() / 3, "only {seen:?}");
+}
+
+/// The arm in which it succeeds is taken at the fence, before the read.
+#[test]
+fn a_fenced_compare_and_swap_can_succeed_on_a_later_write() {
+    let model = Model::load(&Source::new("model", "\"m\"\ninclude \"sc.cat\""), None, &NoFiles).unwrap();
+    for call in ["__cmpxchg{mb}(x, 1, 2)", "__atomic_add_unless{mb}(x, 1, 0)"] {
+        let text = format!(
+            "C test\n{{ }}\nP0(int *x) {{ int r = {call}; }}\nP1(int *x) {{ __store{{once}}(*x, 1); }}\nexists (x=2)"
+        );
+        let test = lisa_litmus::parse(&Source::new("test", &text), &Default::default()).unwrap();
+        let (options, control) =
+            (Options { strategy: Strategy::Growth, ..Options::default() }, Default::default());
+        let problem = Problem::new(&test, &model, &options, &control).unwrap();
+        let tally = problem.search(&Default::default(), &control).unwrap().tally;
+        assert_eq!((tally.meeting, tally.failing), (1, 1), "{call}");
+    }
 }

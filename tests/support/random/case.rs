@@ -33,6 +33,8 @@ pub struct Case {
     /// How many unused variables lie between `x` and `y`, to push events across the end of a word.
     pub padding: usize,
     pub model: Vec<String>,
+    /// Whether the kernel's strong exchanges have a fence on either side, and its tags no bell file.
+    is_fenced: bool,
     sketch: Sketch,
     postlude: Postlude,
 }
@@ -55,7 +57,18 @@ impl Case {
         if catdep {
             model.push("acyclic [R] ; (iico_data | iico_ctrl | rf-reg)+ ; [M] | rfe | coe | fre".to_owned());
         }
-        Self { seed, dialect, temper, reading: Reading::Native, catdep, padding: 0, model, sketch, postlude }
+        Self {
+            seed,
+            dialect,
+            temper,
+            reading: Reading::Native,
+            catdep,
+            padding: 0,
+            is_fenced: false,
+            model,
+            sketch,
+            postlude,
+        }
     }
 
     /// With the laws that most models have, and that let growth do the most on its own.
@@ -92,7 +105,8 @@ impl Case {
                 },
             ],
         };
-        Self { model, temper: Temper::Published, catdep: false, ..self }
+        let is_fenced = self.dialect == Dialect::Kernel && (self.seed / 7).is_multiple_of(3);
+        Self { model, temper: Temper::Published, is_fenced, ..self }
     }
 
     /// Whether the program has a loop that the bound on unrolling may cut.
@@ -101,7 +115,10 @@ impl Case {
     }
 
     fn test_text(&self) -> String {
-        let text = self.dialect.write(&self.sketch, &self.postlude);
+        let mut text = self.dialect.write(&self.sketch, &self.postlude);
+        if self.is_fenced {
+            text = text.replace("Variant=lkmmv2\n", "").replace("xchg{b}", "xchg{mb}");
+        }
         match self.padding {
             0 => text,
             cells => text.replacen("int y", &format!("int xx[{cells}]; int y"), 1),
@@ -115,7 +132,7 @@ impl Case {
     pub fn load(&self) -> lisa_source::Result<(Test, Model)> {
         let options = lisa_litmus::Options { reading: self.reading, ..Default::default() };
         let text = self.test_text();
-        let bell = self.dialect.has_tags().then(|| Source::new("bell", BELL));
+        let bell = (self.dialect.has_tags() && !self.is_fenced).then(|| Source::new("bell", BELL));
         let model = Model::load(&Source::new("model", &self.model_text()), bell.as_ref(), &NoFiles)?;
         Ok((lisa_litmus::parse(&Source::new("test", &text), &options)?, model))
     }

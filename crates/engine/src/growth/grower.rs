@@ -39,6 +39,8 @@ pub(super) struct Trace {
     /// Whether something is left for the search of the structure to decide or to report.
     pub is_unsettled: bool,
     pub has_stray: bool,
+    /// Whether a process has taken an arm of a choice before the read that the arm may assume something of.
+    pub may_block: bool,
 }
 
 impl Trace {
@@ -430,8 +432,10 @@ impl Grower<'_, '_, '_> {
         if !may_wait && locations.iter().any(has_turned_down_latest) {
             self.hindsight.note_gap(began);
         }
-        let watch = (may_wait && earlier.is_none() && self.has_hindsight())
+        let watch = (may_wait && earlier.is_none() && !trace.may_block && self.has_hindsight())
             .then(|| self.hindsight.begin(&self.worker.cursor));
+        let trace =
+            Trace { may_block: trace.may_block || stops.len() > 1 && locations.len() < stops.len(), ..trace };
         self.each(stops.len() + usize::from(may_wait), |this, option| {
             let Some(&stop) = stops.get(option) else {
                 if watch.as_ref().is_some_and(|watch| {
