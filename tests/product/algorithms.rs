@@ -161,7 +161,7 @@ fn a_dependency_or_a_fence_forbids_a_cycle_only_where_the_model_says_so() {
         (0..20).map(|number| format!("r[] r5 z; b[] r5 L{number}; mov r6 1; L{number}:;")).collect();
     let model = "\"m\"\ninclude \"coherence.cat\"\nacyclic data | fencerel(F) | rfe";
     let cases = [
-        ("mov r2 (add (mult r1 0) 1)", "Never 0 3"),
+        ("mov r2 (mult r1 0); mov r2 (add r2 1)", "Never 0 3"),
         ("f[]; mov r2 1", "Never 0 3"),
         ("mov r2 1", "Sometimes 1 3"),
         ("mov r2 1; b[] r1 Past; f[]; Past:", "Sometimes 1 3"),

@@ -146,7 +146,9 @@ impl Case {
         let kind = |fault: &str| fault.split(':').next().map(str::to_owned);
         while let Some((smaller, own)) = small.smaller().into_iter().find_map(|case| {
             let (test, model) = case.load().ok()?;
-            property(&test, &model).err().filter(|own| kind(own) == kind(&fault)).map(|own| (case, own))
+            // A cut may leave a model that does not run, on which a property panics.
+            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| property(&test, &model)));
+            outcome.ok()?.err().filter(|own| kind(own) == kind(&fault)).map(|own| (case, own))
         }) {
             (small, fault) = (smaller, own);
         }

@@ -55,7 +55,7 @@ pub(crate) struct Plan {
     pub(super) monitor: Monitor,
     pub(super) laws: MemoryLaws,
     halves: Vec<Halves>,
-    /// Whether an execution that the monitor passes, with nothing left open, is allowed.
+    /// Whether growth decides everything, and an execution that the monitor passes is allowed.
     pub(super) is_exact: bool,
     /// Whether neither the test nor the model can block a process, and no read is ever open.
     pub(super) has_hindsight: bool,
@@ -156,7 +156,7 @@ impl Plan {
             monitor,
             laws,
             halves,
-            is_exact,
+            is_exact: is_whole,
             ordered,
         };
         plan.has_hindsight =
