@@ -1,4 +1,4 @@
-//! The walk down the tree of growth: whose turn it is, and each way in which its next event can go.
+//! The walk down the tree of growth: it starts, gives each turn to a process, and finishes an execution.
 //!
 //! Invariant: each call leaves the graph, the history and the schedule as it found them, unless it halts.
 
@@ -6,7 +6,6 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use lisa_litmus::Kind;
 use lisa_relation::MAX_EVENTS;
-use smallvec::SmallVec;
 
 use super::bits::{Bits, Narrowest};
 use super::goal::{Goal, Sightings, Skipping, note};
@@ -16,18 +15,16 @@ use super::history::{History, Record, Source, Writes};
 use super::monitor::{Graph, Place};
 use super::plan::Plan;
 use super::prospects::{Foresight, Locations};
-use super::schedule::{Course, Schedule, State, Turn, Wait};
+use super::schedule::{Course, Schedule, State, Turn};
 use super::tree::{NodeId, NodeKind, PathTree, Stop};
 use crate::ids::LocationId;
-use crate::paths::{Arm, TermId};
+use crate::paths::TermId;
 use crate::tree::{Counter, Flow, Halt, Scope, Weight, Worker};
 use crate::values::Known;
 use crate::{At, Stopped};
 
 /// The work of one event, as [`Worker::spend`] counts it.
 const EVENT_WORK: usize = 2;
-/// A longer chain of free choices is taken in several turns.
-const MAX_CHOICES_AHEAD: usize = 2;
 
 /// What holds of the execution so far.
 #[derive(Clone, Copy, Default)]
@@ -48,7 +45,7 @@ impl Trace {
         Self { is_unsettled: true, ..self }
     }
 
-    fn after(self, stop: Stop) -> Self {
+    pub fn after(self, stop: Stop) -> Self {
         Self { is_unsettled: self.is_unsettled || stop.has_fault, ..self }
     }
 }
@@ -353,117 +350,6 @@ impl Grower<'_, '_, '_> {
         }
     }
 
-    /// The stops that a process at `stop` can get to by its own free choices.
-    fn alternatives(&mut self, process: usize, stop: Stop, depth: usize, all: &mut SmallVec<[Stop; 2]>) {
-        if depth == MAX_CHOICES_AHEAD
-            || !matches!(&self.tree.node(stop.node).kind, NodeKind::Fork(forking) if forking.fork.condition().is_none())
-        {
-            return all.push(stop);
-        }
-        for arm in Arm::BOTH {
-            let first = self.tree.arm(process, stop.node, arm);
-            if let Some(next) = self.tree.advance(process, first) {
-                let next = Stop { has_fault: stop.has_fault || next.has_fault, ..next };
-                self.alternatives(process, next, depth + 1, all);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn aim(&self, node: NodeId) -> Aim {
-        let Some(address) = self.tree.emitted(node).event.address else { return Aim::Nowhere };
-        match self.tree.value(address) {
-            Known::Value(address) => self.plan.variables.locate(address).map_or(Aim::Astray, Aim::Variable),
-            Known::Fault => Aim::Astray,
-            Known::Open => self
-                .aims
-                .iter()
-                .find(|(term, _)| *term == address)
-                .map_or(Aim::Open(address), |&(_, aim)| aim),
-        }
-    }
-
-    /// The location that the node reads, if it gets its source now or waits for it.
-    #[inline(always)]
-    pub fn awaited(&self, node: NodeId) -> Option<LocationId> {
-        match &self.tree.node(node).kind {
-            NodeKind::Event(emitted) if emitted.event.kind.reads() => match self.aim(node) {
-                Aim::Variable(location) if self.plan.decided.contains(location) => Some(location),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    /// The stops that a process can go on from. One that has waited has only its reads left.
-    #[inline(always)]
-    pub fn stops(&mut self, process: usize) -> SmallVec<[Stop; 2]> {
-        let (Course { node, state, .. }, mut stops) = (self.schedule.courses[process], SmallVec::new());
-        self.alternatives(process, Stop { node, has_fault: false }, 0, &mut stops);
-        if let State::Waiting(_) = state {
-            stops.retain(|stop| self.awaited(stop.node).is_some());
-        }
-        stops
-    }
-
-    #[inline(always)]
-    fn turn<B: Bits>(&mut self, graph: &mut Graph<B>, process: usize, trace: Trace) -> Flow {
-        let course = self.schedule.courses[process];
-        if course.state == State::Acting {
-            return self.act(graph, Move { process, node: course.node, trace });
-        }
-        let earlier = if let State::Waiting(wait) = course.state { Some(wait) } else { None };
-        let (stops, event, since) = (self.stops(process), graph.len(), earlier.map_or(0, |wait| wait.since));
-        // The reads that a choice leads to, as the two of a compare-and-swap, wait together.
-        let began = earlier.map_or(event, |wait| wait.began);
-        let mut wait = Wait { began, since: event, on: Locations::NONE, loose: Locations::NONE, news: None };
-        let mut locations = SmallVec::<[LocationId; 2]>::new();
-        for stop in &stops {
-            if let Some(location) = self.awaited(stop.node) {
-                locations.push(location);
-                wait.on |= Locations::single(location);
-                wait.loose |= self.plan.futures.loose(process, self.tree.node(stop.node).step);
-            }
-        }
-        let may_wait = self.schedule.may_serve(process, wait);
-        let has_turned_down_latest = |&location: &LocationId| {
-            self.history.writes[location].order.last().is_some_and(|&last| last < since)
-        };
-        if !may_wait && locations.iter().any(has_turned_down_latest) {
-            self.hindsight.note_gap(began);
-        }
-        let watch = (may_wait && earlier.is_none() && !trace.may_block && self.has_hindsight())
-            .then(|| self.hindsight.begin(&self.worker.cursor));
-        let trace =
-            Trace { may_block: trace.may_block || stops.len() > 1 && locations.len() < stops.len(), ..trace };
-        self.each(stops.len() + usize::from(may_wait), |this, option| {
-            let Some(&stop) = stops.get(option) else {
-                if watch.as_ref().is_some_and(|watch| {
-                    this.hindsight.is_vain(watch, &this.worker.cursor, process, event, &locations)
-                }) {
-                    return Ok(());
-                }
-                return this.with_course(
-                    graph,
-                    process,
-                    Course { state: State::Waiting(wait), ..course },
-                    trace,
-                );
-            };
-            let own = Move { process, node: stop.node, trace: trace.after(stop) };
-            match (this.awaited(stop.node), &this.tree.node(stop.node).kind) {
-                (Some(location), _) => this.read(graph, own, location, since),
-                (None, NodeKind::Event(_)) => this.act(graph, own),
-                (None, NodeKind::Fork(forking)) if forking.fork.condition().is_some() => {
-                    this.guess(graph, own)
-                }
-                (None, _) => this.proceed(graph, process, stop, trace),
-            }
-        })?;
-        watch.into_iter().for_each(|watch| self.hindsight.end(watch));
-        Ok(())
-    }
-
     /// Whether rules that have never ruled anything out may be passed over, since the model judges each
     /// execution itself. Whether a cut is sighted is part of the answer, so that must be settled first.
     #[inline]
@@ -471,34 +357,6 @@ impl Grower<'_, '_, '_> {
         !self.plan.is_exact
             && self.goal == Goal::Executions
             && (!self.plan.has_loops || self.sightings.cut.load(Relaxed))
-    }
-
-    /// A round that is skipped blocks its process.
-    #[inline]
-    fn has_hindsight(&self) -> bool {
-        self.plan.has_hindsight
-            && !matches!(self.goal, Goal::Bound(Skipping::SpinRounds | Skipping::IdleRounds))
-    }
-
-    /// An event that does not wait.
-    #[inline]
-    fn act<B: Bits>(&mut self, graph: &mut Graph<B>, own: Move) -> Flow {
-        let event = &self.tree.emitted(own.node).event;
-        match self.aim(own.node) {
-            Aim::Nowhere => self.add_undecided(graph, own, None, Source::Any),
-            Aim::Variable(location)
-                if event.kind == Kind::Write
-                    && self.plan.places(self.plan.sorts.of(own.process, event), location) =>
-            {
-                self.write(graph, own, location)
-            }
-            Aim::Variable(location) => {
-                let trace = if event.kind.is_memory() { own.trace.unsettled() } else { own.trace };
-                self.add_undecided(graph, Move { trace, ..own }, Some(location), Source::Any)
-            }
-            Aim::Astray => self.stray(graph, own),
-            Aim::Open(address) => self.guess_address(graph, own, address),
-        }
     }
 
     #[inline(never)]

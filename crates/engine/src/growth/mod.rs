@@ -26,6 +26,7 @@ mod prospects;
 mod schedule;
 mod sorts;
 mod tree;
+mod turn;
 mod variables;
 
 pub(crate) use goal::{Goal, Sightings, Skipping};
