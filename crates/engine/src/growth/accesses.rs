@@ -250,7 +250,7 @@ impl Grower<'_, '_, '_> {
             return Ok(Tried::Rejected);
         }
         let trace = Trace {
-            alarms: own.trace.alarms | if self.plan.is_exact { graph.alarms() } else { 0 },
+            alarms: own.trace.alarms | if self.plan.is_exact() { graph.alarms() } else { 0 },
             ..own.trace
         };
         let written = location.filter(|_| kind.writes());

@@ -168,7 +168,7 @@ impl Grower<'_, '_, '_> {
             if graph.check(|_| true).is_some() {
                 return Ok(());
             }
-            trace.alarms |= if self.plan.is_exact { graph.alarms() } else { 0 };
+            trace.alarms |= if self.plan.is_exact() { graph.alarms() } else { 0 };
             let written = Known::Value(initial);
             self.history.records.push(Record {
                 node: None,
@@ -354,7 +354,7 @@ impl Grower<'_, '_, '_> {
     /// execution itself. Whether a cut is sighted is part of the answer, so that must be settled first.
     #[inline]
     pub fn may_spare(&self) -> bool {
-        !self.plan.is_exact
+        !self.plan.is_exact()
             && self.goal == Goal::Executions
             && (!self.plan.has_loops || self.sightings.cut.load(Relaxed))
     }
@@ -372,7 +372,7 @@ impl Grower<'_, '_, '_> {
             tree: &self.tree,
             history: &self.history,
             courses: &self.schedule.courses,
-            alarms: (self.plan.is_exact && !trace.is_unsettled).then_some(trace.alarms),
+            alarms: (self.plan.is_exact() && !trace.is_unsettled).then_some(trace.alarms),
             has_stray: trace.has_stray,
         };
         finished.conclude(self.worker, self.counter)

@@ -55,8 +55,6 @@ pub(crate) struct Plan {
     pub(super) monitor: Monitor,
     pub(super) laws: MemoryLaws,
     halves: Vec<Halves>,
-    /// Whether growth decides everything, and an execution that the monitor passes is allowed.
-    pub(super) is_exact: bool,
     /// Whether neither the test nor the model can block a process, and no read is ever open.
     pub(super) has_hindsight: bool,
     /// The locations whose reads and orders growth decides. The others cannot change a path.
@@ -156,12 +154,16 @@ impl Plan {
             monitor,
             laws,
             halves,
-            is_exact: is_whole,
             ordered,
         };
-        plan.has_hindsight =
-            plan.fit == Fit::Whole && always_go_on(test, &instructions) && plan.never_blocks();
+        plan.has_hindsight = plan.is_exact() && always_go_on(test, &instructions) && plan.never_blocks();
         plan
+    }
+
+    /// Whether growth decides everything, and an execution that the monitor passes is allowed.
+    #[inline]
+    pub(super) fn is_exact(&self) -> bool {
+        self.fit == Fit::Whole
     }
 
     /// Whether growth gives such a write its place in coherence.
