@@ -75,6 +75,7 @@ impl Diagnostic {
 
     /// Places the message, unless it has a place already.
     pub fn at(mut self, source: &Arc<Source>, span: Span) -> Self {
+        let (source, span) = source.included_at(span).unwrap_or((source, span));
         self.0.place.get_or_insert_with(|| (source.clone(), span));
         self
     }

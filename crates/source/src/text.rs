@@ -32,6 +32,9 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
+    /// The files that it includes, each with the number that its spans start from. Those rise, and lie
+    /// past the end of the text.
+    included: Vec<(u32, Arc<Source>)>,
 }
 
 impl Source {
@@ -69,7 +72,27 @@ impl Source {
         } else {
             text.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain).collect()
         };
-        Arc::new(Self { name: name.to_owned(), text })
+        Arc::new(Self { name: name.to_owned(), text, included: Vec::new() })
+    }
+
+    /// The same text, whose spans can also point into these files.
+    pub fn including(&self, included: Vec<(u32, Arc<Source>)>) -> Arc<Self> {
+        Arc::new(Self { name: self.name.clone(), text: self.text.clone(), included })
+    }
+
+    pub fn included(&self) -> impl Iterator<Item = &Arc<Source>> {
+        self.included.iter().map(|(_, file)| file)
+    }
+
+    /// The included file that a span points into, if any, and the span within that.
+    pub fn included_at(&self, span: Span) -> Option<(&Arc<Source>, Span)> {
+        let (first, file) = self.included.iter().rfind(|(first, _)| *first <= span.start)?;
+        Some((file, Span { start: span.start - first, end: span.end.saturating_sub(*first) }))
+    }
+
+    /// The file that a span points into, and the span within that.
+    pub fn locate(&self, span: Span) -> (&Source, Span) {
+        self.included_at(span).map_or((self, span), |(file, span)| (file, span))
     }
 
     pub fn name(&self) -> &str {
@@ -81,12 +104,14 @@ impl Source {
     }
 
     pub fn slice(&self, span: Span) -> &str {
-        self.text.get(span.range()).unwrap_or_default()
+        let (file, span) = self.locate(span);
+        file.text.get(span.range()).unwrap_or_default()
     }
 
     /// The line and column at which `span` starts, counted from 1.
     pub fn position(&self, span: Span) -> (usize, usize) {
-        let before = self.text.get(..span.start as usize).unwrap_or(&self.text);
+        let (file, span) = self.locate(span);
+        let before = file.text.get(..span.start as usize).unwrap_or(&file.text);
         let line_start = before.rfind('\n').map_or(0, |index| index + 1);
         (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }
