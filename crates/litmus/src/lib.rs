@@ -9,6 +9,7 @@ mod dialect;
 pub mod draft;
 mod frame;
 mod lisa;
+mod object;
 mod power;
 mod program;
 mod riscv;
@@ -28,12 +29,13 @@ pub use condition::{Condition, Observed, Part, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
 pub use frame::{Header, KNOWN_VARIANTS, canonical_variants};
 use lisa_source::{Result, Source};
+pub use object::{Field, Object};
 pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,
     Trail,
 };
 pub use scope_tree::ScopeTree;
-pub use test::{MAX_PROCESSES, Object, Test};
+pub use test::{MAX_PROCESSES, Test};
 pub use value::{BinOp, Type, Value};
 pub use written::Written;
 

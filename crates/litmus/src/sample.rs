@@ -20,12 +20,7 @@ impl Test {
         code.act(Action { address, value: Some(old.into()), into: None, links: Vec::new(), ..write.clone() });
         let cell_type = Type { bytes: if read.width == 0 { 8 } else { read.width }, signed: true };
         Self {
-            objects: vec![Object {
-                name: "x".to_owned(),
-                cell_type,
-                cells: vec![Value::ZERO],
-                is_array: false,
-            }],
+            objects: vec![Object { cells: vec![Value::ZERO], ..Object::new("x", cell_type) }],
             processes: vec![code.process],
             scopes: None,
             levels: None,

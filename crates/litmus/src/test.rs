@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lisa_source::{Diagnostic, Source, Span};
 
 use crate::written::Written;
-use crate::{BinOp, Condition, Dialect, Observed, Process, Proposition, Reading, ScopeTree, Type, Value};
+use crate::{BinOp, Condition, Dialect, Object, Observed, Process, Proposition, Reading, ScopeTree, Value};
 
 pub const MAX_PROCESSES: usize = 1024;
 
@@ -39,16 +39,6 @@ pub struct Test {
     pub written: Written,
 }
 
-/// A shared variable, or an array of them.
-#[derive(Clone, Debug)]
-pub struct Object {
-    pub name: String,
-    pub cell_type: Type,
-    /// The initial values. Empty for a name that only the final condition compares a pointer with.
-    pub cells: Vec<Value>,
-    pub is_array: bool,
-}
-
 impl Test {
     pub fn info(&self, key: &str) -> Option<&str> {
         self.info.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value.as_str())
@@ -73,11 +63,8 @@ impl Test {
     /// The address of each shared variable, with its initial value.
     pub fn variables(&self) -> impl Iterator<Item = (Value, Value)> + '_ {
         self.objects.iter().zip(0..).flat_map(|(object, index)| {
-            let address = move |cell: i32| Value::Address {
-                object: index,
-                offset: cell * i32::from(object.cell_type.bytes),
-            };
-            object.cells.iter().zip(0..).map(move |(&initial, cell)| (address(cell), initial))
+            let address = move |cell| Value::Address { object: index, offset: object.offset_of(cell) };
+            object.cells.iter().enumerate().map(move |(cell, &initial)| (address(cell), initial))
         })
     }
 
@@ -85,8 +72,7 @@ impl Test {
     pub fn is_inside_variable(&self, address: Value) -> bool {
         let Value::Address { object, offset } = address else { return false };
         let object = &self.objects[object as usize];
-        let size = i32::from(object.cell_type.bytes);
-        (0..object.cells.len() as i32 * size).contains(&offset) && offset % size != 0
+        object.cell_around(offset).is_some_and(|cell| object.offset_of(cell) != offset)
     }
 
     /// The later places in the variable at `start` where an aligned access of `width` bytes fits.
@@ -119,8 +105,11 @@ impl Test {
     pub fn variable_name(&self, address: Value) -> String {
         if let Value::Address { object, offset } = address {
             let object = &self.objects[object as usize];
+            if let Some(field) = object.cell_at(offset).and_then(|cell| object.fields.get(cell)) {
+                return format!("{}{}", object.name, field.suffix);
+            }
             let size = i32::from(object.cell_type.bytes);
-            if object.is_array && offset % size == 0 {
+            if object.fields.is_empty() && object.is_array && offset % size == 0 {
                 return format!("{}[{}]", object.name, offset / size);
             }
         }

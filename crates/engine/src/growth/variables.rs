@@ -16,6 +16,8 @@ struct Cells {
     first: usize,
     count: usize,
     bytes: u32,
+    /// Whether they have fields, so that an offset must be looked up.
+    are_uneven: bool,
 }
 
 impl Variables {
@@ -23,7 +25,12 @@ impl Variables {
         let (addresses, initial) = test.variables().unzip();
         let cells = test.objects.iter().scan(0, |next, object| {
             let (count, bytes) = (object.cells.len(), object.cell_type.bytes.into());
-            Some(Cells { first: std::mem::replace(next, *next + count), count, bytes })
+            Some(Cells {
+                first: std::mem::replace(next, *next + count),
+                count,
+                bytes,
+                are_uneven: !object.fields.is_empty(),
+            })
         });
         Self { addresses, initial, cells: cells.collect() }
     }
@@ -37,6 +44,10 @@ impl Variables {
     pub fn locate(&self, address: Value) -> Option<LocationId> {
         let Value::Address { object, offset } = address else { return None };
         let (cells, offset) = (&self.cells[object as usize], u32::try_from(offset).ok()?);
+        if cells.are_uneven {
+            let own = &self.addresses[cells.first..][..cells.count];
+            return own.binary_search(&address).ok().map(|cell| LocationId::new(cells.first + cell));
+        }
         // A cell's size is a power of two.
         let cell = (offset >> cells.bytes.trailing_zeros()) as usize;
         (offset & (cells.bytes - 1) == 0 && cell < cells.count).then(|| LocationId::new(cells.first + cell))

@@ -19,10 +19,9 @@ pub(crate) fn check_widths(test: &Test, accesses: impl Iterator<Item = Access>) 
         let code = &test.processes[process];
         let (Value::Address { object, offset }, width @ 1..) = (address, code.width(step)) else { continue };
         let object = &test.objects[object as usize];
-        let (cell, narrow) = (object.cell_type, Type { bytes: width, signed: false });
-        let held = usize::try_from(offset)
-            .ok()
-            .and_then(|offset| object.cells.get(offset / usize::from(cell.bytes)));
+        let around = object.cell_around(offset);
+        let (cell, narrow) = (object.type_of(around.unwrap_or(0)), Type { bytes: width, signed: false });
+        let held = around.map(|cell| &object.cells[cell]);
         let cause = match held {
             // The search reports these as stray, if an execution reaches them.
             None => continue,

@@ -120,13 +120,7 @@ impl<'a> Builder<'a> {
     pub fn mention(&mut self, name: &str, span: Span) -> u32 {
         self.find_object(name).unwrap_or_else(|| {
             let index = self.test.objects.len() as u32;
-            let cell_type = self.default_type;
-            self.test.objects.push(Object {
-                name: name.to_owned(),
-                cell_type,
-                cells: Vec::new(),
-                is_array: false,
-            });
+            self.test.objects.push(Object::new(name, self.default_type));
             self.object_spans.push(span);
             self.objects.insert(name.to_owned(), index);
             index
