@@ -158,7 +158,11 @@ impl Sketch {
             });
             processes.resize_with(processes.len().max(process + 1), Vec::new);
             let Operation { effect, form, .. } = operation.clone();
-            processes[*process].push(sketch::Operation { effect, form, dependency });
+            processes[*process].push(sketch::Operation {
+                effect,
+                form,
+                dependencies: Vec::from_iter(dependency),
+            });
         }
         let (name, outcome) = (self.name.clone(), self.outcome.clone());
         let draft = sketch::Sketch { dialect: self.dialect, name, processes, outcome }.draft();

@@ -44,7 +44,7 @@ fn survive_printing(tests: &[String], arguments: &str) {
 }
 
 fn operation(effect: Effect, form: &str, dependency: Option<Dependency>) -> Operation {
-    Operation { effect, form: form.to_owned(), dependency }
+    Operation { effect, form: form.to_owned(), dependencies: Vec::from_iter(dependency) }
 }
 
 fn load(variable: &str) -> Effect {
@@ -79,7 +79,7 @@ fn random_sketch(random: &mut Rng, dialect: &'static Dialect) -> Sketch {
             .collect();
         let source = process
             .iter()
-            .rposition(|earlier| earlier.effect.reads())
+            .rposition(|earlier| earlier.effect.reads() && !earlier.form.ends_with("ZR"))
             .filter(|_| !dialect.name().starts_with("X86"));
         let dependency = source.and_then(|source| match random.u8(..4) {
             0 => effect.variable().map(|_| Dependency::Address(source)),
@@ -178,11 +178,10 @@ fn a_sketch_has_the_orders_that_it_asks_for() {
         }
     }
     for dialect in Dialect::ALL {
-        let forms = dialect
-            .vocabulary()
-            .exchanges
-            .iter()
-            .filter(|form| !form.starts_with("xchg") || dialect.name() != "C");
+        let forms =
+            dialect.vocabulary().exchanges.iter().filter(|form| {
+                !form.ends_with("ZR") && (form.starts_with("memory") || dialect.name() != "C")
+            });
         for form in forms.chain([&""]) {
             let exchange =
                 vec![operation(Effect::Exchange { variable: "x".to_owned(), value: 1 }, form, None)];

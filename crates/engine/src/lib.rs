@@ -25,7 +25,7 @@ mod validate;
 mod values;
 
 pub use control::{Control, Crew, Stopped};
-pub use events::{Event, Execution, PREDEFINED, Predefined, Structure};
+pub use events::{Event, Execution, Fixed, PREDEFINED, Predefined, Structure};
 pub use explore::{Strategy, TREE_REVISION};
 pub use ids::LocationId;
 pub use loops::{Bound, Doubt, Liveness};

@@ -79,7 +79,8 @@ impl<'a> Problem<'a> {
         Self::compiled(test, model.program(&test.variants)?, options, control)
     }
 
-    pub(crate) fn compiled(
+    /// The same for a model that is compiled for the test's variants, whatever architecture it names.
+    pub fn compiled(
         test: &'a Test,
         program: Arc<Program>,
         options: &Options,

@@ -6,6 +6,7 @@ mod names;
 mod relations;
 mod sets;
 mod structure;
+mod survey;
 mod view;
 
 pub(crate) use annotate::Annotations;
@@ -14,4 +15,5 @@ pub(crate) use names::{FixedRelation, FixedSet, Meaning};
 pub use names::{PREDEFINED, Predefined};
 pub use structure::{Event, Structure};
 pub(crate) use structure::{Pin, Probe};
+pub use survey::Fixed;
 pub(crate) use view::{Memory, View, insert_different};

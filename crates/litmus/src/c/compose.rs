@@ -3,13 +3,14 @@
 use crate::draft::{Command, StatementKind};
 use crate::sketch::{Composer, Effect, Pen, Request, Vocabulary};
 
-/// A form is a memory order of C11, `plain`, or a macro of the kernel.
+/// A form is a memory order of C11, `plain`, or a macro of the kernel. As a load, `cmpxchg` is one that
+/// fails. The filter keeps only the runs in which a test of a lock gives the value after its `=`.
 #[rustfmt::skip]
 pub(super) static COMPOSER: Composer = Composer {
     vocabulary: Vocabulary {
         loads: &[
             "memory_order_relaxed", "memory_order_consume", "memory_order_acquire", "memory_order_seq_cst",
-            "plain", "READ_ONCE", "rcu_dereference", "smp_load_acquire",
+            "plain", "READ_ONCE", "rcu_dereference", "smp_load_acquire", "cmpxchg",
         ],
         stores: &[
             "memory_order_relaxed", "memory_order_release", "memory_order_seq_cst",
@@ -17,12 +18,35 @@ pub(super) static COMPOSER: Composer = Composer {
         ],
         exchanges: &[
             "memory_order_relaxed", "memory_order_acquire", "memory_order_release", "memory_order_acq_rel",
-            "memory_order_seq_cst", "xchg_relaxed", "xchg_acquire", "xchg_release", "xchg",
+            "memory_order_seq_cst", "xchg_relaxed", "xchg_acquire", "xchg_release", "xchg", "atomic_add",
         ],
         fences: &[
             "memory_order_seq_cst", "memory_order_acq_rel", "memory_order_acquire", "memory_order_release",
             "smp_mb", "smp_rmb", "smp_wmb", "smp_mb__before_atomic", "smp_mb__after_atomic",
             "rcu_read_lock", "rcu_read_unlock", "synchronize_rcu",
+            "smp_mb__after_spinlock", "smp_mb__after_unlock_lock", "barrier",
+        ],
+        locks: &["spin_lock", "spin_unlock", "spin_trylock=0", "spin_is_locked=0", "spin_is_locked=1"],
+        additions: &["atomic_add"],
+        neutral: &["plain"],
+        ladders: &[
+            &["memory_order_consume", "memory_order_acquire", "memory_order_acq_rel", "memory_order_seq_cst"],
+            &["memory_order_release", "memory_order_acq_rel"],
+            &["smp_load_acquire", "xchg_acquire", "xchg"], &["smp_store_release", "xchg_release", "xchg"],
+            &["barrier", "smp_rmb", "smp_mb", "synchronize_rcu"], &["barrier", "smp_wmb", "smp_mb"],
+            &["smp_mb__before_atomic", "smp_mb"], &["smp_mb__after_atomic", "smp_mb"],
+            &["smp_mb__after_spinlock", "smp_mb"], &["smp_mb__after_unlock_lock", "smp_mb"],
+        ],
+        nicknames: &[
+            ("memory_order_relaxed", "rlx"), ("memory_order_consume", "con"), ("memory_order_acquire", "acq"),
+            ("memory_order_release", "rel"), ("memory_order_acq_rel", "acqrel"), ("memory_order_seq_cst", "sc"),
+            ("READ_ONCE", "once"), ("WRITE_ONCE", "once"), ("smp_load_acquire", "acquire"),
+            ("smp_store_release", "release"), ("smp_mb", "mb"), ("smp_rmb", "rmb"), ("smp_wmb", "wmb"),
+            ("smp_mb__before_atomic", "before.atomic"), ("smp_mb__after_atomic", "after.atomic"),
+            ("smp_mb__after_spinlock", "after.spinlock"), ("smp_mb__after_unlock_lock", "after.unlock.lock"),
+            ("rcu_read_lock", "rcu.lock"), ("rcu_read_unlock", "rcu.unlock"), ("synchronize_rcu", "sync.rcu"),
+            ("spin_lock", "lock"), ("spin_unlock", "unlock"), ("spin_trylock=0", "lock.fails"),
+            ("spin_is_locked=0", "is.unlocked"), ("spin_is_locked=1", "is.locked"),
         ],
     },
     operation,
@@ -38,11 +62,31 @@ fn operation(pen: &mut Pen, Request { effect, form, address_from, data_from }: R
         source.map_or(operand.to_owned(), |source| format!("({operand} + ({source} ^ {source}))"))
     };
     let address = effect.variable().map(|variable| {
-        declare(pen, variable, is_c11);
+        let declared = match effect {
+            Effect::Lock { .. } => "spinlock_t",
+            _ if is_c11 => "atomic_int",
+            _ => "int",
+        };
+        declare(pen, variable, declared);
         let star = if form == "plain" || ON_PLACES.contains(&form) { "*" } else { "" };
         format!("{star}{}", depending(variable, address_from))
     });
     let value = effect.value().map(|value| depending(&value.to_string(), data_from));
+    if form == "atomic_add" {
+        let operands = [value, address].into_iter().flatten().collect();
+        pen.push(Command { result: None, name: form.to_owned(), operands, tags: Vec::new() });
+        return None;
+    }
+    if let Some((name, outcome)) = form.split_once('=') {
+        let result = Some(format!("int {}", pen.required(i32::from(outcome == "1"))));
+        pen.push(Command {
+            result,
+            name: name.to_owned(),
+            operands: Vec::from_iter(address),
+            tags: Vec::new(),
+        });
+        return None;
+    }
     let register = effect.reads().then(|| pen.register());
     let result = register.as_ref().map(|register| format!("int {register}"));
     if form == "plain" {
@@ -55,19 +99,21 @@ fn operation(pen: &mut Pen, Request { effect, form, address_from, data_from }: R
         Effect::Load { .. } => "atomic_load_explicit",
         Effect::Store { .. } => "atomic_store_explicit",
         Effect::Exchange { .. } => "atomic_exchange_explicit",
-        Effect::Fence => "atomic_thread_fence",
+        Effect::Fence | Effect::Lock { .. } => "atomic_thread_fence",
     };
-    let operands = [address, value, is_c11.then(|| form.to_owned())].into_iter().flatten().collect();
+    let never = (form == "cmpxchg").then(|| "-1".to_owned());
+    let order = is_c11.then(|| form.to_owned());
+    let operands = [address, value, never.clone(), never, order].into_iter().flatten().collect();
     pen.push(Command { result, name: name.to_owned(), operands, tags: Vec::new() });
     register
 }
 
 /// Makes the variable a parameter, of an atomic type if any of C11's functions takes it.
-fn declare(pen: &mut Pen, variable: &str, is_atomic: bool) {
-    let parameter = format!("{}int *{variable}", if is_atomic { "atomic_" } else { "" });
+fn declare(pen: &mut Pen, variable: &str, declared: &str) {
+    let parameter = format!("{declared} *{variable}");
     let is_own = |known: &&mut String| known.split_once('*').is_some_and(|(_, name)| name == variable);
     match pen.body.parameters.iter_mut().find(is_own) {
-        Some(known) if is_atomic => *known = parameter,
+        Some(known) if declared != "int" => *known = parameter,
         Some(_) => {}
         None => pen.body.parameters.push(parameter),
     }

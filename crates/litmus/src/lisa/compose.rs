@@ -4,7 +4,7 @@ use crate::draft::Command;
 use crate::sketch::{Composer, Effect, Pen, Request, Vocabulary};
 
 pub(super) static COMPOSER: Composer = Composer {
-    vocabulary: Vocabulary { loads: &[], stores: &[], exchanges: &[], fences: &[] },
+    vocabulary: Vocabulary::NONE,
     operation,
     control: Some(|pen, source| {
         let never = zero(pen, source);
@@ -36,7 +36,7 @@ fn operation(pen: &mut Pen, Request { effect, form, address_from, data_from }: R
         Effect::Load { .. } => Command::new("r", &[register, &address]),
         Effect::Store { .. } => Command::new("w", &[&address, &value]),
         Effect::Exchange { .. } => Command::new("rmw", &[register, &value, &address]),
-        Effect::Fence => Command::new("f", &[]),
+        Effect::Fence | Effect::Lock { .. } => Command::new("f", &[]),
     };
     let tags = form.split([',', ' ']).filter(|tag| !tag.is_empty()).map(str::to_owned).collect();
     pen.push(Command { tags, ..command });

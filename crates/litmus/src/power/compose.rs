@@ -8,6 +8,9 @@ pub(super) static COMPOSER: Composer = Composer {
         stores: &["stw"],
         exchanges: &["lwarx stwcx."],
         fences: &["sync", "lwsync", "eieio", "isync"],
+        ladders: &[&["eieio", "lwsync", "sync"], &["isync", "sync"]],
+        nicknames: &[("lwarx stwcx.", "x")],
+        ..Vocabulary::NONE
     },
     operation,
     control: Some(|pen, source| {

@@ -40,6 +40,11 @@ impl Dialect {
     pub fn vocabulary(&self) -> &Vocabulary {
         &self.composer.vocabulary
     }
+
+    /// Whether the operations of a sketch may depend on each other.
+    pub fn has_dependencies(&self) -> bool {
+        self.composer.control.is_some()
+    }
 }
 
 impl Sketch {
@@ -48,18 +53,18 @@ impl Sketch {
         let (mut results, mut successes) = (Vec::new(), Vec::new());
         for (process, operations) in self.processes.iter().enumerate() {
             let mut pen = Pen::new(self.dialect.spare_register, process);
-            let mut own = Vec::new();
+            let (mut own, mut carriers) = (Vec::new(), Vec::new());
             for (index, operation) in operations.iter().enumerate() {
                 let fault = |cause| self.fault(&format!("operation {index} of P{process}"), cause);
-                let result = write(self.dialect, &mut pen, operation, &own).map_err(fault)?;
+                let result = write(self.dialect, &mut pen, operation, &carriers).map_err(fault)?;
+                carriers.push(pen.carrier.take().or_else(|| result.clone()));
                 own.push(result);
             }
             results.push(
                 own.into_iter().map(|name| name.map(|name| register(process, name))).collect::<Vec<_>>(),
             );
-            successes.extend(
-                pen.finish(&mut draft).into_iter().map(|status| equals(register(process, status), 0)),
-            );
+            let statuses = pen.finish(&mut draft).into_iter();
+            successes.extend(statuses.map(|(status, value)| equals(register(process, status), value)));
         }
         draft.filter = (!successes.is_empty()).then_some(Formula::And(successes));
         if self.outcome.is_empty() {
@@ -96,25 +101,25 @@ impl Sketch {
     }
 }
 
-/// Gives the register that holds what the operation read. `results` holds those of the earlier operations.
+/// Gives the register that holds what the operation read. Dependencies on the earlier ones start at `carriers`.
 fn write(
     dialect: &Dialect,
     pen: &mut Pen,
     operation: &Operation,
-    results: &[Option<String>],
+    carriers: &[Option<String>],
 ) -> Result<Option<String>> {
-    let Operation { effect, form, dependency } = operation;
+    let Operation { effect, form, dependencies } = operation;
     let composer = dialect.composer;
     let form = composer.vocabulary.form(effect, form, dialect.name())?;
     if let Some(variable) = effect.variable().filter(|name| !is_variable_name(name, dialect)) {
         return Err(Diagnostic::new(format!("`{variable}` cannot be the name of a variable")));
     }
     let mut request = Request { effect, form, address_from: None, data_from: None };
-    if let Some(dependency) = *dependency {
+    for &dependency in dependencies {
         let Some(control) = composer.control else {
             return Err(Diagnostic::new(format!("{} has no dependencies", dialect.name())));
         };
-        let Some(Some(source)) = results.get(dependency.source()) else {
+        let Some(Some(source)) = carriers.get(dependency.source()) else {
             return Err(Diagnostic::new(
                 "a dependency must start at an earlier load or exchange of its process",
             ));

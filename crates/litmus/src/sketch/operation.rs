@@ -7,7 +7,8 @@ pub struct Operation {
     pub effect: Effect,
     /// One of the dialect's [`Vocabulary`], or empty for its first. In LISA: the tags, with commas between them.
     pub form: String,
-    pub dependency: Option<Dependency>,
+    /// At most one of each kind.
+    pub dependencies: Vec<Dependency>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +26,10 @@ pub enum Effect {
         value: i32,
     },
     Fence,
+    /// Takes, releases or tests a lock.
+    Lock {
+        variable: String,
+    },
 }
 
 /// On an earlier load or exchange, by its place in the process. It changes no value.
@@ -44,14 +49,24 @@ pub struct Vocabulary {
     /// A form of two words is a reserved load and its store-conditional.
     pub exchanges: &'static [&'static str],
     pub fences: &'static [&'static str],
+    /// None, if none is listed.
+    pub locks: &'static [&'static str],
+    /// The exchanges that add their value to the one that they read.
+    pub additions: &'static [&'static str],
+    /// The forms that go with the dialect's own model, and also with primitives that need another.
+    pub neutral: &'static [&'static str],
+    /// Each ladder lists forms from weaker to stronger, and an exchange may stand above a load or a store.
+    /// The most ordinary form of an access is weaker than its others without being listed.
+    pub ladders: &'static [&'static [&'static str]],
+    /// What a test's name calls a form, where that is not the form in lower case with dots between its words.
+    pub nicknames: &'static [(&'static str, &'static str)],
 }
 
 impl Effect {
     pub fn variable(&self) -> Option<&str> {
         match self {
-            Self::Load { variable } | Self::Store { variable, .. } | Self::Exchange { variable, .. } => {
-                Some(variable)
-            }
+            Self::Load { variable } | Self::Lock { variable } => Some(variable),
+            Self::Store { variable, .. } | Self::Exchange { variable, .. } => Some(variable),
             Self::Fence => None,
         }
     }
@@ -77,12 +92,26 @@ impl Dependency {
 }
 
 impl Vocabulary {
+    /// Lists nothing.
+    pub(crate) const NONE: Self = Self {
+        loads: &[],
+        stores: &[],
+        exchanges: &[],
+        fences: &[],
+        locks: &[],
+        additions: &[],
+        neutral: &[],
+        ladders: &[],
+        nicknames: &[],
+    };
+
     pub fn forms(&self, effect: &Effect) -> &'static [&'static str] {
         match effect {
             Effect::Load { .. } => self.loads,
             Effect::Store { .. } => self.stores,
             Effect::Exchange { .. } => self.exchanges,
             Effect::Fence => self.fences,
+            Effect::Lock { .. } => self.locks,
         }
     }
 
@@ -92,6 +121,9 @@ impl Vocabulary {
         let is_tags = || written.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-, ".contains(&byte));
         match forms.iter().find(|form| written.is_empty() || form.eq_ignore_ascii_case(written)) {
             Some(form) => Ok(form),
+            None if forms.is_empty() && matches!(effect, Effect::Lock { .. }) => {
+                Err(Diagnostic::new(format!("{dialect} has no locks")))
+            }
             None if forms.is_empty() && is_tags() => Ok(written),
             None if forms.is_empty() => Err(Diagnostic::new(format!("`{written}` is not a list of tags"))),
             None => Err(Diagnostic::new(format!("{dialect} has no form `{written}` of this operation"))

@@ -6,7 +6,7 @@ use crate::draft::{Body, Command, Constant, Draft, Entry, Statement, StatementKi
 /// How a dialect says what a sketch asks for.
 pub(crate) struct Composer {
     pub vocabulary: Vocabulary,
-    /// Writes one operation, and gives the register that holds what it read.
+    /// Writes one operation, and gives the register that holds what it read, if one does.
     pub operation: fn(&mut Pen, Request) -> Option<String>,
     /// Writes a branch on a register that changes nothing. `None` in a dialect without dependencies.
     pub control: Option<fn(&mut Pen, &str)>,
@@ -30,16 +30,18 @@ pub(crate) struct Pen {
     registers: u32,
     /// Each variable, with the register that the prelude gives its address.
     pointers: Vec<(String, String)>,
-    /// The registers that are 0 if a store-conditional has succeeded.
-    statuses: Vec<String>,
+    /// The registers that the filter requires to have a value.
+    statuses: Vec<(String, i32)>,
+    /// Where dependencies on the latest operation start, if not at what it read.
+    pub carrier: Option<String>,
     /// The conditions that all later statements stand under, each with the first such statement.
     guards: Vec<(String, usize)>,
 }
 
 impl Pen {
     pub(super) fn new(spare: fn(u32) -> Option<String>, process: usize) -> Self {
-        let (body, pointers, statuses, guards) = Default::default();
-        Self { spare, body, is_out_of_registers: false, process, registers: 0, pointers, statuses, guards }
+        let (body, is_out_of_registers, pointers, statuses, carrier, guards) = Default::default();
+        Self { spare, body, is_out_of_registers, process, registers: 0, pointers, statuses, carrier, guards }
     }
 
     /// A register that nothing uses yet. A dialect with no fixed registers gets `r0`, `r1` and so on.
@@ -62,8 +64,13 @@ impl Pen {
 
     /// A register for a store-conditional's status, which the filter will require to be 0.
     pub fn status(&mut self) -> String {
+        self.required(0)
+    }
+
+    /// A register that the filter will require to have the value.
+    pub fn required(&mut self, value: i32) -> String {
         let register = self.register();
-        self.statuses.push(register.clone());
+        self.statuses.push((register.clone(), value));
         register
     }
 
@@ -95,7 +102,7 @@ impl Pen {
     }
 
     /// Adds the process to the draft, and gives its status registers.
-    pub(super) fn finish(mut self, draft: &mut Draft) -> Vec<String> {
+    pub(super) fn finish(mut self, draft: &mut Draft) -> Vec<(String, i32)> {
         for (condition, first) in std::mem::take(&mut self.guards).into_iter().rev() {
             let then = self.body.statements.split_off(first);
             self.push(StatementKind::If { condition, then, otherwise: Vec::new() });

@@ -8,6 +8,7 @@ pub(super) static INTEL: Composer = Composer {
         stores: &["MOV"],
         exchanges: &["XCHG"],
         fences: &["MFENCE", "SFENCE", "LFENCE"],
+        ..Vocabulary::NONE
     },
     operation: |pen, request| {
         let place = format!("[{}]", request.effect.variable().unwrap_or_default());
@@ -22,6 +23,7 @@ pub(super) static ATT: Composer = Composer {
         stores: &["movl"],
         exchanges: &["xchgl"],
         fences: &["mfence", "sfence", "lfence"],
+        ..Vocabulary::NONE
     },
     operation: |pen, request| {
         let place = format!("({})", request.effect.variable().unwrap_or_default());
@@ -57,7 +59,7 @@ fn operation(
             write(pen, if form == "XCHG" { "MOV" } else { "movl" }, [&register, &value]);
             write(pen, form, [place, &register]);
         }
-        Effect::Fence => pen.fence(form),
+        Effect::Fence | Effect::Lock { .. } => pen.fence(form),
     }
     result
 }
