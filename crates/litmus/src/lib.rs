@@ -15,6 +15,7 @@ mod program;
 mod riscv;
 mod sample;
 mod scope_tree;
+pub mod sites;
 pub mod sketch;
 mod suspect;
 mod test;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lisa_source::{Diagnostic, Source, Span};
 
+use crate::sites::Sites;
 use crate::written::Written;
 use crate::{BinOp, Condition, Dialect, Object, Observed, Process, Proposition, Reading, ScopeTree, Value};
 
@@ -37,6 +38,7 @@ pub struct Test {
     pub needs_model: bool,
     pub warnings: Vec<Diagnostic>,
     pub written: Written,
+    pub sites: Sites,
 }
 
 impl Test {

@@ -6,6 +6,7 @@ use lisa_source::{Diagnostic, Result, Source, Span};
 use rustc_hash::FxHashMap;
 
 use super::{Code, Header, variants};
+use crate::sites::Sites;
 use crate::suspect::{self, Mention};
 use crate::written::Written;
 use crate::{Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Test, Type, Value};
@@ -77,6 +78,7 @@ impl<'a> Builder<'a> {
             needs_model: false,
             warnings: Vec::new(),
             written: Written::default(),
+            sites: Sites::default(),
         };
         Ok(Self {
             test,
