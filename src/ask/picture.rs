@@ -10,8 +10,8 @@ use crate::diagnostic::Error;
 
 /// What to draw. Start from `Drawing::default()` and set fields.
 ///
-/// The default is an allowed execution with the outcome or, if there is none, the candidate that passes the
-/// most checks.
+/// The default is an allowed execution with the outcome or, if there is none, the candidate that the
+/// model comes closest to allowing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Drawing {

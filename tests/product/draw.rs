@@ -98,7 +98,7 @@ fn nothing_overlaps_on_the_examples() {
 #[test]
 fn the_cycle_is_stressed_and_not_drawn_twice() {
     assert_eq!(edges(SB, "sc.cat"), ["a-po-b!", "b-fr-c!", "c-po-d!", "d-fr-a!", ".-rf-d", ".-rf-b"]);
-    assert!(edges(SB, "tso.cat").iter().all(|edge| !edge.ends_with('!')));
+    assert_eq!(edges(SB, "tso.cat"), edges(SB, "sc.cat"));
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn the_default_reason_is_the_one_that_gets_furthest() {
     );
     let folder = Folder::with(&[("t.litmus", &test.replace("r[] r1 y", "rmw[] r1 0 y"))]);
     folder.lisa("draw -m tso.cat t.litmus").assert(0, "`tso` fails");
-    folder.lisa("draw -m tso.cat t.litmus --reason 1").assert(0, "`coherence` fails");
+    folder.lisa("draw -m tso.cat t.litmus --reason 3").assert(0, "`coherence` fails");
 }
 
 #[test]
@@ -243,7 +243,7 @@ fn the_report_is_one_page_with_a_cell_for_each_result() {
     let counts =
         ["<tbody>", "aria-controls=\"result", ">Never<", ">Sometimes<", ">Error<", "<svg ", "a again"]
             .map(|text| page.matches(text).count());
-    assert_eq!(counts, [3, 6, 3, 1, 2, 4, 3]);
+    assert_eq!(counts, [3, 6, 3, 1, 2, 4, 4]);
     assert!(["src=", "href=", "url(", "@import"].iter().all(|fetch| !page.contains(fetch)));
     lisa("run examples/sb.litmus --format html --timeout 0")
         .assert(3, "The search was stopped, so there is no explanation.");

@@ -49,7 +49,7 @@ fn the_cycle_is_a_shortest_one() {
         .iter()
         .map(|reason| reason["offence"]["steps"].as_array().unwrap().len())
         .collect();
-    assert_eq!(lengths, [2, 4]);
+    assert_eq!(lengths, [4, 2]);
 }
 
 #[test]
@@ -115,7 +115,7 @@ fn the_complement_of_an_empty_set_is_left_unsaid() {
 #[test]
 fn a_pair_that_a_recursion_loses_is_not_put_under_its_name() {
     let model = "let rec fresh = po \\ seen and seen = seen | fresh\nempty seen";
-    let output = explain(&SB, BOTH_ZERO, model, "--show fresh");
+    let output = explain(&SB, BOTH_ZERO, model, "--show fresh --depth 9");
     says(&output, 0, &["because (fresh in an earlier round)", "fresh: empty"]);
 }
 
@@ -176,13 +176,12 @@ fn state_asks_about_any_outcome() {
 
 #[test]
 fn a_sample_says_that_it_is_one_and_reaches_later_checks() {
-    let model =
-        "include \"cos.cat\"\nacyclic po-loc | rf | co | fr as coherence\nacyclic po | rf | co | fr as sc";
-    let processes = ["w[] x 1; r[] r1 y; w[] z 1; r[] r2 z; r[] r3 z", SB[1]];
+    let model = "include \"cos.cat\"\n~empty rf & (W \\ IW) * R as first\nacyclic po | rf | co | fr as sc";
+    let processes = ["w[] x 1; r[] r1 y; r[] r2 z; r[] r3 z", "w[] y 1; r[] r1 x; w[] z 1"];
     says(
         &explain(&processes, BOTH_ZERO, model, "--sample 1"),
         0,
-        &["More candidates end so", "A sample of 2", "`coherence` fails", "`sc` fails"],
+        &["More candidates end so", "A sample of 2", "`first` fails", "`sc` fails"],
     );
     explain(&processes, BOTH_ZERO, model, "--sample 4").assert(0, "4 candidates end so");
 }

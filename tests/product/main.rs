@@ -19,6 +19,7 @@ mod liveness;
 mod manual;
 mod models;
 mod mutations;
+mod reasons;
 mod settings;
 mod shards;
 mod slips;

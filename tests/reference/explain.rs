@@ -9,8 +9,8 @@ use crate::support::random;
 use fastrand::Rng;
 use lisa_cat::{Bundled, Model, NoFiles};
 use lisa_engine::explain::{
-    Answer, Candidate, Check, CheckRole, Coverage, Explanation, Offence, Request, Shape, Step, StepKind,
-    explain,
+    Answer, Arrow, Candidate, Check, CheckRole, Coverage, Explanation, Offence, Request, Shape, Step,
+    StepKind, explain,
 };
 use lisa_engine::{Control, Options};
 use lisa_litmus::{Quantifier, Test};
@@ -106,18 +106,45 @@ fn claims(offence: &Offence) -> Vec<Claim> {
     assert!(offence.outline.windows(2).all(|arrows| arrows[0].to == arrows[1].from));
     if let Some((start, end)) = offence.outline.first().zip(offence.outline.last()) {
         match offence.shape {
-            Shape::Pair => assert_eq!((start.from, end.to), (first.from, last.to)),
+            Shape::Pair if start.from == end.to => {}
+            Shape::Pair => assert_eq!(BTreeSet::from([start.from, end.to]), [first.from, last.to].into()),
             _ => assert_eq!(start.from, end.to, "the cycle does not close"),
         }
     }
-    for arrow in offence.outline.iter().chain(&offence.beside) {
-        claims.push((
-            arrow.relation.clone(),
-            if arrow.backwards { (arrow.to, arrow.from) } else { (arrow.from, arrow.to) },
-            true,
-        ));
-    }
+    claims.extend(offence.outline.iter().chain(&offence.beside).map(claim));
     claims
+}
+
+fn claim(arrow: &Arrow) -> Claim {
+    (
+        arrow.relation.clone(),
+        if arrow.backwards { (arrow.to, arrow.from) } else { (arrow.from, arrow.to) },
+        true,
+    )
+}
+
+/// An interleaving has no cycle of program order and communication. Any other cycle that is shown is there.
+fn audit_witness(test: &Test, model: &str, explanation: &Explanation, counts: &mut Counts) {
+    let Some(witness) = &explanation.witness else { return };
+    let cycle = explanation.weakness.as_ref().map_or(&[][..], |weakness| &weakness.cycle);
+    assert!(cycle.iter().zip(cycle.iter().cycle().skip(1)).all(|(arrow, next)| arrow.to == next.from));
+    // What orders a pair may go by a name that the model has since given to something else.
+    let is_usual = |arrow: &Arrow| ["rf", "co", "fr"].contains(&&arrow.relation[..]);
+    let named = |arrow: &Arrow| if is_usual(arrow) { arrow.relation.clone() } else { "in-order".to_owned() };
+    let mut is_confirmed = false;
+    let audit = format!(
+        "{model}\nlet in-order = po | rmw\nlet fr = try (rf^-1 ; co) \\ id with 0\nlet all = in-order | rf | fr | (try co with 0)"
+    );
+    each_allowed(test, &audit, &mut |execution, world| {
+        let holds = |arrow: &Arrow| world.pairs(&named(arrow)).unwrap().contains(&(arrow.from, arrow.to));
+        is_confirmed |= world.is(execution, witness)
+            && cycle.iter().all(holds)
+            && !(explanation.interleaving && girth(&world.pairs("all").unwrap()).is_some());
+    });
+    assert!(is_confirmed, "{:?}\n{witness:?}", explanation.weakness);
+    for (kind, is_so) in [("Interleaving", explanation.interleaving), ("Weakness", !cycle.is_empty())] {
+        counts.extend(is_so.then(|| (kind.to_owned(), counts.get(kind).unwrap_or(&0) + 1)));
+    }
 }
 
 /// The fewest pairs of a cycle.
@@ -174,6 +201,8 @@ fn audit(test: &Test, model: &str, check: &Check, offence: &Offence, shown: &Can
         let holds = offence.steps.is_empty() != kind.starts_with('~');
         assert_eq!(holds, check.role == CheckRole::Flag, "{check:?} is given the wrong way round");
     }
+    // Before there is a coherence order, a chain says `fr` only of a read of the initial value.
+    audit += "\nlet fr = try fr with rf^-1 ; [IW] ; loc ; [W \\ IW]";
     let mut claims = claims(offence);
     let all = claims.len();
     claims.retain(|(relation, ..)| {
@@ -236,6 +265,16 @@ fn audit_answer(test: &Test, model: &str, explanation: &Explanation) {
     assert_eq!(flags, explanation.flags.iter().map(|raised| raised.check.name.clone()).collect());
 }
 
+fn weak_program(random: &mut Rng) -> String {
+    let shapes = [
+        "w[a] x 1 | w[a] y 1;\nr[a] r0 y | r[a] r1 x;\nexists (0:r0=0 /\\ 1:r1=0)",
+        "w[a] x 1 | r[a] r0 y;\nw[a] y 1 | r[a] r1 x;\nexists (1:r0=1 /\\ 1:r1=0)",
+        "r[a] r0 x | r[a] r1 y;\nw[a] y 1 | w[a] x 1;\nexists (0:r0=1 /\\ 1:r1=1)",
+        "w[a] x 1 | w[a] y 1;\nw[a] y 2 | w[a] x 2;\nexists (x=1 /\\ y=1)",
+    ];
+    format!("LISA test\nUnroll=1\n{{}}\nP0 | P1;\n{}\n", shapes[random.usize(..shapes.len())])
+}
+
 #[test]
 fn every_edge_shown_is_in_the_relation_named_and_every_cycle_closes() {
     let mut counts = Counts::new();
@@ -245,6 +284,8 @@ fn every_edge_shown_is_in_the_relation_named_and_every_cycle_closes() {
         let program = std::iter::repeat_with(|| random::program(&mut random, 5, false))
             .find(|program| !program.contains("r3 p"))
             .unwrap();
+        // Few random programs have an outcome that only a weak model allows.
+        let program = if seed % 8 == 3 { weak_program(&mut random) } else { program };
         // A name that is bound twice could not be looked up.
         let own_names =
             |(number, line): (usize, &str)| line.replace("other", &format!("other{number}")) + "\n";
@@ -259,8 +300,13 @@ fn every_edge_shown_is_in_the_relation_named_and_every_cycle_closes() {
         let explanation =
             explain(&test, &load(&model), &Options::default(), &request, &Control::default()).unwrap();
         audit_answer(&test, &model, &explanation);
+        audit_witness(&test, &model, &explanation, &mut counts);
         *counts.entry(format!("{:?}", explanation.answer)).or_default() += 1;
         for reason in explanation.reasons.iter().take(3).chain(explanation.reasons.iter().skip(3).last()) {
+            // Such an order is among those that the other file offers.
+            let model =
+                if reason.forced_order { model.replace("cos-opt.cat", "cos.cat") } else { model.clone() };
+            counts.extend(reason.forced_order.then(|| ("Forced".to_owned(), 1)));
             audit(&test, &model, &reason.check, &reason.offence, &reason.example, &mut counts);
         }
         for raised in &explanation.flags {
@@ -269,7 +315,8 @@ fn every_edge_shown_is_in_the_relation_named_and_every_cycle_closes() {
     }
     println!("{counts:?}");
     for kind in
-        "Allowed Forbidden NoCandidate Cycle Pair Event NoCycle NoLoop Nothing With Flag UndefinedUnless"
+        "Allowed Forbidden NoCandidate Cycle Pair Event NoCycle NoLoop Nothing With Flag UndefinedUnless \
+         Forced Interleaving Weakness"
             .split(' ')
     {
         assert!(counts.contains_key(kind), "no case of {kind}: {counts:?}");

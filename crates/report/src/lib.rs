@@ -1,5 +1,6 @@
 //! Results and explanations as text, herd7's log, JSON, pictures and HTML. Internal to `lisa`: no stable API.
 
+mod abridge;
 mod client;
 pub mod comparison;
 mod condition;

@@ -72,7 +72,7 @@ impl Question {
         let explanation =
             task.explain(&crate::Question { depth: self.depth, ..Default::default() }, &request)?;
         let whole = &explanation.explained;
-        let reason = if self.reason < whole.explanation.reasons.len() { self.reason } else { 0 };
+        let reason = if self.reason < titles(whole).len() { self.reason } else { 0 };
         let subject = match &self.flag[..] {
             "" if whole.explanation.reasons.is_empty() => Subject::Main,
             "" => Subject::Reason(reason),
@@ -91,11 +91,7 @@ impl Question {
                 .flat_map(|(candidate, picture)| instructions(editors, &task.test.core, candidate, picture)),
         );
         let (headline, gist, reasons) = match &self.flag[..] {
-            "" => (
-                whole.headline(),
-                whole.summary().join(" "),
-                whole.explanation.reasons.iter().enumerate().map(title).collect(),
-            ),
+            "" => (whole.headline(), whole.summary().join(" "), titles(whole)),
             UNDEFINED => (
                 "Undefined".to_owned(),
                 "An allowed execution has undefined behaviour.".to_owned(),
@@ -161,6 +157,15 @@ fn parts(whole: &Explained, subject: Subject) -> (Option<&Candidate>, Option<&Ch
             explanation.flags.get(index).map(|raised| (&raised.execution, &raised.check)).unzip()
         }
     }
+}
+
+/// The reasons to choose from. One of the incoherent ones stands for them all.
+fn titles(whole: &Explained) -> Vec<String> {
+    let (told, folded) = whole.explanation.reasons.split_at(whole.telling());
+    let candidates = folded.iter().map(|reason| reason.candidates).sum();
+    let rest = (!folded.is_empty())
+        .then(|| format!("Incoherent: an example of {}", plural(candidates, "candidate")));
+    told.iter().enumerate().map(title).chain(rest).collect()
 }
 
 fn title((index, reason): (usize, &Reason)) -> String {

@@ -133,6 +133,8 @@ pub struct Program {
     pub(crate) globals: Vec<(Symbol, Slot)>,
     pub(crate) enums: Vec<(Symbol, Vec<Symbol>)>,
     sources: Vec<Arc<Source>>,
+    /// The name of the model's own file.
+    pub main: String,
     pub bell: Option<Bell>,
     /// Whether the model sees register events.
     pub catdep: bool,
@@ -156,7 +158,8 @@ impl Program {
             }
         }
         compiler.publish();
-        let program = Self { steps, bell, catdep: model.main().catdep, ..compiler.program };
+        let main = model.main().source.name().to_owned();
+        let program = Self { steps, main, bell, catdep: model.main().catdep, ..compiler.program };
         Ok(Self { uses: Uses::of(&program), ..program })
     }
 

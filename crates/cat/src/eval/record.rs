@@ -1,6 +1,7 @@
 //! What an evaluation keeps for an explanation. A search runs none of this.
 
 use lisa_relation::Operator::{Closure, Sequence};
+use lisa_relation::{EventSet, Matrix};
 
 use super::collections::Collection;
 use super::spaces::Factor;
@@ -35,6 +36,8 @@ pub(super) struct Record {
     choices: Vec<CodeId>,
     /// If the last has no option since an order would have to contain a cycle: a term with a loop.
     cycle: Option<Term>,
+    /// In that case, each set of events that it was to order, with the pairs that the order was to contain.
+    blocks: Vec<(EventSet, Matrix)>,
     /// The names that `unshow` took out, and that no later `show` put back.
     unshown: Vec<Symbol>,
     /// The values of `let rec` before they settled.
@@ -101,6 +104,12 @@ impl<'a> Evaluator<'a, '_> {
             return Ok(None);
         };
         for factor in factors.iter() {
+            if let Factor::Orders(events, base) = factor {
+                let base = self.concrete(*base)?;
+                self.record.blocks.push((events.clone(), base));
+            }
+        }
+        for factor in factors.iter() {
             let Factor::Orders(events, base) = factor else { continue };
             let closed = self.lazy(Closure, *base, *base, set);
             let (matrix, ordered) = (self.concrete(closed)?, self.circuit.set(events));
@@ -127,6 +136,12 @@ impl<'a> Evaluator<'a, '_> {
     /// If the last `with` has no option because of a cycle: a term that relates an event on it to itself.
     pub fn cycle_in_base(&self) -> Option<Term> {
         self.record.cycle
+    }
+
+    /// If the last `with` has no option because of a cycle: the sets of events that it was to order, each with
+    /// the pairs that its order was to contain.
+    pub fn impossible_orders(&self) -> Option<Vec<(EventSet, Matrix)>> {
+        self.record.cycle.map(|_| self.record.blocks.clone())
     }
 
     /// As [`Evaluator::named`], for an explaining run that did not reach the model's end.

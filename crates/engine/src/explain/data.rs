@@ -24,9 +24,13 @@ pub struct Explanation {
     pub stray_read: Option<Line>,
     /// An allowed execution with the outcome.
     pub witness: Option<Candidate>,
+    /// Whether the processes can make the witness by taking turns on one memory.
+    pub interleaving: bool,
+    /// If they cannot: the cycle in the way, and why the model lets it pass.
+    pub weakness: Option<Weakness>,
     /// For a forbidden outcome, the candidates that were looked at.
     pub sample: Option<Sample>,
-    /// Why those are rejected, the simplest reason first.
+    /// Why those are rejected, first the candidates that the model comes closest to allowing.
     pub reasons: Vec<Reason>,
     /// If no candidate with the outcome was found: an allowed execution with another.
     pub other: Option<Candidate>,
@@ -89,10 +93,57 @@ pub struct Reason {
     pub passed: usize,
     /// How many of the sample.
     pub candidates: u64,
+    /// Whether, in each of them, a process sees one variable's writes out of order.
+    pub incoherent: bool,
+    /// Whether `with co` offered the example no order, so that it was given the nearest to a coherent one.
+    pub forced_order: bool,
     pub offence: Offence,
     pub example: Candidate,
     /// The later checks that the example fails too.
     pub also_fails: Vec<Check>,
+}
+
+/// What sequential consistency would forbid an allowed execution for.
+#[derive(Clone, Debug, Serialize)]
+pub struct Weakness {
+    /// Communications, and pairs in program order under the name of what orders them, if anything does.
+    pub cycle: Vec<Arrow>,
+    /// Where the cycle is weakest.
+    pub gaps: Vec<Gap>,
+}
+
+/// A pair of events that the model would have to order, or order more strongly.
+#[derive(Clone, Debug, Serialize)]
+pub struct Gap {
+    pub kind: GapKind,
+    /// The index of the arrow that lets the cycle down.
+    pub arrow: usize,
+    pub from: usize,
+    pub to: usize,
+    /// For [`GapKind::Unsynchronised`], the model's name for happens-before.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub not_in: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum GapKind {
+    /// The pair lies around a read of another process's write, and happens-before does not hold it.
+    Unsynchronised,
+    /// The pair is in program order, and no relation that a check tests holds it.
+    Unordered,
+    /// Some hold it, but only as they hold any pair in program order.
+    ProgramOrderOnly,
+    /// The arrow is ordered, but no relation that a check tests holds it together with the communications
+    /// before it. The pair spans both.
+    TooWeak,
+}
+
+/// A read-side critical section of RCU.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Section {
+    pub lock: usize,
+    pub unlock: usize,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -131,9 +182,13 @@ pub struct Offence {
     /// A chain in the checked relation. For a cycle it ends where it starts.
     pub steps: Vec<Step>,
     /// The same chain in the most telling relations: each crossing between processes on its own.
+    /// It runs forwards, and for a pair it goes on to close a cycle if the check found one.
     pub outline: Vec<Arrow>,
     /// For a pair, the other chains that an intersection needs.
     pub beside: Vec<Arrow>,
+    /// The critical sections that the outline crosses from end to start and, if there are any, its grace periods.
+    pub sections: Vec<Section>,
+    pub grace_periods: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -281,6 +336,27 @@ pub enum Origin {
     Asked,
 }
 
+impl Arrow {
+    /// The relation that holds `(from, to)`.
+    pub fn label(&self) -> String {
+        match (self.backwards, self.relation.contains(' ')) {
+            (false, _) => self.relation.clone(),
+            (true, false) => format!("{}^-1", self.relation),
+            (true, true) => format!("({})^-1", self.relation),
+        }
+    }
+}
+
+impl Offence {
+    pub fn is_closed(&self) -> bool {
+        self.outline.first().zip(self.outline.last()).is_some_and(|(first, last)| first.from == last.to)
+    }
+
+    pub fn is_section(&self, arrow: &Arrow) -> bool {
+        self.sections.contains(&Section { lock: arrow.to, unlock: arrow.from })
+    }
+}
+
 impl Candidate {
     pub fn relation(&self, name: &str) -> Option<&Relation> {
         self.relations.iter().find(|relation| relation.name == name)
@@ -317,10 +393,20 @@ impl Step {
         }
     }
 
+    /// Whether its own definition speaks of the rounds of a recursion.
+    fn is_by_rounds(&self) -> bool {
+        let is_alias = self.because.len() == 1 && self.kind == StepKind::Definition;
+        self.because.iter().chain(&self.also).any(|step| match step.kind {
+            StepKind::Round => true,
+            StepKind::Inverse => false,
+            _ => (is_alias || !step.is_named()) && step.is_by_rounds(),
+        })
+    }
+
     fn fold(&mut self, depth: Option<usize>, keep_sets: bool) {
         let is_deep_enough = match depth {
             Some(depth) => depth == 0,
-            None => self.is_familiar() || self.kind == StepKind::Set && !keep_sets,
+            None => self.is_familiar() || self.kind == StepKind::Set && !keep_sets || self.is_by_rounds(),
         };
         if self.is_named() && is_deep_enough {
             self.folded |= !std::mem::take(&mut self.because).is_empty();
@@ -336,7 +422,8 @@ pub(super) fn is_communication(name: &str) -> bool {
 }
 
 impl Explanation {
-    /// Keeps `depth` levels of definitions or, with none, those above the familiar relations and sets.
+    /// Keeps `depth` levels of definitions or, with none, those above the familiar relations, the sets,
+    /// and the rounds of recursions.
     pub fn fold(&mut self, depth: Option<usize>) {
         let reasons = self.reasons.iter_mut().map(|reason| &mut reason.offence);
         for offence in reasons.chain(self.flags.iter_mut().map(|flag| &mut flag.offence)) {

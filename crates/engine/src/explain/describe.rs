@@ -65,7 +65,8 @@ impl Run<'_, '_> {
             Kind::Fence => (EventKind::Fence, "F"),
             Kind::Special => {
                 // The last set is the narrowest: `LKR` says all that `LK` does.
-                let word = marks.pop().unwrap_or("Op");
+                let word = marks.pop().or(action.and_then(|action| action.tags.first()).map(String::as_str));
+                let word = word.unwrap_or("Op");
                 marks.retain(|mark| !word.starts_with(mark));
                 (EventKind::Special, word)
             }

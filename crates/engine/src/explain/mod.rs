@@ -8,24 +8,29 @@ mod costs;
 mod data;
 mod derive;
 mod describe;
+mod guides;
 mod offence;
 mod outline;
+mod rcu;
 mod replay;
 mod sample;
+mod sightings;
+mod standing;
+mod weakness;
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 pub use data::{
-    Answer, Arrow, Candidate, Check, CheckRole, Coverage, Event, EventKind, Explanation, Line, Offence,
-    Origin, Place, Raised, Reason, Relation, Sample, Shape, Step, StepKind,
+    Answer, Arrow, Candidate, Check, CheckRole, Coverage, Event, EventKind, Explanation, Gap, GapKind, Line,
+    Offence, Origin, Place, Raised, Reason, Relation, Sample, Section, Shape, Step, StepKind, Weakness,
 };
 pub use derive::formula;
 use lisa_cat::syntax::Role;
 use lisa_cat::{End, Model};
 use lisa_litmus::{Quantifier, Test};
 use lisa_source::{Diagnostic, Result};
-use replay::{Run, each_run};
+use replay::{Orders, Run, each_run};
 use sample::Sampler;
 
 use crate::{
@@ -69,7 +74,7 @@ pub fn explain(
     let problem = Problem::new(test, model, options, control)?;
     problem.check_wanted(&request.wanted)?;
     let query = problem.query(Extent::FirstDecisive);
-    let found = problem.search(&query, control)?;
+    let mut found = problem.search(&query, control)?;
     let has_loop = problem.cuts() != crate::paths::Cuts::None;
     let mut explanation = Explanation {
         negated: test.condition.quantifier == Quantifier::Forall,
@@ -81,13 +86,15 @@ pub fn explain(
         is_endless: false,
         stray_read: None,
         witness: None,
+        interleaving: false,
+        weakness: None,
         sample: None,
         reasons: Vec::new(),
         other: None,
         flags: Vec::new(),
     };
-    if let Some(execution) = &found.first {
-        explanation.witness = problem.describe(execution, &request.wanted, control)?;
+    if let Some(execution) = &mut found.first {
+        problem.add_witness(execution, &query, request, control, &mut explanation)?;
         explanation.answer = if explanation.witness.is_some() { Answer::Allowed } else { Answer::Unknown };
     } else if found.stopped.is_none() && found.tally.undecided == 0 {
         problem.add_reasons(model, &query, request, control, &mut explanation)?;
@@ -98,6 +105,12 @@ pub fn explain(
         explanation.stopped = explanation.stopped.or(control.stopped());
     }
     Ok(explanation)
+}
+
+/// A control that also runs out after `patience`.
+fn within(patience: Duration, control: &Control) -> Control {
+    let own = Instant::now().checked_add(patience);
+    Control { deadline: own.into_iter().chain(control.deadline).min(), ..control.clone() }
 }
 
 fn disagreement(problem: &Problem) -> Diagnostic {
@@ -125,7 +138,7 @@ impl Problem<'_> {
         control: &Control,
         mut work: impl FnMut(&mut Run) -> Option<T>,
     ) -> Result<Option<T>> {
-        let flow = each_run(self, execution, control, &mut |run| {
+        let flow = each_run(self, execution, Orders::All, control, &mut |run| {
             ControlFlow::Break(match &run.evaluation.end {
                 End::Interrupted => Ok(None),
                 End::Failed(error) => Err(error.clone()),
@@ -146,6 +159,29 @@ impl Problem<'_> {
         }
     }
 
+    /// Puts an interleaving in the witness's place if one has the outcome too, since no barrier would then help.
+    fn add_witness(
+        &self,
+        witness: &mut Execution,
+        query: &Query,
+        request: &Request,
+        control: &Control,
+        explanation: &mut Explanation,
+    ) -> Result<()> {
+        if self.on_allowed(witness, control, |run| run.weakness())?.is_some()
+            && let Some(plainer) = self.interleaving(query, &within(request.patience / 5, control))
+        {
+            *witness = plainer;
+        }
+        let parts =
+            |run: &mut Run| Some((run.describe(&request.wanted), run.is_interleaving(), run.weakness()));
+        if let Some((candidate, interleaving, weakness)) = self.on_allowed(witness, control, parts)? {
+            (explanation.witness, explanation.interleaving, explanation.weakness) =
+                (Some(candidate), interleaving, weakness);
+        }
+        Ok(())
+    }
+
     fn add_reasons(
         &self,
         model: &Model,
@@ -154,10 +190,7 @@ impl Problem<'_> {
         control: &Control,
         explanation: &mut Explanation,
     ) -> Result<()> {
-        let patient = || {
-            let own = Instant::now().checked_add(request.patience);
-            Control { deadline: own.into_iter().chain(control.deadline).min(), ..control.clone() }
-        };
+        let patient = || within(request.patience, control);
         let mut sampler = Sampler::new(request, patient());
         let coverage = sampler.take(self, query)?;
         // The first candidates tend to fail the first checks. Those that fail one check alone tell more.

@@ -6,13 +6,14 @@ use lisa_relation::Operator;
 
 use super::costs::{ABSENT, Costs, DEAR, hops};
 use super::derive::{Deriver, one_line, place};
-use super::outline::outline;
+use super::outline::{Outline, outline};
 use super::replay::Run;
 use super::{Check, CheckRole, Offence, Shape, Step, StepKind};
 
 impl Offence {
     fn without_steps(shape: Shape) -> Self {
-        Self { shape, steps: Vec::new(), outline: Vec::new(), beside: Vec::new() }
+        let (steps, outline, beside, sections, grace_periods) = Default::default();
+        Self { shape, steps, outline, beside, sections, grace_periods }
     }
 }
 
@@ -77,8 +78,15 @@ impl Run<'_, '_> {
         if steps.is_empty() {
             steps.push(Step::new(pairs[0].0, pairs[0].1, StepKind::Base, "id".to_owned()));
         }
-        let (outline, beside) = outline(&steps, shape, self.structure);
-        (!deriver.costs.failed).then_some(Offence { shape, steps, outline, beside })
+        let Outline { chain, beside, sections, grace_periods } = outline(&steps, shape, self.structure);
+        (!deriver.costs.failed).then_some(Offence {
+            shape,
+            steps,
+            outline: chain,
+            beside,
+            sections,
+            grace_periods,
+        })
     }
 }
 

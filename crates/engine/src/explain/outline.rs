@@ -4,36 +4,111 @@
 //! Every arrow is a step of the derivation, so it is as true as that is.
 
 use lisa_cat::Program;
+use lisa_litmus::Kind;
 
-use super::{Arrow, Shape, Step, StepKind};
+use super::{Arrow, Section, Shape, Step, StepKind, rcu};
 use crate::{Event, Structure};
 
-/// The chain, and for a pair the other sides of its intersections.
-pub(super) fn outline(steps: &[Step], shape: Shape, structure: &Structure) -> (Vec<Arrow>, Vec<Arrow>) {
-    let events = &structure.events[..];
-    let mut flattener = Flattener { events, program: &structure.problem.program, others: Vec::new() };
-    let (mut chain, mut beside) = (flattener.chain(steps), Vec::new());
-    if shape == Shape::Cycle {
-        let key = |index: &usize| (events[chain[*index].from].process.is_none(), chain[*index].from);
-        let first = (0..chain.len()).min_by_key(key).unwrap_or(0);
-        chain.rotate_left(first);
-    } else if let Some((first, last)) = steps.first().zip(steps.last()) {
+pub(super) struct Outline {
+    pub chain: Vec<Arrow>,
+    /// For a pair, the other sides of its intersections.
+    pub beside: Vec<Arrow>,
+    pub sections: Vec<Section>,
+    pub grace_periods: Vec<usize>,
+}
+
+pub(super) fn outline(steps: &[Step], shape: Shape, structure: &Structure) -> Outline {
+    let (events, program) = (&structure.events[..], &*structure.problem.program);
+    let sections = rcu::sections(structure, steps);
+    let is_grace_period = |event: &usize| !sections.is_empty() && rcu::is_grace_period(structure, *event);
+    let mut grace_periods: Vec<_> = (0..events.len()).filter(is_grace_period).collect();
+    let mut flattener =
+        Flattener { events, program, sections: &sections, grace_periods: &grace_periods, others: Vec::new() };
+    let (mut chain, mut beside) = (forwards(flattener.chain(steps)), Vec::new());
+    if let Some((first, last)) = steps.first().zip(steps.last()).filter(|_| shape != Shape::Cycle) {
         let is_whole = |other: &[Step]| {
             let ends = other.first().zip(other.last()).map(|(first, last)| [first.from, last.to]);
             ends == Some([first.from, last.to]) || ends == Some([last.to, first.from])
         };
         while let Some(other) = flattener.others.pop() {
             if is_whole(other) && !other.iter().all(is_mask) {
-                beside.extend(flattener.chain(other).into_iter().filter(|arrow| !chain.contains(arrow)));
+                let side = forwards(flattener.chain(other));
+                match ends(&chain).zip(ends(&side)) {
+                    Some(([start, end], own)) if start != end && own == [end, start] => chain.extend(side),
+                    _ => beside.extend(side.into_iter().filter(|arrow| !chain.contains(arrow))),
+                }
             }
         }
     }
-    (chain, beside)
+    if ends(&chain).is_some_and(|[start, end]| start == end) && (shape == Shape::Cycle || ends_differ(steps))
+    {
+        let key = |index: &usize| {
+            let from = chain[*index].from;
+            (
+                events[from].process.is_none() || is_source(&chain[(*index + chain.len() - 1) % chain.len()]),
+                from,
+            )
+        };
+        let first = (0..chain.len()).min_by_key(key).unwrap_or(0);
+        chain.rotate_left(first);
+    }
+    let (chain, beside) = (with_from_reads(chain, events), with_from_reads(beside, events));
+    grace_periods.retain(|&event| chain.iter().any(|arrow| arrow.from == event || arrow.to == event));
+    Outline { chain, beside, sections, grace_periods }
+}
+
+fn ends(chain: &[Arrow]) -> Option<[usize; 2]> {
+    Some([chain.first()?.from, chain.last()?.to])
+}
+
+fn ends_differ(steps: &[Step]) -> bool {
+    steps.first().map(|step| step.from) != steps.last().map(|step| step.to)
+}
+
+fn turned(chain: Vec<Arrow>) -> Vec<Arrow> {
+    let turn = |arrow: Arrow| Arrow { from: arrow.to, to: arrow.from, backwards: !arrow.backwards, ..arrow };
+    chain.into_iter().rev().map(turn).collect()
+}
+
+/// The chain in the direction that most of its relations run in.
+fn forwards(chain: Vec<Arrow>) -> Vec<Arrow> {
+    if 2 * chain.iter().filter(|arrow| arrow.backwards).count() > chain.len() { turned(chain) } else { chain }
+}
+
+/// Whether it goes from a read back to the write that it read.
+fn is_source(arrow: &Arrow) -> bool {
+    arrow.backwards && matches!(&arrow.relation[..], "rf" | "rfe" | "rfi")
+}
+
+/// Says `fr` where a model spells it out.
+fn with_from_reads(chain: Vec<Arrow>, events: &[Event]) -> Vec<Arrow> {
+    let mut joined = Vec::<Arrow>::new();
+    for arrow in chain {
+        let (from, to) = (&events[arrow.from], &events[arrow.to]);
+        let overwrites_initial = from.process.is_none()
+            && to.process.is_some()
+            && matches!(to.kind, Kind::Write | Kind::Update)
+            && from.location == to.location;
+        let is_later = overwrites_initial
+            || !arrow.backwards && matches!(&arrow.relation[..], "co" | "coe" | "coi" | "mo");
+        match joined
+            .last_mut()
+            .filter(|last| is_later && is_source(last) && last.to == arrow.from && last.from != arrow.to)
+        {
+            Some(last) => {
+                *last = Arrow { from: last.from, to: arrow.to, relation: "fr".to_owned(), backwards: false }
+            }
+            None => joined.push(arrow),
+        }
+    }
+    joined
 }
 
 struct Flattener<'s> {
     events: &'s [Event],
     program: &'s Program,
+    sections: &'s [Section],
+    grace_periods: &'s [usize],
     others: Vec<&'s [Step]>,
 }
 
@@ -69,10 +144,11 @@ impl<'s> Flattener<'s> {
                 || is_mask(step);
             return arrow(outer.filter(|_| is_vague).unwrap_or(&step.relation));
         }
+        if self.is_section(step) {
+            return arrow(&step.relation);
+        }
         if step.kind == StepKind::Inverse {
-            let turn =
-                |arrow: Arrow| Arrow { from: arrow.to, to: arrow.from, backwards: !arrow.backwards, ..arrow };
-            return self.chain(&step.because).into_iter().rev().map(turn).collect();
+            return turned(self.chain(&step.because));
         }
         self.others.extend((!step.also.is_empty()).then_some(&step.also[..]));
         let is_alias =
@@ -93,6 +169,12 @@ impl<'s> Flattener<'s> {
         }
     }
 
+    fn is_section(&self, step: &Step) -> bool {
+        let is_crossing =
+            step.kind == StepKind::Inverse || step.kind == StepKind::Definition && step.because.len() == 1;
+        is_crossing && self.sections.contains(&Section { lock: step.to, unlock: step.from })
+    }
+
     /// A name that the model defines at its top level means more to a reader than a helper's.
     fn is_global(&self, step: &Step) -> bool {
         step.kind == StepKind::Definition && self.program.names().any(|name| name == step.relation)
@@ -101,6 +183,8 @@ impl<'s> Flattener<'s> {
     fn stays_within(&self, step: &Step, process: Option<usize>) -> bool {
         !moves(step)
             || !step.is_communication()
+                && !self.is_section(step)
+                && !self.grace_periods.contains(&step.to)
                 && self.events[step.to].process == process
                 && step.because.iter().all(|step| self.stays_within(step, process))
     }

@@ -5,18 +5,11 @@ use std::io::{self, Write};
 
 use lisa_engine::explain::{Candidate, EventKind, Origin, Relation};
 
+use crate::abridge::abridge;
 use crate::text::table;
 
 /// The longest instruction that a table holds in full.
-const INSTRUCTION: usize = 48;
-
-pub(crate) fn shorten(text: &str, most: usize) -> String {
-    if text.chars().count() <= most {
-        text.to_owned()
-    } else {
-        text.chars().take(most - 3).chain("...".chars()).collect()
-    }
-}
+const INSTRUCTION: usize = 72;
 
 /// An event's name, place, instruction and effect.
 pub(super) fn row(candidate: &Candidate, event: usize, indent: &str) -> Vec<String> {
@@ -25,7 +18,7 @@ pub(super) fn row(candidate: &Candidate, event: usize, indent: &str) -> Vec<Stri
         .process
         .zip(event.line)
         .map_or_else(String::new, |(process, line)| format!("P{process} line {line}"));
-    let instruction = shorten(event.instruction.as_deref().unwrap_or("the initial value"), INSTRUCTION);
+    let instruction = abridge(event.instruction.as_deref().unwrap_or("the initial value"), INSTRUCTION);
     vec![format!("{indent}{}", event.name), place, instruction, event.label.clone()]
 }
 
@@ -54,11 +47,9 @@ pub(super) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
         (None, None) => writeln!(out, "  The model gives this candidate no coherence order `co`.")?,
         (None, Some(_)) => {}
     }
-    for chosen in candidate
-        .relations
-        .iter()
-        .filter(|relation| relation.origin == Origin::Chosen && !relation.pairs.is_empty())
-    {
+    for chosen in candidate.relations.iter().filter(|relation| {
+        relation.origin == Origin::Chosen && relation.name != "co" && !relation.pairs.is_empty()
+    }) {
         let is_chained =
             chosen.pairs.iter().any(|first| chosen.pairs.iter().any(|second| first.1 == second.0));
         let text = if is_chained { orders(candidate, chosen) } else { pairs(candidate, chosen) };

@@ -1,8 +1,10 @@
 //! An explanation in words, as JSON, and as a picture.
 
+mod chain;
 mod grounds;
 mod listing;
 mod text;
+mod weakness;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -10,11 +12,11 @@ use std::sync::Arc;
 use lisa_engine::explain::{Answer, Check, CheckRole, Coverage, Explanation, Line, Sample};
 use lisa_litmus::{Proposition, Test};
 use lisa_source::Source;
-pub(crate) use listing::{shorten, state};
+pub(crate) use listing::state;
 use serde::Serialize;
 pub use text::Detail;
 
-use crate::picture::{Picture, Style};
+use crate::picture::{Picture, Stress, Style};
 use crate::text::plural;
 use crate::{Client, Limit, Remark, proposition_text};
 
@@ -40,7 +42,7 @@ pub struct Explained {
 /// Which candidate of an explanation to draw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
-    /// The witness, or else [`Explained::main_reason`], or else whatever execution there is.
+    /// The witness, or else the first reason, or else whatever execution there is.
     Main,
     /// By index, as is the next.
     Reason(usize),
@@ -170,7 +172,7 @@ impl Explained {
                 "A limit ended the search for candidates that end so. A sample of {candidates} shows {reasons}; others may fail for other reasons."
             ),
         }));
-        if sample.is_some_and(|sample| sample.partial > 0) {
+        if explanation.reasons[..self.telling()].iter().any(|reason| reason.example.unchosen.is_some()) {
             sentences.push(
                 "A candidate that does not get past a `with` counts once, however many options that has."
                     .to_owned(),
@@ -220,22 +222,25 @@ impl Explained {
         warnings
     }
 
-    /// The simplest of the reasons whose candidates get furthest in the model. Those that fail its first
-    /// checks tend to be absurd, and say little about the test.
-    pub fn main_reason(&self) -> Option<usize> {
+    /// How many reasons are worth telling. The rest are about incoherent candidates, beside which there are others.
+    pub fn telling(&self) -> usize {
         let reasons = &self.explanation.reasons;
-        (0..reasons.len()).min_by_key(|&index| std::cmp::Reverse(reasons[index].passed))
+        reasons
+            .iter()
+            .position(|reason| reason.incoherent)
+            .filter(|&first| first > 0)
+            .unwrap_or(reasons.len())
     }
 
     /// `None` if there is no reason or flag of that index.
     pub fn picture(&self, subject: Subject, style: &Style) -> Option<Picture> {
         let explanation = &self.explanation;
         let mut caption = vec![format!("{} under {}: {}", self.test, self.model, self.headline())];
-        let (candidate, offence) = match (subject, &explanation.witness) {
+        let (candidate, stress) = match (subject, &explanation.witness) {
             (Subject::Flag(index), _) => {
                 let raised = explanation.flags.get(index)?;
                 caption.push(sentence(&format!("in this allowed execution, {}", title(&raised.check))));
-                (&raised.execution, Some(&raised.offence))
+                (&raised.execution, Some(Stress::Offence(&raised.offence)))
             }
             (Subject::Reason(index), _) => {
                 let reason = explanation.reasons.get(index)?;
@@ -245,17 +250,23 @@ impl Explained {
                 let sampled = explanation.sample.is_some_and(|sample| sample.coverage != Coverage::All);
                 let sampled = if sampled { " (from a sample of the candidates)" } else { "" };
                 caption.push(sentence(&format!("{which}{}{sampled}", title(&reason.check))));
-                (&reason.example, Some(&reason.offence))
+                caption.extend(chain::rcu(&reason.offence, &reason.example));
+                (&reason.example, Some(Stress::Offence(&reason.offence)))
             }
             (Subject::Main, Some(witness)) => {
                 match explanation.flags.iter().position(|raised| raised.on_witness) {
                     Some(index) => return self.picture(Subject::Flag(index), style),
-                    None => (witness, None),
+                    None => {
+                        let weakness = explanation.weakness.as_ref();
+                        caption
+                            .extend(weakness.iter().flat_map(|weakness| weakness::gaps(weakness, witness)));
+                        (witness, weakness.map(Stress::Weakness))
+                    }
                 }
             }
             (Subject::Main, None) => {
-                if let Some(index) = self.main_reason() {
-                    return self.picture(Subject::Reason(index), style);
+                if !explanation.reasons.is_empty() {
+                    return self.picture(Subject::Reason(0), style);
                 }
                 caption.extend(self.summary());
                 let Some(other) = &explanation.other else { return Some(Picture::of_words(caption)) };
@@ -263,7 +274,7 @@ impl Explained {
                 (other, None)
             }
         };
-        Some(Picture::new(caption, candidate, offence, style))
+        Some(Picture::new(caption, candidate, stress, style))
     }
 
     pub fn json(&self, out: &mut impl Write) -> io::Result<()> {

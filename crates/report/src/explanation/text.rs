@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use lisa_engine::explain::{Arrow, Candidate, Check, CheckRole, Offence, Reason, Shape, StepKind};
+use lisa_engine::explain::{Candidate, Check, CheckRole, Offence, Reason, Shape, StepKind};
 
 use super::grounds::Grounds;
 use super::listing::{asked, execution, row};
-use super::{Explained, sentence, title};
+use super::{Explained, chain, sentence, title, weakness};
 use crate::text::{plural, table};
 
 /// Beside the first of each check: the reasons that are given in full, and those that get a line.
@@ -44,9 +44,15 @@ impl Explained {
         if let Some(witness) = &explanation.witness {
             writeln!(out)?;
             whole(out, witness, detail)?;
+            weakness::text(out, explanation, witness)?;
         }
         let (mut checks, mut brief) = (Vec::new(), Vec::new());
-        for (index, reason) in explanation.reasons.iter().enumerate() {
+        let (told, folded) = explanation.reasons.split_at(if detail.full {
+            explanation.reasons.len()
+        } else {
+            self.telling()
+        });
+        for (index, reason) in told.iter().enumerate() {
             if detail.full || index < IN_FULL || !checks.contains(&&reason.check) {
                 checks.push(&reason.check);
                 self.reason(out, index, reason, detail)?;
@@ -67,6 +73,9 @@ impl Explained {
             if brief.len() > IN_BRIEF {
                 writeln!(out, "  and {} more", brief.len() - IN_BRIEF)?;
             }
+        }
+        if !folded.is_empty() {
+            writeln!(out, "\n{}", incoherent(folded))?;
         }
         if let Some(other) = explanation.other.as_ref().filter(|_| detail.full || !detail.shown.is_empty()) {
             writeln!(out, "\nThis allowed execution has another outcome:\n")?;
@@ -97,16 +106,10 @@ impl Explained {
             writeln!(out, "  This is before `with {choice}`, so it fails whatever is chosen there.")?;
         }
         if !reason.also_fails.is_empty() {
-            let name = |check: &Check| {
-                check.name.as_ref().map_or_else(
-                    || format!("the check at line {}", check.place.line),
-                    |name| format!("`{name}`"),
-                )
-            };
             writeln!(
                 out,
                 "  The candidate shown also fails {}.",
-                reason.also_fails.iter().map(name).collect::<Vec<_>>().join(", ")
+                reason.also_fails.iter().map(quoted).collect::<Vec<_>>().join(", ")
             )?;
         }
         if detail.full || !detail.shown.is_empty() {
@@ -133,12 +136,20 @@ fn thin_air(out: &mut impl Write, candidate: &Candidate) -> io::Result<()> {
     }
 }
 
-fn label(arrow: &Arrow) -> String {
-    match (arrow.backwards, arrow.relation.contains(' ')) {
-        (false, _) => arrow.relation.clone(),
-        (true, false) => format!("{}^-1", arrow.relation),
-        (true, true) => format!("({})^-1", arrow.relation),
-    }
+fn quoted(check: &Check) -> String {
+    check
+        .name
+        .as_ref()
+        .map_or_else(|| format!("the check at line {}", check.place.line), |name| format!("`{name}`"))
+}
+
+/// One line for the reasons that say nothing about the test.
+fn incoherent(reasons: &[Reason]) -> String {
+    let candidates = plural(reasons.iter().map(|reason| reason.candidates).sum(), "other candidate");
+    let count = plural(reasons.len() as u64, "reason");
+    format!(
+        "In {candidates}, a process sees one variable's writes out of order ({count}, which --full gives)."
+    )
 }
 
 /// Its events go by their lines, since its candidate is not shown.
@@ -156,7 +167,7 @@ fn in_brief(index: usize, reason: &Reason) -> Vec<String> {
     let chain = start
         .map(place)
         .into_iter()
-        .chain(outline.iter().map(|arrow| format!("-{}-> {}", label(arrow), place(arrow.to))));
+        .chain(outline.iter().map(|arrow| format!("-{}-> {}", arrow.label(), place(arrow.to))));
     let check = reason.check.name.clone().unwrap_or_else(|| format!("line {}", reason.check.place.line));
     vec![
         format!("  {}.", index + 1),
@@ -175,6 +186,9 @@ fn offence(out: &mut impl Write, check: &Check, offence: &Offence, candidate: &C
         (Shape::Cycle, CheckRole::With) => "The order would have to contain this cycle:".to_owned(),
         (Shape::Nothing, CheckRole::With) => "The set of options is empty.".to_owned(),
         (Shape::Cycle, _) => "It finds this cycle:".to_owned(),
+        (Shape::Pair, _) if offence.is_closed() && from != to => {
+            format!("It finds the pair ({}, {}), which closes this cycle:", name(from), name(to))
+        }
         (Shape::Pair, _) => format!("It finds the pair ({}, {}):", name(from), name(to)),
         (Shape::Event, _) => "It finds this event:".to_owned(),
         (Shape::NoCycle, _) => "What it tests has no cycle here.".to_owned(),
@@ -191,15 +205,12 @@ fn offence(out: &mut impl Write, check: &Check, offence: &Offence, candidate: &C
     }
     let start = offence.outline.first().map_or(from, |arrow| arrow.from);
     let listed: Vec<_> = [start].into_iter().chain(offence.outline.iter().map(|arrow| arrow.to)).collect();
-    let mut events = Vec::new();
-    table(&mut events, &listed.iter().map(|&event| row(candidate, event, "    ")).collect::<Vec<_>>())?;
-    writeln!(out)?;
-    for (index, line) in String::from_utf8_lossy(&events).lines().enumerate() {
-        match offence.outline.get(index) {
-            Some(arrow) => writeln!(out, "{line}\n    |  {}", label(arrow))?,
-            None if index > 0 && offence.shape == Shape::Cycle => writeln!(out, "    {} again", name(start))?,
-            None => writeln!(out, "{line}")?,
-        }
+    chain::write(out, candidate, &listed, &chain::labels(offence, candidate))?;
+    for arrow in &offence.beside {
+        writeln!(out, "    and {} -{}-> {}", name(arrow.from), arrow.label(), name(arrow.to))?;
+    }
+    if let Some(sentence) = chain::rcu(offence, candidate) {
+        writeln!(out, "\n  {sentence}")?;
     }
     let is_plain = |step: &lisa_engine::explain::Step| {
         matches!(step.kind, StepKind::Base | StepKind::Definition)

@@ -36,11 +36,7 @@ fn figures(explained: &Explained) -> String {
     let explanation = &explained.explanation;
     // The main picture is already that of one reason, or of the witness's first flag.
     let on_witness = explanation.flags.iter().position(|raised| raised.on_witness);
-    let main = explained.main_reason();
-    let reasons = (0..explanation.reasons.len())
-        .filter(|&index| Some(index) != main)
-        .take(PICTURES - 1)
-        .map(Subject::Reason);
+    let reasons = (1..explained.telling().min(PICTURES)).map(Subject::Reason);
     let flags = (0..explanation.flags.len()).filter(|&index| Some(index) != on_witness).map(Subject::Flag);
     let pictures = [Subject::Main].into_iter().chain(reasons).chain(flags);
     let pictures = pictures.filter_map(|subject| explained.picture(subject, &Style::default()));

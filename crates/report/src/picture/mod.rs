@@ -10,9 +10,10 @@ mod thinning;
 
 pub use geometry::{Curve, Point, Rectangle};
 pub use layout::{Layout, Route};
-use lisa_engine::explain::{Candidate, EventKind, Offence, Origin};
+use lisa_engine::explain::{Arrow, Candidate, EventKind, GapKind, Offence, Origin, Weakness};
 
-use crate::explanation::{shorten, state};
+use crate::abridge::{shorten, wrap};
+use crate::explanation::state;
 
 /// More would be a blot.
 const MAX_EDGES: usize = 600;
@@ -73,6 +74,44 @@ pub struct Edge {
     pub to: usize,
     pub relation: String,
     pub stressed: bool,
+    /// What is written in place of the relation.
+    pub gloss: Option<String>,
+    /// Whether it is where a cycle that is allowed gives way.
+    pub is_gap: bool,
+}
+
+/// The chain that a picture is about.
+#[derive(Clone, Copy, Debug)]
+pub enum Stress<'a> {
+    Offence(&'a Offence),
+    Weakness(&'a Weakness),
+}
+
+impl Stress<'_> {
+    /// Its edges, between events. They all run the way that the chain does.
+    fn edges(self) -> Vec<Edge> {
+        let edge = |arrow: &Arrow| Edge { stressed: true, ..Edge::new(arrow.from, arrow.to, arrow.label()) };
+        match self {
+            Self::Offence(offence) => {
+                let gloss = |arrow| offence.is_section(arrow).then(|| "critical section".to_owned());
+                let arrows = offence.outline.iter().chain(&offence.beside);
+                arrows.map(|arrow| Edge { gloss: gloss(arrow), ..edge(arrow) }).collect()
+            }
+            Self::Weakness(weakness) => {
+                let mut edges: Vec<_> = weakness.cycle.iter().map(edge).collect();
+                for gap in &weakness.gaps {
+                    let word = match gap.kind {
+                        GapKind::Unsynchronised => "no sync",
+                        GapKind::Unordered | GapKind::ProgramOrderOnly => "unordered",
+                        GapKind::TooWeak => "too weak",
+                    };
+                    let edge = &mut edges[gap.arrow];
+                    (edge.gloss, edge.is_gap) = (Some(format!("{}: {word}", edge.label())), true);
+                }
+                edges
+            }
+        }
+    }
 }
 
 /// Edges differ in their dashes as well as their colours, which are after Okabe and Ito's palette.
@@ -102,8 +141,12 @@ impl Family {
 }
 
 impl Edge {
+    fn new(from: usize, to: usize, relation: String) -> Self {
+        Self { from, to, relation, stressed: false, gloss: None, is_gap: false }
+    }
+
     pub fn label(&self) -> String {
-        shorten(&self.relation, LABEL_WIDTH)
+        self.gloss.clone().unwrap_or_else(|| shorten(&self.relation, LABEL_WIDTH))
     }
 }
 
@@ -112,44 +155,33 @@ impl Picture {
         Self { caption, ..Self::default() }
     }
 
-    /// `offence` is stressed.
     pub fn new(
         mut caption: Vec<String>,
         candidate: &Candidate,
-        offence: Option<&Offence>,
+        stress: Option<Stress>,
         style: &Style,
     ) -> Self {
         if !candidate.state.is_empty() {
             let thin_air = if candidate.thin_air { " (one solution, out of thin air)" } else { "" };
             caption.push(format!("Final state: {}{thin_air}", state(candidate)));
         }
-        let arrows = offence.iter().flat_map(|offence| offence.outline.iter().chain(&offence.beside));
-        let arrows: Vec<_> = arrows
-            .map(|arrow| {
-                if arrow.backwards {
-                    (arrow.to, arrow.from, &arrow.relation)
-                } else {
-                    (arrow.from, arrow.to, &arrow.relation)
-                }
-            })
-            .collect();
+        let edges = stress.map_or_else(Vec::new, Stress::edges);
         let mut stressed = vec![false; candidate.events.len()];
         // A chain that never leaves its event has no arrow.
-        offence
-            .and_then(|offence| offence.steps.first())
-            .into_iter()
-            .for_each(|step| stressed[step.from] |= arrows.is_empty());
-        arrows.iter().for_each(|&(from, to, _)| (stressed[from], stressed[to]) = (true, true));
+        if let Some(Stress::Offence(offence)) = stress {
+            offence.steps.first().into_iter().for_each(|step| stressed[step.from] |= edges.is_empty());
+        }
+        edges.iter().for_each(|edge| (stressed[edge.from], stressed[edge.to]) = (true, true));
         let mut picture = Self { caption, attributes: style.attributes.clone(), ..Self::default() };
         let nodes = picture.add_nodes(candidate, &stressed, style);
-        for (from, to, relation) in arrows {
-            if let Some((from, to)) = nodes[from].zip(nodes[to])
+        for edge in edges {
+            if let Some((from, to)) = nodes[edge.from].zip(nodes[edge.to])
                 && !picture
                     .edges
                     .iter()
-                    .any(|edge| (edge.from, edge.to, &edge.relation) == (from, to, relation))
+                    .any(|known| (known.from, known.to, &known.relation) == (from, to, &edge.relation))
             {
-                picture.edges.push(Edge { from, to, relation: relation.clone(), stressed: true });
+                picture.edges.push(Edge { from, to, ..edge });
             }
         }
         picture.add_edges(candidate, &nodes, style);
@@ -197,7 +229,8 @@ impl Picture {
             let within = (!within.is_empty()).then(|| format!("in {}", within.join(", ")));
             let lines = [shorten(&title, 2 * NODE_WIDTH)]
                 .into_iter()
-                .chain(event.instruction.iter().chain(&within).map(|line| shorten(line, NODE_WIDTH)));
+                .chain(event.instruction.iter().flat_map(|instruction| wrap(instruction, NODE_WIDTH)))
+                .chain(within.map(|line| shorten(&line, NODE_WIDTH)));
             nodes[index] = Some(self.nodes.len());
             self.nodes.push(Node {
                 event: index,
@@ -250,7 +283,7 @@ impl Picture {
                     });
                     self.nodes.len() - 1
                 });
-                self.edges.push(Edge { from, to, relation: name.clone(), stressed: false });
+                self.edges.push(Edge::new(from, to, name.clone()));
             }
         }
         if left_out > 0 {

@@ -7,6 +7,7 @@ use crate::markup::escape;
 const INK: &str = "#1a1a1a";
 const FAINT: &str = "#555555";
 const HIGHLIGHT: &str = "#ffe97a";
+const GAP: &str = "#ffc4c4";
 
 impl Picture {
     pub fn svg(&self) -> String {
@@ -28,8 +29,8 @@ impl Picture {
             parts.push(block(lines, *area));
         }
         let edges = || self.edges.iter().zip(&layout.routes);
-        for (_, route) in edges().filter(|(edge, _)| edge.stressed) {
-            parts.push(path(route.curve, &format!(r#"stroke="{HIGHLIGHT}" stroke-width="9""#)));
+        for (edge, route) in edges().filter(|(edge, _)| edge.stressed) {
+            parts.push(path(route.curve, &format!(r#"stroke="{}" stroke-width="9""#, highlight(edge))));
         }
         for (node, area) in self.nodes.iter().zip(&layout.nodes) {
             let look = match (node.lines.is_empty(), node.stressed) {
@@ -50,6 +51,10 @@ impl Picture {
         parts.push("</svg>\n".to_owned());
         parts.join("\n")
     }
+}
+
+fn highlight(edge: &Edge) -> &'static str {
+    if edge.is_gap { GAP } else { HIGHLIGHT }
 }
 
 fn font(is_title: bool) -> String {
@@ -114,7 +119,7 @@ fn arrow(edge: &Edge, route: &Route) -> String {
 }
 
 fn label(edge: &Edge, route: &Route) -> String {
-    let (paper, weight) = if edge.stressed { (HIGHLIGHT, "bold") } else { ("white", "normal") };
+    let (paper, weight) = if edge.stressed { (highlight(edge), "bold") } else { ("white", "normal") };
     let look = format!(r#"fill="{}" font-weight="{weight}""#, Family::of(&edge.relation).colour());
     let plate = rectangle(route.label, &format!(r#"rx="4" fill="{paper}""#));
     group("label", edge, &format!("{plate}{}", text(route.label.centre(), &edge.label(), &look)))
