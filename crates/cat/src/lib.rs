@@ -23,6 +23,13 @@ pub use eval::{Base, Chosen, End, Evaluation, Evaluator, Events, Flag, Judged, S
 pub use library::{BUNDLED, Bundled};
 pub use model::{Files, Model, NoFiles};
 
+/// The code of a [`Program`], for those who give it another meaning than the evaluator does.
+pub mod code {
+    pub use crate::compile::{
+        Block, Code, CodeId, Definition, Primitive, Recursion, Slot, Step, Symbol, Test,
+    };
+}
+
 /// Runs `work`, on a fresh stack if a deep recursion has nearly used up this one.
 #[inline(always)]
 pub fn with_stack<T>(depth: usize, work: impl FnOnce() -> T) -> T {

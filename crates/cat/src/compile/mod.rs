@@ -14,15 +14,15 @@ mod uses;
 use std::sync::Arc;
 
 use lisa_source::{Diagnostic, Result, Source, Span};
-pub(crate) use primitive::Primitive;
+pub use primitive::Primitive;
 
 pub use self::uses::Uses;
 use crate::syntax::{Binary, Comparison, List, Role, TestKind, Unary};
 use crate::{Bell, Model};
 
-pub(crate) type CodeId = u32;
-pub(crate) type Slot = u32;
-pub(crate) type Symbol = u32;
+pub type CodeId = u32;
+pub type Slot = u32;
+pub type Symbol = u32;
 
 /// A place in one of a program's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -31,7 +31,7 @@ pub struct Site {
     span: Span,
 }
 
-pub(crate) enum Code {
+pub enum Code {
     EmptyRelation,
     Universe,
     Tag(Symbol),
@@ -68,19 +68,19 @@ pub(crate) enum Code {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Definition {
+pub struct Definition {
     pub slot: Slot,
     pub value: CodeId,
 }
 
-pub(crate) struct Recursion {
+pub struct Recursion {
     pub functions: Vec<Definition>,
     /// Each with the slots of its tuple's parts, or its one slot.
     pub values: Vec<(Vec<Slot>, CodeId)>,
     pub when: Option<Test>,
 }
 
-pub(crate) struct Test {
+pub struct Test {
     pub role: Role,
     pub kind: TestKind,
     pub negated: bool,
@@ -90,13 +90,13 @@ pub(crate) struct Test {
     pub site: Site,
 }
 
-pub(crate) struct Block {
+pub struct Block {
     pub parameters: u32,
     pub slots: u32,
     pub body: Vec<Step>,
 }
 
-pub(crate) enum Step {
+pub enum Step {
     Let(Definition),
     LetRec(Recursion),
     Test(Test),
@@ -121,17 +121,17 @@ pub(crate) enum Step {
 
 #[derive(Default)]
 pub struct Program {
-    pub(crate) code: Vec<Code>,
+    pub code: Vec<Code>,
     pub(crate) sites: Vec<Site>,
     /// The name that a piece of code is the definition of, if any.
     pub(crate) defines: Vec<Option<Symbol>>,
     pub(crate) symbols: Vec<Box<str>>,
-    pub(crate) procedures: Vec<Block>,
-    pub(crate) steps: Vec<Step>,
-    pub(crate) global_slots: u32,
+    pub procedures: Vec<Block>,
+    pub steps: Vec<Step>,
+    pub global_slots: u32,
     /// The last top-level binding of each name.
     pub(crate) globals: Vec<(Symbol, Slot)>,
-    pub(crate) enums: Vec<(Symbol, Vec<Symbol>)>,
+    pub enums: Vec<(Symbol, Vec<Symbol>)>,
     sources: Vec<Arc<Source>>,
     /// The name of the model's own file.
     pub main: String,
@@ -163,7 +163,7 @@ impl Program {
         Ok(Self { uses: Uses::of(&program), ..program })
     }
 
-    pub(crate) fn name(&self, symbol: Symbol) -> &str {
+    pub fn name(&self, symbol: Symbol) -> &str {
         &self.symbols[symbol as usize]
     }
 

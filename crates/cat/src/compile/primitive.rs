@@ -1,7 +1,7 @@
 //! The names of the functions that are built in.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Primitive {
+pub enum Primitive {
     Domain,
     Range,
     Linearisations,

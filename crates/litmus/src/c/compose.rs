@@ -101,9 +101,9 @@ fn operation(pen: &mut Pen, Request { effect, form, address_from, data_from }: R
         Effect::Exchange { .. } => "atomic_exchange_explicit",
         Effect::Fence | Effect::Lock { .. } => "atomic_thread_fence",
     };
-    let never = (form == "cmpxchg").then(|| "-1".to_owned());
+    let [expected, new] = ["-1", "-2"].map(|never| (form == "cmpxchg").then(|| never.to_owned()));
     let order = is_c11.then(|| form.to_owned());
-    let operands = [address, value, never.clone(), never, order].into_iter().flatten().collect();
+    let operands = [address, value, expected, new, order].into_iter().flatten().collect();
     pen.push(Command { result, name: name.to_owned(), operands, tags: Vec::new() });
     register
 }
