@@ -31,6 +31,7 @@
 //! | ask why, and draw it | [`explain`], [`Explanation::picture`] |
 //! | ask whether the program ends | [`liveness`] |
 //! | list executions in the terms of LISA's semantics | [`trace`] |
+//! | find a test that tells two models apart, or a model's suite of tests | [`compare`], [`generate`] |
 //! | validate a file | [`check`] |
 //!
 //! The default feature `cli` builds the `lisa` command. A program that only uses the library can turn it off.
@@ -46,11 +47,14 @@ mod load;
 
 pub use ask::batch::{Batch, Run};
 pub use ask::check::check;
+pub use ask::compare::{Comparison, Difference, compare};
 pub use ask::explanation::{Answer, Explanation, Question, explain};
+pub use ask::generate::{Suite, from_cycle, generate};
 pub use ask::liveness::{Liveness, Termination, liveness};
 pub use ask::options::{Interrupt, Options};
 pub use ask::outcome::{Observation, Outcome, State, Verdict, run};
 pub use ask::picture::{Drawing, Events, Picture};
+pub use ask::search::{Search, Side};
 pub use ask::trace::{Executions, Listing, trace};
 // For the `lisa` binary and Python's script. They are no part of the API.
 #[cfg(feature = "cli")]

@@ -4,13 +4,16 @@
 
 pub mod batch;
 pub mod check;
+pub mod compare;
 mod cycles;
 pub mod explanation;
+pub mod generate;
 pub mod liveness;
 pub mod memory;
 pub mod options;
 pub mod outcome;
 pub mod picture;
+pub mod search;
 pub mod task;
 pub mod trace;
 pub mod workers;

@@ -23,8 +23,15 @@ pub struct Task<'a> {
 
 impl<'a> Task<'a> {
     pub fn new(test: &'a Test, model: &'a Model, options: &'a Options, control: &'a Control) -> Result<Self> {
+        let engine = Self::engine_options(model, options);
+        let mut task = Self { test: test.in_context(&model.context)?, model, options, engine, control };
+        options.force_unroll.into_iter().for_each(|bound| task.set_unroll(bound));
+        Ok(task)
+    }
+
+    pub fn engine_options(model: &Model, options: &Options) -> lisa_engine::Options {
         let rules = &model.context.rules;
-        let engine = lisa_engine::Options {
+        lisa_engine::Options {
             unroll: options.force_unroll.or(rules.unroll).unwrap_or(options.unroll),
             skipped: rules.skipped.clone(),
             through: rules.through,
@@ -34,10 +41,7 @@ impl<'a> Task<'a> {
             solver_budget: options.solver_budget,
             timed: options.timed,
             strategy: lisa_engine::Strategy::Automatic,
-        };
-        let mut task = Self { test: test.in_context(&model.context)?, model, options, engine, control };
-        options.force_unroll.into_iter().for_each(|bound| task.set_unroll(bound));
-        Ok(task)
+        }
     }
 
     /// The bound on unrolling that holds.

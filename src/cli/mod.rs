@@ -2,10 +2,12 @@
 
 mod arguments;
 mod check;
+mod compare;
 mod console;
 mod draw;
 mod exhaustion;
 mod explain;
+mod generate;
 mod herd;
 mod liveness;
 mod merge;
@@ -13,6 +15,7 @@ mod models;
 mod printer;
 mod progress;
 mod run;
+mod search;
 mod serve;
 mod trace;
 
@@ -25,7 +28,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use console::{Failed, Status};
 pub use exhaustion::Allocator;
 
-const STATUSES: &str = "Exit status: 0 done; 1 an expectation failed or a hang was found; 2 bad input or usage; 3 a limit stopped the search.";
+const STATUSES: &str = "Exit status: 0 done; 1 an expectation failed, a hang was found or the models differ; 2 bad input or usage; 3 a limit stopped the search.";
 
 /// Ask what a small concurrent program may do under a weak memory model.
 #[derive(Parser)]
@@ -54,6 +57,10 @@ enum Command {
     Trace(trace::Arguments),
     /// Decide whether a program's spin loops can run for ever
     Liveness(liveness::Arguments),
+    /// Find the smallest test that tells two models apart
+    Compare(compare::Arguments),
+    /// Write a model's suite of minimal forbidden tests, or the test of one cycle
+    Generate(generate::Arguments),
     /// Serve the playground on this machine
     Serve(serve::Arguments),
     /// Validate tests, models and saved executions without running them
@@ -99,6 +106,8 @@ fn dispatch(command: Command, restart: Option<Vec<OsString>>) -> Result<Status, 
         Command::Draw(arguments) => draw::main(&arguments),
         Command::Trace(arguments) => trace::main(&arguments),
         Command::Liveness(arguments) => liveness::main(&arguments),
+        Command::Compare(arguments) => compare::main(&arguments),
+        Command::Generate(arguments) => generate::main(&arguments),
         Command::Serve(arguments) => serve::main(&arguments, restart),
         Command::Check(arguments) => check::main(&arguments),
         Command::Models(arguments) => models::main(&arguments),

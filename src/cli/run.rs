@@ -34,7 +34,7 @@ pub struct Arguments {
     limits: LimitArguments,
 }
 
-fn shard(text: &str) -> Result<Shard, String> {
+pub fn shard(text: &str) -> Result<Shard, String> {
     match text.split_once('/').map(|(index, count)| (index.parse::<u32>(), count.parse())) {
         Some((Ok(index @ 1..), Ok(count))) if index <= count => Ok(Shard { index: index - 1, count }),
         _ => Err("expected K/N with K from 1 to N, such as 3/8".to_owned()),

@@ -1,0 +1,185 @@
+//! Functions, built in or not, and the taking apart of sets.
+//!
+//! Which element of a set comes first depends on the program. So the only recursion over a set of events
+//! that is read is the one that `map` is written with, in which the order has no say.
+
+use lisa_cat::Bell;
+use lisa_cat::code::{Code, CodeId, Primitive};
+
+use super::operators::{members, of_tags};
+use super::reader::{Fails, Flow, Frame, Member, Orders, Reader, Value};
+use super::terms::{Shape, Term};
+use crate::logic::Bit;
+
+impl Reader<'_> {
+    pub fn call(&mut self, function: Value, argument: Value) -> Flow<Value> {
+        let value = match (&function, argument) {
+            (_, Value::Unread) => None,
+            (_, Value::Others(index)) if self.mappings[index] == function => Some(Value::OthersMapped(index)),
+            (&Value::Primitive(primitive), argument) => return self.primitive(primitive, argument),
+            (&Value::Closure(code, home), argument) => {
+                let Code::Fun { parameters, slots, body } = self.program.code[code as usize] else {
+                    unreachable!("a closure's code is a function")
+                };
+                if let Some(mapped) = self.map(code, home, &argument) {
+                    return Ok(mapped);
+                }
+                match self.enter(home, parameters, slots, argument) {
+                    Some(frame) => return self.evaluate(body, frame),
+                    None => None,
+                }
+            }
+            _ => None,
+        };
+        Ok(value.unwrap_or(Value::Unread))
+    }
+
+    pub fn match_set(&mut self, code: CodeId, frame: Frame) -> Flow<Value> {
+        let Code::MatchSet { subject, empty, otherwise, first_slot, split } =
+            self.program.code[code as usize]
+        else {
+            unreachable!("the caller has looked at the code")
+        };
+        let set = self.evaluate(subject, frame)?;
+        let (first, others) = match (self.elements(&set).as_deref(), self.tags(&set)) {
+            (Some([]), _) => return self.evaluate(empty, frame),
+            (_, Some(tags)) => (Value::Tag(tags[0]), of_tags(tags[1..].iter().copied())),
+            (Some([Member { present: Bit::TRUE, value }]), _) if matches!(set, Value::Values(_)) => {
+                (value.clone(), Value::Empty)
+            }
+            _ => return Ok(Value::Unread),
+        };
+        let parts = [Value::Empty, first, others].into_iter().skip(usize::from(!split));
+        (first_slot..).zip(parts).for_each(|(slot, part)| self.bind(frame, slot, part));
+        self.evaluate(otherwise, frame)
+    }
+
+    fn elements(&mut self, set: &Value) -> Option<Vec<Member>> {
+        let (Value::Set(term) | Value::Relation(term)) = *set else { return members(set) };
+        let value = |pair: [usize; 2]| {
+            if let Value::Set(_) = set { Value::Event(pair[0]) } else { Value::Pair(pair) }
+        };
+        Some(
+            self.matrix(term)?
+                .entries()
+                .map(|(pair, present)| Member { present, value: value(pair) })
+                .collect(),
+        )
+    }
+
+    /// The function's value, if it gives the set of what it makes of each element.
+    fn map(&mut self, function: CodeId, home: Frame, set: &Value) -> Option<Value> {
+        let code_at = |code: CodeId| &self.program.code[code as usize];
+        let &Code::Fun { parameters: 1, slots, body } = code_at(function) else { return None };
+        let &Code::MatchSet { subject, empty, otherwise, first_slot, split: false } = code_at(body) else {
+            return None;
+        };
+        let Code::Local(0, 0) = code_at(subject) else { return None };
+        let index = self.mappings.len();
+        self.mappings.push(Value::Closure(function, home));
+        // The argument shrinks from call to call, so the result must not depend on it in any other way.
+        let frame = self.enter(home, 1, slots, Value::Unread)?;
+        self.evaluate(empty, frame).ok().filter(|value| *value == Value::Empty)?;
+        let image = |this: &mut Self, element: Value| {
+            let frame = this.enter(home, 1, slots, Value::Unread)?;
+            this.bind(frame, first_slot, element);
+            this.bind(frame, first_slot + 1, Value::Others(index));
+            match this.evaluate(otherwise, frame) {
+                Ok(Value::Mapped(own, value)) if own == index => Some((*value).clone()),
+                _ => None,
+            }
+        };
+        if let Value::Classes(events) = *set {
+            return match image(self, Value::Class(events))? {
+                Value::ClassOrders(orders) if orders.events == events => Some(Value::EachClassOrders(orders)),
+                _ => None,
+            };
+        }
+        let mut singles = Vec::new();
+        for Member { present, value } in self.elements(set)? {
+            let value = image(self, value)?;
+            singles.push(match self.add(value.clone(), Value::Empty)? {
+                Value::Values(_) => Value::Values([Member { present, value }].into()),
+                single => self.guarded(present, &single)?,
+            });
+        }
+        self.union(singles)
+    }
+
+    fn primitive(&mut self, primitive: Primitive, argument: Value) -> Flow<Value> {
+        let tag = if let Value::Tag(tag) = argument { Some(self.program.name(tag)) } else { None };
+        let value = match (primitive, tag) {
+            (Primitive::Fail, _) => return Err(Fails),
+            (Primitive::TagToEvents, Some(tag)) => return self.base(&Bell::set_name(tag)),
+            (Primitive::TagToRelation, Some(tag)) => return self.base(tag),
+            (Primitive::TagToFenced, Some(tag)) => {
+                let fences = self.base(&Bell::set_name(tag))?;
+                self.pure_primitive(Primitive::FromTo, argument_of(fences))
+            }
+            _ => self.pure_primitive(primitive, argument_of(argument)),
+        };
+        Ok(value.unwrap_or(Value::Unread))
+    }
+
+    /// One that looks up no name.
+    fn pure_primitive(&mut self, primitive: Primitive, arguments: Vec<Value>) -> Option<Value> {
+        Some(match (primitive, &arguments[..]) {
+            (Primitive::NoEvents, _) => Value::Empty,
+            (Primitive::NoPairs, _) => Value::Relation(Term::EMPTY),
+            (Primitive::Domain | Primitive::Range, [whole @ (Value::Empty | Value::Universe)]) => {
+                whole.clone()
+            }
+            (Primitive::Domain | Primitive::Range, [relation]) => {
+                let mut term = self.as_relation(relation)?;
+                if primitive == Primitive::Range {
+                    term = self.terms.strict(Shape::Inverse(term));
+                }
+                Value::Set(self.terms.strict(Shape::Domain(term)))
+            }
+            (Primitive::ClassesLoc, [set]) => {
+                let events = self.as_set(set)?;
+                let has_registers =
+                    self.matrix(events)?.entries().any(|([event, _], _)| self.scene.is_register(event));
+                (!has_registers).then_some(Value::Classes(events))?
+            }
+            (Primitive::Linearisations, &[Value::Class(events), ref base]) => {
+                Value::ClassOrders(Orders { events, base: self.as_relation(base)?, by_location: true })
+            }
+            (Primitive::Linearisations, [set, base]) => Value::Orders(Orders {
+                events: self.as_set(set)?,
+                base: self.as_relation(base)?,
+                by_location: false,
+            }),
+            (Primitive::Cross, &[Value::EachClassOrders(orders)]) => Value::Orders(orders),
+            (Primitive::Cross, [sets]) => Value::Cross(members(sets)?.into()),
+            (Primitive::FromTo, [fences]) => {
+                let fences = self.as_set(fences).and_then(|fences| self.matrix(fences))?;
+                let fenced = self.scene.fenced(&fences, &mut self.terms.gates);
+                Value::Relation(self.terms.leaf(fenced))
+            }
+            (Primitive::DifferentValues, [relation]) => match self.as_relation(relation)? {
+                Term::EMPTY => Value::Relation(Term::EMPTY),
+                pairs => {
+                    let different = self.scene.opaque("different-values", &mut self.terms.gates);
+                    let different = self.terms.leaf(different);
+                    Value::Relation(self.terms.intersection(pairs, different))
+                }
+            },
+            (Primitive::AsTransitive, [steps]) => {
+                let steps = self.as_relation(steps)?;
+                Value::Relation(self.terms.strict(Shape::Closure(steps)))
+            }
+            (Primitive::InterTransitive, [steps, mask]) => {
+                let (steps, mask) = (self.as_relation(steps)?, self.as_relation(mask)?);
+                let closed = self.terms.strict(Shape::Closure(steps));
+                Value::Relation(self.terms.intersection(closed, mask))
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// The parts of a tuple, or the one value.
+fn argument_of(argument: Value) -> Vec<Value> {
+    if let Value::Tuple(parts) = argument { parts.to_vec() } else { vec![argument] }
+}
