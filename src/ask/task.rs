@@ -70,6 +70,8 @@ impl<'a> Task<'a> {
         // `lisa herd` says no more of a test than herd7's users expect.
         if self.client() != Client::Herd {
             warnings.extend(problem.warnings());
+        } else {
+            warnings.extend(problem.mixed_size_warning());
         }
         let mut all = self.test.diagnostics();
         all.extend(warnings.into_iter().map(|warning| Diagnostic(warning.warning())));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lisa_litmus::ByteOrder;
 use lisa_report::Client;
 use lisa_source::{Diagnostic, Result, Source, Span};
 
@@ -13,6 +14,10 @@ use super::settings::Settings;
 
 /// How deep configurations may name each other.
 const MAX_DEPTH: usize = 16;
+
+/// herd7's names for sizes, with their bytes.
+const GRAINS: &[(&str, Option<u8>)] =
+    &[("auto", None), ("byte", Some(1)), ("short", Some(2)), ("word", Some(4)), ("quad", Some(8))];
 
 /// Takes the options that are about output or limits, which are the client's business.
 pub type Rest<'a> = &'a mut dyn FnMut(Setting) -> Result<()>;
@@ -104,6 +109,11 @@ impl Config {
             "through" => return Err(setting.wrong("expected all, invalid or none")),
             "checkfilter" => rules.use_filter = setting.boolean()?,
             "archcheck" => rules.check_architecture = setting.boolean()?,
+            "endian" => {
+                let orders = [("little", ByteOrder::Little), ("big", ByteOrder::Big)];
+                rules.byte_order = Some(setting.choice(&orders)?);
+            }
+            "machsize" => rules.grain = setting.choice(GRAINS)?,
             _ => rest(setting)?,
         }
         Ok(())

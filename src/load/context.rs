@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lisa_litmus::{Macros, Reading};
+use lisa_litmus::{ByteOrder, Macros, Reading};
 use lisa_report::Client;
 use lisa_source::{Result, Source};
 
@@ -18,11 +18,23 @@ pub struct Rules {
     pub through: bool,
     pub use_filter: bool,
     pub check_architecture: bool,
+    /// Replaces the dialect's.
+    pub byte_order: Option<ByteOrder>,
+    /// Under the variant `mixed`, no event has more bytes than this.
+    pub grain: Option<u8>,
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { unroll: None, skipped: Vec::new(), through: false, use_filter: true, check_architecture: true }
+        Self {
+            unroll: None,
+            skipped: Vec::new(),
+            through: false,
+            use_filter: true,
+            check_architecture: true,
+            byte_order: None,
+            grain: None,
+        }
     }
 }
 
@@ -56,6 +68,8 @@ impl Context {
             reading: if self.client == Client::Herd { Reading::Herd } else { Reading::Native },
             variants: self.variants.clone(),
             macros: Some(self.macros.clone().map_or_else(bundled::macros, Ok)?),
+            byte_order: self.rules.byte_order,
+            grain: self.rules.grain,
             ..Default::default()
         })
     }

@@ -13,6 +13,8 @@ pub const HONOURED: &[(&str, &str, &str)] = &[
     ("I", "FOLDER", "look for files there too"),
     ("set-libdir", "FOLDER", "look there last, before the bundled files"),
     ("variant", "A,B", "turn variants on"),
+    ("machsize", "auto|byte|short|word|quad", "under -variant mixed, the largest piece of an access"),
+    ("endian", "little|big", "the order of bytes"),
     ("unroll", "N", "how often a loop may jump back"),
     ("skipcheck", "NAME", "leave a check out; -skipchecks takes a list"),
     ("through", "all|invalid|none", "let forbidden executions through"),
@@ -126,8 +128,6 @@ const REFUSED: &[(&str, &str)] = &[
     ("statelessrc11", "false"),
     ("dumpes", "false"),
     ("dumpallfaults", "false"),
-    ("machsize", "auto"),
-    ("endian", "little"),
     ("maxphantom", "none"),
 ];
 
@@ -145,6 +145,13 @@ impl Setting<'_> {
 
     pub fn boolean(self) -> Result<bool> {
         self.value.parse().map_err(|_| self.wrong("expected true or false"))
+    }
+
+    /// What the value means, in either case.
+    pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(self.value));
+        let names = || choices.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+        found.map(|&(_, meaning)| meaning).ok_or_else(|| self.wrong(&format!("expected one of {}", names())))
     }
 
     pub fn list(self) -> impl Iterator<Item = String> {

@@ -3,7 +3,12 @@
 use lisa::{Model, Observation, Options, Outcome, Test};
 
 /// Runs a test under its dialect's model. Each process is its instructions, with `;` between them.
-fn check(dialect: &str, prelude: &str, processes: &[&str], condition: &str) -> Result<Outcome, String> {
+pub(super) fn check(
+    dialect: &str,
+    prelude: &str,
+    processes: &[&str],
+    condition: &str,
+) -> Result<Outcome, String> {
     let columns: Vec<Vec<_>> = processes.iter().map(|process| process.split(';').collect()).collect();
     let heading: Vec<_> = (0..columns.len()).map(|process| format!("P{process}")).collect();
     let mut text = format!("{dialect} test\n{{ {prelude} }}\n{} ;\n", heading.join(" | "));
@@ -24,7 +29,7 @@ fn run(text: &str, model: Result<Model, lisa::Error>) -> Result<Outcome, String>
 }
 
 /// Each case is one process, and the one value that all 64 bits of `register` end with.
-fn values(dialect: &str, prelude: &str, register: &str, cases: &[(&str, i64)]) {
+pub(super) fn values(dialect: &str, prelude: &str, register: &str, cases: &[(&str, i64)]) {
     for (code, expected) in cases {
         let prelude = format!("int64_t 0:{register}; {prelude}");
         let outcome = check(dialect, &prelude, &[code], &format!("0:{register}=0")).expect(code);
@@ -35,7 +40,7 @@ fn values(dialect: &str, prelude: &str, register: &str, cases: &[(&str, i64)]) {
 }
 
 /// Each case is a second process, and whether the condition can hold with it beside `first`.
-fn orders(dialect: &str, prelude: &str, first: &str, condition: &str, cases: &[(&str, bool)]) {
+pub(super) fn orders(dialect: &str, prelude: &str, first: &str, condition: &str, cases: &[(&str, bool)]) {
     for &(second, allowed) in cases {
         let outcome = check(dialect, prelude, &[first, second], condition).expect(second);
         let expected = if allowed { Observation::Sometimes } else { Observation::Never };
@@ -304,14 +309,7 @@ fn refusals() {
         ("RISCV", "", "amoswap.w.ag x1,x2,(x3)", "did you mean `amoswap.w.aq`?"),
         ("PPC", "", "stwcx r1,r0,r2", "did you mean `stwcx.`?"),
         ("X86", "", "MFENSE", "did you mean `MFENCE`?"),
-        ("AArch64", "0:X1=x;", "STR W0,[X1]; LDRB W0,[X1]", "mixed-size accesses are not supported"),
-        ("AArch64", "0:X1=x;", "LDRH W0,[X1,#2]", "mixed-size accesses are not supported"),
-        ("AArch64", "uint64_t x; y=4; 0:X1=x; 0:X2=y;", "LDR W0,[X2]; STR W0,[X1,W0,SXTW]", "accesses `x+4`"),
-        ("RISCV", "int a[2]; 0:s0=a;", "sh t0,2(s0)", "mixed-size accesses are not supported"),
         ("RISCV", "int a[2]; 0:s0=a;", "lw t0,8(s0)", "accesses `a+8`"),
-        ("RISCV", "int a[2]; 0:s0=a;", "ld t0,(s0)", "mixed-size accesses are not supported"),
-        ("X86_64", "x=256;", "movb $1,(x)", "mixed-size accesses are not supported"),
-        ("AArch64", "", "CASP X0,X1,X2,X3,[X4]", "it needs mixed-size accesses"),
         ("AArch64", "", "TLBI VMALLE1IS", "it needs virtual memory"),
         ("AArch64", "0:X1=PTE(x);", "NOP", "lisa has no virtual memory"),
         ("AArch64", "", "IC IVAU,X0", "it needs instruction fetch"),
@@ -319,8 +317,6 @@ fn refusals() {
         ("AArch64", "", "LD1 {V0.4S},[X1]", "it needs vector"),
         ("AArch64", "", "LDR Q0,[X1]", "lisa has no vector"),
         ("X86_64", "", "movq %xmm0,%rax", "lisa has no vector"),
-        ("AArch64", "", "BL L; L:", "it needs code addresses"),
-        ("AArch64", "", "L: ADR X0,L", "lisa has no code addresses"),
         ("AArch64", "", "ADD W0,X1,W2", "this must be a `W` register"),
         ("AArch64", "", "LDR X1,[X1],#8", "unpredictable"),
         ("AArch64", "", "LDXR W0,[X1,#4]", "takes no offset"),
@@ -342,7 +338,7 @@ fn refusals() {
         let error = check(dialect, prelude, &[code], "true").expect_err(code);
         assert!(error.contains(message), "{code}: {error}");
     }
-    for (variant, feature) in [("mixed", "mixed-size"), ("kvm", "virtual memory"), ("neon", "vector")] {
+    for (variant, feature) in [("kvm", "virtual memory"), ("neon", "vector")] {
         let text = format!("AArch64 test\nVariant={variant}\n{{ }}\nP0;\nNOP;");
         assert!(run(&text, Model::open("aarch64.cat", None)).unwrap_err().contains(feature), "{variant}");
     }
@@ -375,20 +371,5 @@ fn an_index_in_a_value_counts_cells() {
         "int16_t a[3]={1,2,3}; 0:X1=a+4;",
     ] {
         values("AArch64", prelude, "X0", &[("LDRH W0,[X1]", 3)]);
-    }
-}
-
-#[test]
-fn a_read_inside_a_variable_is_refused() {
-    let prelude = "int x; uint8_t y; 0:X1=x; 0:X2=y; 1:X2=y;";
-    let readers = ["LDRB W3,[X1,#1]; LDRB W4,[X2,W3,SXTW]", "LDRB W3,[X2]; LDRB W4,[X1,W3,SXTW]"];
-    for reader in readers {
-        for writer in ["MOV W0,#1; STRB W0,[X2]", "LDRB W0,[X2]; ADD W0,W0,#1; STRB W0,[X2]"] {
-            let error = check("AArch64", prelude, &[reader, writer], "0:X4=0").err();
-            assert!(
-                error.is_some_and(|error| error.contains("mixed-size accesses are not supported")),
-                "{reader} | {writer}"
-            );
-        }
     }
 }

@@ -222,7 +222,7 @@ fn riscv_compares_and_swaps() {
         );
         gives(&test, "", expected);
     }
-    on(&riscv_sb("amocas.q x10,x12,(x6)"), "run").assert(2, "is not supported");
+    on(&riscv_sb("amocas.q x10,x12,(x6)"), "run").assert(2, "accesses `a+8`");
 }
 
 #[test]

@@ -114,7 +114,7 @@ fn an_address_that_can_only_be_a_number() {
     );
     warns(&c11("", &["if (*d) store(*x, 1, @rel);"], "true"), "this needs a pointer");
     let unset = [
-        ("X86_64", "lock orq $0,(%rsp)", "rsp"),
+        ("X86_64", "lock orq $0,(%rsi)", "rsi"),
         ("AArch64", "LDR W0,[X1]", "X1"),
         ("RISCV", "sw x0,4(a0)", "x10"),
         ("PPC", "lwz r1,0(r2)", "r2"),

@@ -143,11 +143,7 @@ impl Problem<'_> {
         if let Some(Ok(listing)) = room.map(|room| self.listing(room, control)).transpose()? {
             return Ok(Source::Listed(listing));
         }
-        // Growth cannot tell which accesses meet before it has made them, so it needs all to be safe.
-        match self.plan(judge).check_widths(self.test) {
-            Ok(()) => Ok(Source::Grown(self.plan(judge))),
-            Err(error) => self.listing(Room::Large, control)?.map(Source::Listed).map_err(|_| error),
-        }
+        Ok(Source::Grown(self.plan(judge)))
     }
 
     /// Whether the model leaves growth too little to go by, and the paths are too many to list.

@@ -4,7 +4,7 @@
 //! builds its own `rmw` is evaluated, on a sample of two accesses.
 
 use lisa_cat::{Bell, Uses};
-use lisa_litmus::{Action, Kind, Op, Pairing, Process, Test};
+use lisa_litmus::{Action, Kind, Op, Pairing, Process, Test, Tie};
 use lisa_source::{Diagnostic, Span};
 
 use crate::{Control, Problem};
@@ -47,7 +47,8 @@ impl Problem<'_> {
         if !uses.has_checks || self.options.through {
             return Vec::new();
         }
-        let (mut reported, mut sampled, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut reported, mut sampled, mut warnings) =
+            (Vec::new(), Vec::new(), Vec::from_iter(self.mixed_size_warning()));
         for process in &test.processes {
             let mut opened = None;
             for (step, op) in process.steps.iter().map(|step| &step.op).enumerate() {
@@ -69,6 +70,23 @@ impl Problem<'_> {
             }
         }
         warnings
+    }
+
+    /// A warning if some access is several events, and the model takes each for an access of its own.
+    pub fn mixed_size_warning(&self) -> Option<Diagnostic> {
+        let uses = &self.program.uses;
+        let is_ready = ["sm", "si", "aligned"].into_iter().any(|name| uses.looks_at(name));
+        if !self.test.is_mixed || is_ready || !uses.has_checks || self.options.through {
+            return None;
+        }
+        let (process, step) = self.test.processes.iter().enumerate().find_map(|(number, process)| {
+            Some((number, (0..process.steps.len()).find(|&step| process.tie(step) == Tie::Access)?))
+        })?;
+        let message =
+            "the model was not written for mixed sizes, so it may allow too much: no check uses `sm`";
+        Some(self.error(process, step, message).with_help(
+            "this access is an event for each piece that other accesses cut it into, and `sm` relates those",
+        ))
     }
 
     /// `sampled` holds the sets and tags of the pairs that the model has been tried on.

@@ -89,7 +89,7 @@ impl<'a> Problem<'a> {
         let policies = Policies::of(test);
         let annotations = Annotations::new(test, policies.scopes, program.bell.as_ref())?;
         let unroll = test.unroll.unwrap_or(options.unroll);
-        let code = |number| Code::new(test, number, unroll, program.catdep, policies.operands);
+        let code = |number| Code::new(test, number, unroll, &program, policies.operands);
         let codes = (0..test.processes.len()).map(code).collect();
         let (options, prepared, preparation) = (options.clone(), Prepared::default(), Mutex::default());
         let problem =

@@ -1,6 +1,6 @@
 //! The final state and the propositions about it.
 
-use crate::{Reg, Type, Value};
+use crate::{BinOp, Reg, Type, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
@@ -21,6 +21,30 @@ pub struct Observed {
     pub value_type: Type,
     pub part: Part,
     pub shown: bool,
+    /// If mixed sizes have cut the variable: what its value is made of.
+    pub pieces: Vec<Piece>,
+}
+
+/// A cell that holds some bytes of a variable, as an unsigned number.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub address: Value,
+    /// Where its bits lie in the variable's value, and how many they are.
+    pub shift: u8,
+    pub bits: u8,
+}
+
+impl Observed {
+    /// The value of a variable that is in pieces, given each one's by its index.
+    pub fn join(&self, mut value_of: impl FnMut(usize) -> Option<Value>) -> Option<Value> {
+        self.pieces.iter().enumerate().try_fold(Value::ZERO, |joined, (index, piece)| {
+            let placed = match value_of(index)? {
+                Value::Int(number) => Value::Int(number << piece.shift),
+                address => Some(address).filter(|_| piece.shift == 0)?,
+            };
+            BinOp::Or.apply(joined, placed)
+        })
+    }
 }
 
 /// The cells of an array that is observed as a whole follow each other.

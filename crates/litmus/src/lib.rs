@@ -9,6 +9,7 @@ mod dialect;
 pub mod draft;
 mod frame;
 mod lisa;
+mod mixed;
 mod object;
 mod power;
 mod program;
@@ -17,6 +18,7 @@ mod sample;
 mod scope_tree;
 pub mod sites;
 pub mod sketch;
+mod survey;
 mod suspect;
 mod test;
 mod value;
@@ -26,14 +28,15 @@ mod x86;
 use std::sync::Arc;
 
 pub use c::Macros;
-pub use condition::{Condition, Observed, Part, Place, Proposition, Quantifier};
+pub use condition::{Condition, Observed, Part, Piece, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
 pub use frame::{Header, KNOWN_VARIANTS, canonical_variants};
 use lisa_source::{Result, Source};
-pub use object::{Field, Object};
+pub use mixed::MIXED;
+pub use object::{ByteOrder, Field, Object, Role, STACK_BYTES};
 pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,
-    Trail,
+    Tie, Trail,
 };
 pub use scope_tree::ScopeTree;
 pub use test::{MAX_PROCESSES, Test};
@@ -60,6 +63,10 @@ pub struct Options {
     pub condition: Option<Arc<Source>>,
     /// Replaces the final condition's quantifier.
     pub quantifier: Option<Quantifier>,
+    /// Replaces the dialect's.
+    pub byte_order: Option<ByteOrder>,
+    /// Under the variant `mixed`, no event has more bytes than this.
+    pub grain: Option<u8>,
 }
 
 /// Reads a test of any dialect.

@@ -1,6 +1,11 @@
 //! Shared memory: objects, and the cells that they are made of. Each cell is one variable.
 
+use std::ops::Range;
+
 use crate::{Type, Value};
+
+/// How far a stack may grow.
+pub const STACK_BYTES: i32 = 4096;
 
 /// A shared variable, an array of them, or a struct.
 #[derive(Clone, Debug)]
@@ -13,6 +18,37 @@ pub struct Object {
     pub is_array: bool,
     /// One for each cell, by rising offset. Empty if the cells lie side by side and have one type.
     pub fields: Vec<Field>,
+    pub role: Role,
+    /// If its cells are the pieces that mixed sizes cut it into: the object as it was declared.
+    pub uncut: Option<Box<Object>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    Variable,
+    /// Its top has offset 0, and it has a cell wherever an access may go.
+    Stack {
+        process: usize,
+    },
+    /// The instructions of a process, which have addresses and no cells. `labels` gives the name of an offset.
+    Code {
+        end: i32,
+        labels: Vec<(i32, String)>,
+    },
+}
+
+/// Which end of a value has the lowest address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ByteOrder {
+    Little,
+    Big,
+}
+
+impl ByteOrder {
+    /// In a value of `whole` bytes: the lowest bit of the `width` bytes that start `offset` bytes past its address.
+    pub fn shift(self, offset: i32, width: i32, whole: i32) -> u8 {
+        8 * (if self == Self::Little { offset } else { whole - offset - width }) as u8
+    }
 }
 
 /// Where a cell lies in an object whose cells differ, or have gaps between them.
@@ -27,7 +63,42 @@ pub struct Field {
 impl Object {
     /// With no cells yet.
     pub fn new(name: &str, cell_type: Type) -> Self {
-        Self { name: name.to_owned(), cell_type, cells: Vec::new(), is_array: false, fields: Vec::new() }
+        let (cells, fields, role) = (Vec::new(), Vec::new(), Role::Variable);
+        Self { name: name.to_owned(), cell_type, cells, is_array: false, fields, role, uncut: None }
+    }
+
+    /// The object as it was declared.
+    pub fn whole(&self) -> &Self {
+        self.uncut.as_deref().unwrap_or(self)
+    }
+
+    /// What follows the object's name in that of some of its bytes: `[1]`, `[bytes 0-7]` or `[1][byte 2]`.
+    pub fn suffix_of(&self, bytes: Range<i32>) -> String {
+        let whole = self.whole();
+        let end_of = |cell: usize| whole.offset_of(cell) + i32::from(whole.type_of(cell).bytes);
+        let name = |cell: usize| match whole.fields.get(cell) {
+            Some(field) => field.suffix.clone(),
+            None if whole.is_array => format!("[{cell}]"),
+            None => String::new(),
+        };
+        let listed = |base: i32| match bytes.len() {
+            1 => format!("[byte {}]", bytes.start - base),
+            _ => format!("[bytes {}-{}]", bytes.start - base, bytes.end - 1 - base),
+        };
+        match whole.cell_around(bytes.start).zip(whole.cell_around(bytes.end - 1)) {
+            _ if matches!(whole.role, Role::Stack { .. }) => format!("{:+}", bytes.start),
+            Some((first, last)) if (whole.offset_of(first)..end_of(last)) == bytes && first == last => {
+                name(first)
+            }
+            Some((first, last)) if first == last => name(first) + &listed(whole.offset_of(first)),
+            _ => listed(0),
+        }
+    }
+
+    /// An address in it as a name, and the bytes past that.
+    pub fn name_at(&self, offset: i32) -> (&str, i32) {
+        let labels = if let Role::Code { labels, .. } = &self.role { &labels[..] } else { &[] };
+        labels.iter().find(|(own, _)| *own == offset).map_or((&self.name, offset), |(_, label)| (label, 0))
     }
 
     pub fn offset_of(&self, cell: usize) -> i32 {

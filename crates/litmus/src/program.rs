@@ -17,6 +17,8 @@ pub struct Process {
     pub closing_labels: Vec<String>,
     /// Sets that hold all events of the process, from a heading such as `P0:main`.
     pub sets: Vec<String>,
+    /// How many of the last instructions are copies of other processes' code, which it may jump into.
+    pub borrowed: usize,
 }
 
 impl Process {
@@ -30,6 +32,10 @@ impl Process {
     /// The bytes that a step accesses, or 0.
     pub fn width(&self, step: usize) -> u8 {
         if let Op::Act(action) = &self.steps[step].op { action.width } else { 0 }
+    }
+
+    pub fn tie(&self, step: usize) -> Tie {
+        if let Op::Act(action) = &self.steps[step].op { action.tie } else { Tie::None }
     }
 
     /// Whether the step is one half of a read-modify-write whose other half is another instruction.
@@ -103,12 +109,24 @@ impl Op {
             _ => None,
         }
     }
+
+    /// The step that it may jump to.
+    pub fn target(&self) -> Option<usize> {
+        match self {
+            Self::Branch(Branch { target, .. }) | Self::Choose { target } => Some(*target),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Marker {
     BeginRmw,
     EndRmw,
+    /// Why the next step has no result, if it has none. `{}` stands for its first operand.
+    Fault(&'static str),
+    /// Only herd7 7.58 has this outcome of the instruction. It is left out for a model of the current herd7.
+    Superseded,
     Nop,
 }
 
@@ -202,6 +220,16 @@ pub enum Pairing {
     Closes,
 }
 
+/// What an access has in common with the one just before it. Tied accesses open or close one pair of `rmw` together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tie {
+    None,
+    /// One instruction moves the bytes of both, but not at one stroke.
+    Instruction,
+    /// They are pieces of one single-copy atomic access, which `sm` relates.
+    Access,
+}
+
 #[derive(Clone, Debug)]
 pub struct Action {
     pub kind: Kind,
@@ -214,6 +242,7 @@ pub struct Action {
     pub pairing: Pairing,
     /// The bytes accessed, or 0 in a dialect without sizes.
     pub width: u8,
+    pub tie: Tie,
     /// The dialect's sets that the event is in.
     pub sets: Vec<&'static str>,
     /// The paper's tags, which a bell file turns into sets.
@@ -234,6 +263,7 @@ impl Action {
             links: Vec::new(),
             pairing: Pairing::None,
             width: 0,
+            tie: Tie::None,
             sets: Vec::new(),
             tags: Vec::new(),
             declared_as: None,

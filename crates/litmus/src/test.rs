@@ -6,7 +6,10 @@ use lisa_source::{Diagnostic, Source, Span};
 
 use crate::sites::Sites;
 use crate::written::Written;
-use crate::{BinOp, Condition, Dialect, Object, Observed, Process, Proposition, Reading, ScopeTree, Value};
+use crate::{
+    BinOp, ByteOrder, Condition, Dialect, Object, Observed, Process, Proposition, Reading, Role, ScopeTree,
+    Value,
+};
 
 pub const MAX_PROCESSES: usize = 1024;
 
@@ -36,6 +39,9 @@ pub struct Test {
     pub condition: Condition,
     /// Whether it uses primitives, such as the Linux kernel's, that the dialect's own model knows nothing of.
     pub needs_model: bool,
+    /// Whether some single-copy atomic access is several events.
+    pub is_mixed: bool,
+    pub byte_order: ByteOrder,
     pub warnings: Vec<Diagnostic>,
     pub written: Written,
     pub sites: Sites,
@@ -44,6 +50,10 @@ pub struct Test {
 impl Test {
     pub fn info(&self, key: &str) -> Option<&str> {
         self.info.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value.as_str())
+    }
+
+    pub fn has_variant(&self, name: &str) -> bool {
+        self.variants.iter().any(|variant| variant == name)
     }
 
     /// What a `Result:` comment says.
@@ -87,8 +97,13 @@ impl Test {
     pub fn why_no_variable(&self, address: Value) -> &'static str {
         match address {
             Value::Int(_) => "an access needs a pointer to a variable, and this one is given a number",
+            Value::Address { object, .. }
+                if matches!(self.objects[object as usize].role, Role::Code { .. }) =>
+            {
+                "it is the address of an instruction, and lisa has no instruction fetch"
+            }
             _ if self.is_inside_variable(address) => {
-                "it lies inside one: mixed-size accesses are not supported"
+                "it lies inside one, and either runs past its end, or is computed and misaligned"
             }
             _ => "this address lies past the variable's ends",
         }
@@ -98,9 +113,31 @@ impl Test {
     pub fn show(&self, value: Value) -> String {
         match value {
             Value::Int(number) => number.to_string(),
-            Value::Address { object, offset: 0 } => self.objects[object as usize].name.clone(),
-            Value::Address { object, offset } => format!("{}{offset:+}", self.objects[object as usize].name),
+            Value::Address { object, offset } => match self.objects[object as usize].name_at(offset) {
+                (name, 0) => name.to_owned(),
+                (name, offset) => format!("{name}{offset:+}"),
+            },
         }
+    }
+
+    /// The name of so many bytes from `address` on, such as `x`, `a[2]` or `x[bytes 4-7]`.
+    pub fn bytes_name(&self, address: Value, width: u8) -> String {
+        match address {
+            Value::Address { object, offset } if self.objects[object as usize].uncut.is_some() => {
+                let object = &self.objects[object as usize];
+                object.name.clone() + &object.suffix_of(offset..offset + i32::from(width))
+            }
+            _ => self.variable_name(address),
+        }
+    }
+
+    /// The address of the declared variable or cell that the piece at `address` is part of.
+    pub fn variable_around(&self, address: Value) -> Value {
+        let Value::Address { object, offset } = address else { return address };
+        let whole = self.objects[object as usize].whole();
+        whole
+            .cell_around(offset)
+            .map_or(address, |cell| Value::Address { object, offset: whole.offset_of(cell) })
     }
 
     /// The name of the shared variable at `address`, such as `x` or `a[2]`.

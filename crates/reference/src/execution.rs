@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lisa_cat::Bell;
-use lisa_litmus::{BinOp, Kind, Place, Proposition, Test, Value};
+use lisa_litmus::{BinOp, Kind, Piece, Place, Proposition, Test, Value};
 
 use crate::flow::{self, Registers};
 use crate::machine::{Display, Machine};
@@ -67,14 +67,25 @@ impl<'a> Execution<'a> {
                 self.runs[process].last.environment[register.0 as usize].clone()
             }
             Place::Memory(variable) => {
-                let mut finals = self
-                    .communications
-                    .iter()
-                    .map(|(read, ..)| *read)
-                    .filter(|read| read.stamp.who == Who::Finish);
-                finals.find(|read| read.variable == variable).map_or(Formula::int(0), Formula::Pythia)
+                let placed = |piece: &Piece| {
+                    let value = self.final_value(piece.address);
+                    match piece.shift {
+                        0 => value,
+                        shift => Formula::binary(BinOp::ShiftLeft, value, Formula::int(shift.into())),
+                    }
+                };
+                let pieces = self.test.observed[index].pieces.iter().map(placed);
+                pieces
+                    .reduce(|low, high| Formula::binary(BinOp::Or, low, high))
+                    .unwrap_or_else(|| self.final_value(variable))
             }
         }
+    }
+
+    fn final_value(&self, variable: Value) -> Formula {
+        let mut reads = self.communications.iter().map(|(read, ..)| *read);
+        let last = reads.find(|read| read.stamp.who == Who::Finish && read.variable == variable);
+        last.map_or(Formula::int(0), Formula::Pythia)
     }
 
     /// One if the proposition holds, else zero.

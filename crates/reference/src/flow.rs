@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lisa_litmus::{Action, Branch, Expr, Kind, Link, Op, Pairing, Reg, Trail, Value};
+use lisa_litmus::{Action, Branch, Expr, Kind, Link, Op, Pairing, Reg, Tie, Trail, Value};
 
 use crate::machine::{Choice, Done, Machine};
 use crate::{Formula, Stamp};
@@ -114,8 +114,10 @@ struct Follower<'a> {
     /// The reads that decided that the run gets here, and those of them that assignments inherit.
     control: Set,
     inherited: Set,
-    /// The reads that have opened a read-modify-write, the last one last.
-    opened: Vec<usize>,
+    /// The reads that have opened a read-modify-write, the last one last, each with all its events.
+    opened: Vec<Set>,
+    /// The events of the read that the last write has closed.
+    closed: Set,
 }
 
 impl<'a> Flow<'a> {
@@ -133,6 +135,7 @@ impl<'a> Flow<'a> {
             control: Set::new(),
             inherited: Set::new(),
             opened: Vec::new(),
+            closed: Set::new(),
         };
         steps.iter().for_each(|done| follower.follow(done));
         follower.flow
@@ -303,22 +306,28 @@ impl<'a> Follower<'a> {
                 self.relate("data", &operands.data.reads, event);
             }
         }
-        self.pair(action.pairing, event);
+        self.pair(action, event);
     }
 
-    fn pair(&mut self, pairing: Pairing, event: usize) {
-        match pairing {
-            Pairing::None => {}
-            Pairing::Opens => self.opened.push(event),
-            Pairing::Closes => {
-                let Some(read) = self.opened.pop() else { return };
-                // A pair inside one instruction leaves the read before it open.
-                self.opened = self.opened.pop().filter(|_| self.is_current(read)).into_iter().collect();
-                if self.flow.events[read].variable == self.flow.events[event].variable {
-                    self.relate("rmw", &[read].into(), event);
-                }
+    fn pair(&mut self, action: &Action, event: usize) {
+        match (action.pairing, action.tie) {
+            (Pairing::None, _) => return,
+            (Pairing::Opens, Tie::None) => return self.opened.push([event].into()),
+            (Pairing::Opens, _) => {
+                return self.opened.last_mut().into_iter().for_each(|read| _ = read.insert(event));
             }
+            (Pairing::Closes, Tie::None) => {
+                self.closed = self.opened.pop().unwrap_or_default();
+                // A pair inside one instruction leaves the read before it open.
+                let is_own = self.closed.iter().any(|&read| self.is_current(read));
+                self.opened = self.opened.pop().filter(|_| is_own).into_iter().collect();
+            }
+            (Pairing::Closes, _) => {}
         }
+        let events = &self.flow.events;
+        let reads =
+            self.closed.iter().copied().filter(|&read| events[read].variable == events[event].variable);
+        self.relate("rmw", &reads.collect(), event);
     }
 
     fn branch(&mut self, branch: &Branch) {

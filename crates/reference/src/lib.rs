@@ -4,6 +4,7 @@
 //! It shares only the parsers with the engine, which property tests hold to it. It covers the whole
 //! core form, and so every dialect. Traces are defined for LISA alone.
 
+mod accesses;
 mod candidate;
 pub mod cat;
 mod execution;

@@ -1,7 +1,7 @@
 //! The sets and relations that a model may name, each by its definition.
 
 use lisa_cat::Bell;
-use lisa_litmus::{Action, Branch, Kind, Op, Process, Reading, ScopeTree, Trail, Value};
+use lisa_litmus::{Action, Branch, Kind, MIXED, Op, Process, Reading, ScopeTree, Trail, Value};
 
 use crate::flow::{Event, INSIDE, Relation, Set};
 use crate::{Candidate, Who};
@@ -145,13 +145,17 @@ impl Candidate<'_> {
         let same_instance = self.relation(|from, to| together(from, to) && from.instance == to.instance);
         let relations = [
             (self.test.dialect.empty_relations, Relation::new()),
-            (&["tst", "success", "aligned", "partial_po"], Relation::new()),
+            (&["tst", "success", "partial_po"], Relation::new()),
+            (
+                &["aligned"],
+                self.same_access(|access| self.test.has_variant(MIXED) && self.is_aligned(access)),
+            ),
             (&["po"], self.program_order()),
             (&["loc"], self.relation(same_place)),
             (&["int"], self.relation(together)),
             (&["ext"], self.relation(|from, to| from.stamp.who != to.stamp.who)),
             (&["id"], identity(&self.set(|_| true))),
-            (&["sm", "si"], identity(&self.sets["M"])),
+            (&["sm", "si"], self.same_access(|_| true)),
             (&["amo"], &self.relations["rmw"] & &same_instance),
             (&["same-instance"], same_instance),
             (

@@ -146,8 +146,10 @@ impl<'a> Semantics<'a> {
                     thin_air: false,
                 };
                 listing.stopped = (self.stop)();
+                let tears = self.test.is_mixed && execution.candidate(None).tears();
                 let go_on = !listing.stopped
-                    && self.ground(execution, &mut listing).is_none_or(|execution| visit(&execution));
+                    && (tears
+                        || self.ground(execution, &mut listing).is_none_or(|execution| visit(&execution)));
                 if go_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })
         });
@@ -182,7 +184,11 @@ impl<'a> Semantics<'a> {
         }
         for (index, (variable, _)) in self.test.variables().enumerate() {
             if self.finals != Finals::Observed
-                || self.test.observed.iter().any(|observed| observed.place == Place::Memory(variable))
+                || self
+                    .test
+                    .observed
+                    .iter()
+                    .any(|observed| observed.place == Place::Memory(self.test.variable_around(variable)))
             {
                 let skipped = usize::from(self.finals != Finals::Any && to(variable).count() > 1);
                 sources.push((

@@ -1,5 +1,6 @@
 //! Events: the structure that one path for each process makes, how a model sees it, and its executions.
 
+mod accesses;
 mod annotate;
 mod execution;
 mod names;

@@ -61,6 +61,7 @@ pub(crate) enum FixedRelation {
     Data,
     Control,
     SameAccess,
+    Aligned,
     InsideData,
     InsideControl,
     InsideOrder,
@@ -131,7 +132,7 @@ predefined! {
     "addr" => Relation(Address), "from a read to each access whose address depends on it";
     "data" => Relation(Data), "from a read to each write whose value depends on it";
     "ctrl" => Relation(Control), "from a read to each event under a branch that depends on it";
-    "sm" => Relation(SameAccess), "`[M]`: no access is split into parts";
+    "sm" => Relation(SameAccess), "the pieces of one single-copy atomic access; `[M]` without mixed sizes";
     "si" => Relation(SameAccess), "the same as `sm`";
     "pco" => LeastCoherence, "on each variable, the initial write before the others, and those before `FW`";
     "iico_data" => Relation(InsideData), "the flow of values inside one instruction";
@@ -143,7 +144,7 @@ predefined! {
     "same-low-order-bits" => Relation(SameOffset), "events at the same offset in their variables or arrays";
     "tst" => Relation(Unrelated), "empty";
     "success" => Relation(Unrelated), "empty";
-    "aligned" => Relation(Unrelated), "empty";
+    "aligned" => Relation(Aligned), "under the variant `mixed`, `sm` on the aligned reads and writes of processes";
     "same-static" => Relation(SameStatic), "the copies of one event in the rounds of a loop";
     "depend" => Relation(RegisterFlow), "from a read to each register event that its value passes through";
     "control" => Relation(ConditionControl), "the pairs of `ctrl` whose read stands in a C condition";

@@ -1,6 +1,6 @@
 //! The predefined relations of an event structure that no choice changes.
 
-use lisa_litmus::{Branch, Kind, Op, Trail, Value};
+use lisa_litmus::{Branch, Kind, MIXED, Op, Trail, Value};
 use lisa_relation::{EventSet, Matrix, Store};
 
 use super::names::FixedRelation;
@@ -60,6 +60,14 @@ impl Structure<'_> {
                     store.insert_product(matrix, &own, &all.difference(&own));
                 }
             }
+            FixedRelation::SameAccess if self.problem.test.is_mixed => {
+                self.accesses().iter().for_each(|access| store.insert_product(matrix, access, access));
+            }
+            FixedRelation::Aligned if self.problem.test.has_variant(MIXED) => {
+                for access in self.accesses().iter().filter(|access| self.is_aligned(access)) {
+                    store.insert_product(matrix, access, access);
+                }
+            }
             FixedRelation::SameAccess => {
                 let accesses = self.events_where(|event| event.kind.is_memory());
                 accesses.iter().for_each(|event| store.insert(matrix, event, event));
@@ -82,7 +90,7 @@ impl Structure<'_> {
                 })
             }
             FixedRelation::RegisterFlow => self.register_flow(store, matrix),
-            FixedRelation::Unrelated => {}
+            FixedRelation::Aligned | FixedRelation::Unrelated => {}
         }
     }
 

@@ -112,6 +112,8 @@ impl Structure<'_> {
     pub(super) fn on_variable(&self, name: &str) -> EventSet {
         let problem = self.problem;
         let named = |address| matches!(address, Value::Address { object, offset: 0 } if problem.test.objects[object as usize].name == name);
-        self.events_where(|event| event.location.is_some_and(|location| named(self.address(location))))
+        self.events_where(|event| {
+            event.location.is_some_and(|location| named(problem.test.variable_around(self.address(location))))
+        })
     }
 }

@@ -60,6 +60,8 @@ impl FinalRead {
 pub(crate) enum Probe {
     Term(TermId),
     Final(FinalId),
+    /// The final reads of a variable's pieces, which start here in [`Structure::pieces`].
+    Pieces(usize),
 }
 
 /// Ties an event to a final write.
@@ -86,6 +88,7 @@ pub struct Structure<'a> {
     pub(crate) finals: Vec<FinalRead>,
     /// One for each observed value.
     pub(crate) probes: Vec<Probe>,
+    pub(crate) pieces: Vec<FinalId>,
     /// The paths' guards, then what the query assumes of registers.
     pub(crate) guards: Vec<Guard>,
     pub(crate) pins: Vec<Pin>,
@@ -130,7 +133,7 @@ impl<'a> Structure<'a> {
         }
         starts.push(events.len());
         let guards = paths.iter().flat_map(|path| &path.guards).copied().collect();
-        let (reads, finals, probes, pins, chosen, inside) = Default::default();
+        let (reads, finals, probes, pieces, pins, chosen, inside) = Default::default();
         let mut structure = Self {
             problem,
             listing,
@@ -142,6 +145,7 @@ impl<'a> Structure<'a> {
             reads,
             finals,
             probes,
+            pieces,
             guards,
             pins,
             chosen,
@@ -195,6 +199,13 @@ impl<'a> Structure<'a> {
         let probe = |observed: &Observed| match observed.place {
             Place::Register { process, register } => {
                 Probe::Term(self.paths[process].registers[register.0 as usize])
+            }
+            Place::Memory(_) if !observed.pieces.is_empty() => {
+                for piece in &observed.pieces {
+                    let last = self.final_read(listing.possible.index[&piece.address]);
+                    self.pieces.push(last);
+                }
+                Probe::Pieces(self.pieces.len() - observed.pieces.len())
             }
             Place::Memory(address) => Probe::Final(self.final_read(listing.possible.index[&address])),
         };
@@ -269,6 +280,7 @@ impl<'a> Structure<'a> {
         for &(observed, guard) in assumed {
             match self.probes[observed] {
                 Probe::Term(term) => self.guards.push(Guard { term, ..guard }),
+                Probe::Pieces(_) => {}
                 Probe::Final(index) => {
                     let writes = &mut self.finals[index.index()].writes;
                     *writes = writes

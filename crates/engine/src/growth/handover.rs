@@ -35,7 +35,10 @@ impl Finished<'_> {
         let Some(alarms) = self.alarms.filter(|_| scope == Scope::Complete) else {
             return if self.may_be_in(scope) { self.hand_over(worker, counter) } else { Ok(()) };
         };
-        let observe = |observed: usize| self.observe(job.problem.test.observed[observed].place);
+        let observe = |observed: usize| match &job.problem.test.observed[observed] {
+            whole if whole.pieces.is_empty() => self.observe(whole.place),
+            cut => cut.join(|piece| self.observe(Place::Memory(cut.pieces[piece].address))),
+        };
         let flag = |alarm: usize| {
             self.plan.formula.alarms[alarm].name.as_deref().map_or(Flag::Undefined, Flag::Named)
         };

@@ -5,8 +5,7 @@ use std::ops::Range;
 use lisa_cat::Site;
 use lisa_cat::formula::{Formula, Given, Sort, Sorts, Terms};
 use lisa_cat::proofs::{Halves, MemoryLaws};
-use lisa_litmus::{Kind, Reg, Test};
-use lisa_source::Result;
+use lisa_litmus::{Kind, Reg};
 
 use super::history::History;
 use super::monitor::Monitor;
@@ -15,7 +14,7 @@ use super::sorts::SortTable;
 use super::variables::Variables;
 use crate::Problem;
 use crate::ids::LocationId;
-use crate::paths::{Edge, Listing, check_widths};
+use crate::paths::{Edge, Listing};
 use crate::tree::Judge;
 
 /// How much of the model's work the monitor takes on.
@@ -55,6 +54,7 @@ pub(crate) struct Plan {
     pub(super) monitor: Monitor,
     pub(super) laws: MemoryLaws,
     halves: Vec<Halves>,
+    is_mixed: bool,
     /// Whether neither the test nor the model can block a process, and no read is ever open.
     pub(super) has_hindsight: bool,
     /// The locations whose reads and orders growth decides. The others cannot change a path.
@@ -114,7 +114,9 @@ impl Plan {
         let futures = futures.expect("there is always a causality that holds no step");
         let monitor = Monitor::new(&mut formula, laws.happens_before);
         let ordered = formula.coherence.map_or(Sorts::NONE, |coherence| coherence.sorts);
+        // No monitor knows that accesses do not tear.
         let is_exact = monitor.is_exact
+            && !test.is_mixed
             && formula.orders.is_empty()
             && ordered == sorts.alphabet.writes
             && formula.has_final_writes_last();
@@ -136,6 +138,7 @@ impl Plan {
         };
         let mut plan = Self {
             has_hindsight: false,
+            is_mixed: test.is_mixed,
             fit,
             decided,
             rule_sites: formula.rules.iter().map(|rule| rule.site).collect(),
@@ -221,11 +224,6 @@ impl Plan {
         self.targets.may_stray()
     }
 
-    /// Refuses accesses that may overlap without coinciding.
-    pub fn check_widths(&self, test: &Test) -> Result<()> {
-        check_widths(test, self.targets.accesses(test))
-    }
-
     /// One event of each sort.
     pub fn examples(&self, problem: &Problem) -> Listing {
         self.sorts.examples(problem)
@@ -234,6 +232,9 @@ impl Plan {
     /// Whether the model lets every process go on, whatever has happened.
     pub fn never_blocks(&self) -> bool {
         let alphabet = &self.sorts.alphabet;
-        self.formula.never_blocks(alphabet.all.without(alphabet.closing | alphabet.inseparable), &self.halves)
+        !self.is_mixed
+            && self
+                .formula
+                .never_blocks(alphabet.all.without(alphabet.closing | alphabet.inseparable), &self.halves)
     }
 }

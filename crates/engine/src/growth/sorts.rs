@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lisa_cat::Bell;
 use lisa_cat::formula::{Alphabet, Cases, Given, Meaning, Sort, Sorts, Vocabulary};
 use lisa_cat::proofs::Halves;
-use lisa_litmus::{Kind, Op, Pairing, Trail};
+use lisa_litmus::{Kind, MIXED, Op, Pairing, Trail};
 
 use super::prospects::Instructions;
 use crate::events::{FixedRelation, FixedSet, Meaning as Name};
@@ -243,8 +243,14 @@ impl Words<'_> {
                 let among_initial = pairs(alphabet.initial, Cases::ALL, alphabet.initial);
                 Meaning::Relation(pairs(all, Cases::OTHER_PROCESS, all).without(&among_initial))
             }
+            FixedRelation::SameAccess if self.structure.problem.test.is_mixed => {
+                Meaning::AtLeast(alphabet.set(memory))
+            }
             FixedRelation::SameAccess => Meaning::Relation(alphabet.set(memory)),
-            FixedRelation::Unrelated => Meaning::Relation(alphabet.set(Sorts::NONE)),
+            FixedRelation::Aligned if self.structure.problem.test.has_variant(MIXED) => {
+                Meaning::PointwiseRelation
+            }
+            FixedRelation::Aligned | FixedRelation::Unrelated => Meaning::Relation(alphabet.set(Sorts::NONE)),
             FixedRelation::Rmw => paired(Given::Rmw, all),
             FixedRelation::Amo => paired(Given::Amo, all.without(self.table.exclusive)),
             FixedRelation::Address => later(Given::Address, origins, origins),

@@ -43,11 +43,12 @@ impl Variables {
     #[inline]
     pub fn locate(&self, address: Value) -> Option<LocationId> {
         let Value::Address { object, offset } = address else { return None };
-        let (cells, offset) = (&self.cells[object as usize], u32::try_from(offset).ok()?);
+        let cells = &self.cells[object as usize];
         if cells.are_uneven {
             let own = &self.addresses[cells.first..][..cells.count];
             return own.binary_search(&address).ok().map(|cell| LocationId::new(cells.first + cell));
         }
+        let offset = u32::try_from(offset).ok()?;
         // A cell's size is a power of two.
         let cell = (offset >> cells.bytes.trailing_zeros()) as usize;
         (offset & (cells.bytes - 1) == 0 && cell < cells.count).then(|| LocationId::new(cells.first + cell))

@@ -1,5 +1,6 @@
 //! A process as a walk sees it: its steps, its loops, and the bound on them.
 
+use lisa_cat::Program;
 use lisa_litmus::{Bound, Op, Process, Test};
 use lisa_relation::{EventSet, MAX_EVENTS};
 use lisa_source::Diagnostic;
@@ -14,6 +15,8 @@ pub(crate) struct Code<'a> {
     pub number: usize,
     pub unroll: usize,
     pub has_register_events: bool,
+    /// Whether the model comes from the library of the current herd7, as far as its names show.
+    pub is_for_current_herd: bool,
     pub operands: Operands,
     /// Each backward jump, from its target to its step.
     loops: Vec<std::ops::RangeInclusive<usize>>,
@@ -22,13 +25,7 @@ pub(crate) struct Code<'a> {
 }
 
 impl<'a> Code<'a> {
-    pub fn new(
-        test: &'a Test,
-        number: usize,
-        unroll: u32,
-        has_register_events: bool,
-        operands: Operands,
-    ) -> Self {
+    pub fn new(test: &'a Test, number: usize, unroll: u32, program: &Program, operands: Operands) -> Self {
         let process = &test.processes[number];
         let (mut loops, mut counted) = (Vec::new(), Vec::new());
         for (index, step) in process.steps.iter().enumerate() {
@@ -47,7 +44,17 @@ impl<'a> Code<'a> {
             heads.resize(process.steps.len(), None);
             counted.into_iter().for_each(|head| heads[head] = Some(live[head].clone()));
         }
-        Self { process, number, unroll: unroll as usize, has_register_events, operands, loops, heads }
+        let (has_register_events, is_for_current_herd) = (program.catdep, program.uses.knows_exclusives);
+        Self {
+            process,
+            number,
+            unroll: unroll as usize,
+            has_register_events,
+            is_for_current_herd,
+            operands,
+            loops,
+            heads,
+        }
     }
 
     pub fn has_loops(&self) -> bool {

@@ -1,6 +1,6 @@
 //! The events of a step, and how values flow between them.
 
-use lisa_litmus::{Action, Expr, Kind, Link, Pairing, Reg, Value};
+use lisa_litmus::{Action, Expr, Kind, Link, Pairing, Reg, Tie, Value};
 use lisa_relation::EventSet;
 
 use super::path::{Edge, PathEvent};
@@ -171,14 +171,25 @@ impl Walker<'_> {
                 self.edge(Edge::Data, inputs[Link::Data as usize].reads.clone(), event);
             }
         }
-        match action.pairing {
-            Pairing::None => {}
-            Pairing::Opens => self.run.opened = [Some(event), self.run.opened[0]],
-            Pairing::Closes => {
-                let [read, earlier] = self.run.opened;
-                let is_own = read.is_some_and(|read| read >= self.run.first_event);
-                self.run.opened = [earlier.filter(|_| is_own), None];
-                self.edge(Edge::Rmw, read.into_iter().collect(), event);
+        self.pair(action, event);
+    }
+
+    fn pair(&mut self, action: &Action, event: usize) {
+        let (run, own) = (&mut self.run, event as u32..event as u32 + 1);
+        match (action.pairing, action.tie) {
+            (Pairing::None, _) => {}
+            (Pairing::Opens, Tie::None) => run.opened = [own, run.opened[0].clone()],
+            (Pairing::Opens, _) => run.opened[0].end = own.end,
+            (Pairing::Closes, tie) => {
+                if tie == Tie::None {
+                    let [read, earlier] = std::mem::take(&mut run.opened);
+                    if !read.is_empty() && read.start as usize >= run.first_event {
+                        run.opened[0] = earlier;
+                    }
+                    run.closed = read;
+                }
+                let reads = EventSet::range(run.closed.start as usize, run.closed.end as usize);
+                self.edge(Edge::Rmw, reads, event);
             }
         }
     }

@@ -12,7 +12,6 @@ use super::path::{Guard, Path};
 use super::resolve::{Possible, agrees, resolve};
 use super::terms::{TermId, Terms};
 use super::walk::{Progress, Walker};
-use super::widths::{Access, check_widths};
 use crate::Control;
 use crate::ids::LocationId;
 use crate::policy::Arrays;
@@ -77,10 +76,7 @@ impl Listing {
                 Self { cuts: cuts.unwrap_or(Cuts::None), ..Self::new(test, terms, paths, possible) };
             listing.check_length(test).map(|()| listing)
         });
-        match listed {
-            Ok(listing) => listing.with_widths_checked(test).map(Ok),
-            refused => Ok(refused),
-        }
+        Ok(listed.map(|listing| listing.with_sized_strays(test)))
     }
 
     /// One path for each process. `aim` tells where an event of a process goes.
@@ -122,7 +118,7 @@ impl Listing {
         }
         let listing = Self::new(test, terms, paths.into_iter().map(|path| vec![path]).collect(), possible);
         listing.check_length(test)?;
-        listing.with_widths_checked(test)
+        Ok(listing.with_sized_strays(test))
     }
 
     /// One path for each process, of events that only stand for others and go nowhere.
@@ -175,33 +171,23 @@ impl Listing {
         )))
     }
 
-    /// A sized access beside the start of a variable may overlap it. Where the address is computed,
-    /// only the search can tell whether an execution gets there, and it reports a stray access.
-    fn with_widths_checked(mut self, test: &Test) -> Result<Self> {
+    /// A sized access beside the start of a variable may overlap it. The search reports it as stray, if an
+    /// execution gets there.
+    fn with_sized_strays(mut self, test: &Test) -> Self {
         for (process, paths) in test.processes.iter().zip(&mut self.paths) {
             for path in paths {
-                let beside = path.events.iter().position(|event| {
-                    event.location.is_some_and(|location| location.index() >= self.initial.len())
-                        && process.width(event.step) != 0
-                });
-                path.stray = path.stray.into_iter().chain(beside).min();
+                for (index, event) in path.events.iter_mut().enumerate() {
+                    let is_beside =
+                        event.location.is_some_and(|location| location.index() >= self.initial.len());
+                    if is_beside && process.width(event.step) != 0 {
+                        path.stray = Some(path.stray.map_or(index, |first| first.min(index)));
+                        // A read there may have no write to take, and the error would then go unreported.
+                        event.location.take_if(|_| event.kind.reads());
+                    }
+                }
             }
         }
-        let events = self.paths.iter().enumerate().flat_map(|(process, paths)| {
-            paths.iter().flat_map(|path| &path.events).map(move |event| (process, event))
-        });
-        let accesses = events.filter(|(_, event)| event.kind.is_memory()).filter_map(|(process, event)| {
-            let written = self.terms.as_constant(event.address?);
-            let address = event.location.map(|location| self.address(location)).or(written)?;
-            Some(Access {
-                process,
-                step: event.step,
-                address,
-                writes: event.kind.writes(),
-                is_computed: written.is_none(),
-            })
-        });
-        check_widths(test, accesses).map(|()| self)
+        self
     }
 }
 

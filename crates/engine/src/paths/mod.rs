@@ -11,7 +11,6 @@ mod rounds;
 mod run;
 mod terms;
 mod walk;
-mod widths;
 
 pub(crate) use code::{Code, LOWER_THE_BOUND};
 pub(crate) use fork::{Arm, Fork};
@@ -23,4 +22,3 @@ pub(crate) use rounds::Round;
 pub(crate) use run::Suspended;
 pub(crate) use terms::{Term, TermId, Terms};
 pub(crate) use walk::{Progress, Walker};
-pub(crate) use widths::{Access, check_widths};

@@ -4,7 +4,7 @@
 //! What a location may hold is over-approximated: its initial value and every constant written to
 //! it, or anything if a computed value is. That keeps executions that justify themselves.
 
-use lisa_litmus::{BinOp, Test, Value};
+use lisa_litmus::{BinOp, Test, Tie, Value};
 use lisa_source::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -194,9 +194,7 @@ pub(super) fn resolve(
                     test.source.name()
                 ))
             };
-            let parts =
-                |step: usize, address: Value| test.parts_of(address, test.processes[number].width(step));
-            *paths = fork(&mut possible, terms, std::mem::take(paths), &escaped, &parts, most)
+            *paths = fork(&mut possible, terms, std::mem::take(paths), &escaped, (test, number), most)
                 .ok_or_else(too_many)?;
         }
     }
@@ -224,15 +222,22 @@ pub(super) fn resolve(
     }
 }
 
-/// `parts` gives the places inside a variable at which a step's access may start.
+/// The address of a piece that lies a constant way past an earlier piece of its access, if that has a location.
+fn follow_piece(possible: &Possible, terms: &Terms, path: &Path, index: usize) -> Option<Value> {
+    let Term::Binary(BinOp::Add, base, offset) = terms.get(path.events[index].address?) else { return None };
+    let first = path.events[..index].iter().rfind(|event| event.address == Some(base))?;
+    BinOp::Add.apply(possible.locations[first.location?], terms.as_constant(offset)?)
+}
+
 fn fork(
     possible: &mut Possible,
     terms: &Terms,
     paths: Vec<Path>,
     escaped: &[Value],
-    parts: &dyn Fn(usize, Value) -> Vec<Value>,
+    (test, number): (&Test, usize),
     most: usize,
 ) -> Option<Vec<Path>> {
+    let process = &test.processes[number];
     let mut pending: Vec<_> = paths.into_iter().rev().map(|path| (path, 0)).collect();
     let mut done = Vec::new();
     while let Some((mut path, from)) = pending.pop() {
@@ -251,10 +256,15 @@ fn fork(
             continue;
         }
         let mut values = Vec::new();
-        if !possible.each_value(terms, &path, address, |value| values.push(value)) || values.contains(&None) {
+        let (step, is_tied) = (path.events[index].step, process.tie(path.events[index].step) != Tie::None);
+        if let Some(target) = follow_piece(possible, terms, &path, index).filter(|_| is_tied) {
+            values.push(Some(target));
+        } else if !possible.each_value(terms, &path, address, |value| values.push(value))
+            || values.contains(&None)
+        {
             let reached = reachable(terms, address, escaped);
             values.extend(possible.locations.iter().copied().filter(|&location| reached(location)).map(Some));
-            let inside = values.iter().flatten().flat_map(|&start| parts(path.events[index].step, start));
+            let inside = values.iter().flatten().flat_map(|&start| test.parts_of(start, process.width(step)));
             values.extend(inside.map(Some).chain([None]).collect::<Vec<_>>());
         }
         values.sort_unstable();

@@ -1,5 +1,7 @@
 //! The state of a process partway along a path.
 
+use std::ops::Range;
+
 use lisa_relation::EventSet;
 
 use super::path::Path;
@@ -43,8 +45,10 @@ pub(super) struct Run {
     pub scoped: EventSet,
     /// The target of each backward jump so far.
     pub jumped: Vec<usize>,
-    /// The last read that opened a pair, and the one before it.
-    pub opened: [Option<usize>; 2],
+    /// The events of the last read that opened a pair, and of the one before it.
+    pub opened: [Range<u32>; 2],
+    /// Those of the read that the last write has closed.
+    pub closed: Range<u32>,
     pub rounds: Rounds,
 }
 

@@ -1,6 +1,6 @@
 //! Runs a process symbolically, a step at a time. At a fork its caller says which way to go.
 
-use lisa_litmus::{BinOp, Bound, Branch, Expr, Kind, Op, Trail, Value};
+use lisa_litmus::{BinOp, Bound, Branch, Expr, Kind, Marker, Op, Trail, Value};
 use lisa_relation::EventSet;
 
 use super::code::Code;
@@ -162,6 +162,7 @@ impl<'a> Walker<'a> {
                 let Origins { reads, controls, .. } = self.run.origins[slot.0 as usize].clone();
                 (self.run.control, self.run.scoped) = (reads, controls);
             }
+            Op::Mark(Marker::Superseded) if self.code.is_for_current_herd => return Progress::Impossible,
             Op::Mark(_) => {}
         }
         Progress::Moved

@@ -18,6 +18,7 @@ mod propagate;
 mod settle;
 mod stage;
 mod tape;
+mod tearing;
 mod throttle;
 mod trail;
 mod watch;

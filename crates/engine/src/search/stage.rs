@@ -11,6 +11,7 @@ use super::plan::{Plan, Step};
 use super::propagate::Propagators;
 use super::settle;
 use super::tape::Side;
+use super::tearing::no_tearing;
 use super::watch::Watch;
 use crate::events::{Memory, View};
 use crate::tree::Worker;
@@ -77,6 +78,7 @@ impl<'s> Stage<'s> {
             End::Complete | End::Failed(_) => Choices::ALL.without(earlier.choices),
         };
         let (own_check, increments) = no_cycle(structure, circuit, view.sources).unzip();
+        let tearing = problem.test.is_mixed.then(|| no_tearing(&view, circuit)).flatten();
         let given = Given {
             sources: circuit.as_unknown(view.sources),
             finals: circuit.as_unknown(view.finals),
@@ -84,7 +86,7 @@ impl<'s> Stage<'s> {
         };
         let Plan { steps, blocks } =
             Plan::new(structure, circuit, &checks, deciding, &increments.unwrap_or_default());
-        checks.extend(own_check);
+        checks.extend(own_check.into_iter().chain(tearing));
         let node_work = 1 + circuit.store.shape().words() / WORDS_PER_WORK;
         let mut domains = Domains::new(structure, circuit, given, deciding, blocks);
         let watch = |flag: lisa_cat::Flag<'s>| {

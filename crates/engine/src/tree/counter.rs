@@ -147,7 +147,8 @@ fn encode_other(test: &Test, value: Option<Value>, key: &mut Vec<u8>) {
     match value.map(|value| (value, symbol_number(value))) {
         Some((_, Some(number))) => Final::Formula(&format!("S{number}")).encode(key),
         Some((Value::Address { object, offset }, None)) => {
-            Final::Address(&test.objects[object as usize].name, offset).encode(key)
+            let (name, offset) = test.objects[object as usize].name_at(offset);
+            Final::Address(name, offset).encode(key)
         }
         _ => Final::Formula("?").encode(key),
     }

@@ -1,6 +1,6 @@
 //! Operations and accesses that have no meaning on the values of an execution.
 
-use lisa_litmus::Value;
+use lisa_litmus::{Marker, Op, Value};
 use lisa_source::Result;
 
 use super::{Known, Valuation};
@@ -20,6 +20,15 @@ impl Valuation {
                 let operands = (self.evaluate(structure, left), self.evaluate(structure, right));
                 let (Known::Value(left), Known::Value(right)) = operands else { continue };
                 if op.apply(left, right).is_none() {
+                    let before = step.checked_sub(1).map(|before| &test.processes[process].steps[before].op);
+                    if let Some(Op::Mark(Marker::Fault(cause))) = before {
+                        let cause = cause.replace("{}", &test.show(left));
+                        return Err(problem.error(
+                            process,
+                            step,
+                            format!("in an allowed execution, {cause}"),
+                        ));
+                    }
                     let cause = match (left, right) {
                         (Value::Int(_), Value::Int(_)) => "divides by zero",
                         _ => "has no meaning on an address",

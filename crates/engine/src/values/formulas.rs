@@ -28,9 +28,16 @@ impl<'a> Formulas<'a> {
         self.valuation.evaluate(self.structure, term) == Known::Open
     }
 
-    /// `None` if the term has a value.
-    pub fn of(&mut self, term: TermId) -> Option<String> {
-        let formula = self.is_open(term).then(|| self.text(term, 0))?;
+    /// That of an observed value. `None` if it has a value.
+    pub fn of(&mut self, observed: usize) -> Option<String> {
+        let structure = self.structure;
+        let terms = self.valuation.terms_of(structure, observed)?;
+        self.valuation.is_open(structure, observed).then_some(())?;
+        let placed = |(term, shift)| match shift {
+            0 => self.text(term, 0),
+            _ => format!("({}<<{shift})", self.text(term, 0)),
+        };
+        let formula = terms.into_iter().map(placed).reduce(|low, high| format!("({low}|{high})"))?;
         let inside = formula.strip_prefix('(').and_then(|inside| inside.strip_suffix(')'));
         Some(inside.map_or(formula.clone(), str::to_owned))
     }

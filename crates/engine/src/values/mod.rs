@@ -8,7 +8,7 @@ mod herd;
 mod solve;
 
 pub use blast::{Bits, Word};
-use lisa_litmus::Value;
+use lisa_litmus::{Piece, Value};
 pub(crate) use solve::{Question, ThinAir, Undecided};
 
 use crate::Structure;
@@ -240,18 +240,48 @@ impl Valuation {
         })
     }
 
-    /// The term of an observed value, if its final write is chosen.
+    /// The term of an observed value, if it is in one piece and its final write is chosen.
     #[inline]
     pub fn probe(&self, structure: &Structure, observed: usize) -> Option<TermId> {
         match structure.probes[observed] {
             Probe::Term(term) => Some(term),
             Probe::Final(index) => structure.event(self.final_write(index)?).value,
+            Probe::Pieces(_) => None,
         }
+    }
+
+    /// The term of one piece of an observed variable, if its final write is chosen.
+    fn probe_piece(&self, structure: &Structure, observed: usize, piece: usize) -> Option<TermId> {
+        let Probe::Pieces(first) = structure.probes[observed] else { return None };
+        structure.event(self.final_write(structure.pieces[first + piece])?).value
     }
 
     #[inline]
     pub fn observe(&mut self, structure: &Structure, observed: usize) -> Option<Value> {
+        if let Probe::Pieces(_) = structure.probes[observed] {
+            let value =
+                |piece| self.evaluate(structure, self.probe_piece(structure, observed, piece)?).value();
+            return structure.problem.test.observed[observed].join(value);
+        }
         self.evaluate(structure, self.probe(structure, observed)?).value()
+    }
+
+    /// The terms that an observed value is made of, each with the place of its lowest bit.
+    fn terms_of(&self, structure: &Structure, observed: usize) -> Option<Vec<(TermId, u8)>> {
+        let pieces = &structure.problem.test.observed[observed].pieces;
+        let term = |(index, piece): (usize, &Piece)| {
+            Some((self.probe_piece(structure, observed, index)?, piece.shift))
+        };
+        match pieces.is_empty() {
+            true => Some(vec![(self.probe(structure, observed)?, 0)]),
+            false => pieces.iter().enumerate().map(term).collect(),
+        }
+    }
+
+    /// Whether an observed value waits for a cycle.
+    fn is_open(&mut self, structure: &Structure, observed: usize) -> bool {
+        let terms = self.terms_of(structure, observed).unwrap_or_default();
+        terms.into_iter().any(|(term, _)| self.evaluate(structure, term) == Known::Open)
     }
 
     /// With reads-from decided: whether some read's value depends on itself.

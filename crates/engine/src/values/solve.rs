@@ -115,11 +115,9 @@ impl Valuation {
                 (Subject::Shown(_), false) => {}
             }
         }
-        let shown: Vec<_> = (0..test.shown().len())
-            .map(|observed| self.probe(structure, observed).filter(|_| !hidden.contains(&observed)))
-            .collect();
         let mut formulas = Formulas::new(structure, self, &free);
-        thin_air.formulas = shown.into_iter().map(|term| formulas.of(term?)).collect();
+        let formula = |observed| if hidden.contains(&observed) { None } else { formulas.of(observed) };
+        thin_air.formulas = (0..test.shown().len()).map(formula).collect();
         thin_air.constraints = formulas.constraints(&symbols);
         for unknown in witness {
             if let Subject::Symbol(symbol) = unknown.subject {
@@ -158,15 +156,14 @@ impl Encoder<'_, '_> {
     /// The symbols and the shown values that depend on them, as the last solution has them.
     fn unknowns(&mut self) -> Vec<Unknown> {
         let (structure, test) = (self.structure, self.structure.problem.test);
-        let mut terms: Vec<_> =
-            self.symbols.iter().map(|&symbol| (Subject::Symbol(symbol), symbol)).collect();
+        let mut words: Vec<_> =
+            self.symbols.iter().map(|&symbol| (Subject::Symbol(symbol), self.words[&symbol])).collect();
         for observed in 0..test.shown().len() {
-            let term = self.valuation.probe(structure, observed);
-            let open = term.filter(|&term| self.valuation.evaluate(structure, term) == Known::Open);
-            terms.extend(open.map(|term| (Subject::Shown(observed), term)));
+            if self.valuation.is_open(structure, observed) {
+                words.push((Subject::Shown(observed), self.observed(observed)));
+            }
         }
-        let unknown = |(subject, term)| {
-            let word = self.words[&term];
+        let unknown = |(subject, word): (Subject, Word)| {
             let value = self.bits.decode(test, &word);
             let width = match subject {
                 Subject::Shown(observed) => width(test, observed, value),
@@ -174,7 +171,7 @@ impl Encoder<'_, '_> {
             };
             Unknown { subject, word, width, value }
         };
-        terms.into_iter().map(unknown).collect()
+        words.into_iter().map(unknown).collect()
     }
 
     /// For each unknown, whether it is proved to have its value in every solution.
@@ -242,10 +239,17 @@ impl Encoder<'_, '_> {
     }
 
     fn observed(&mut self, observed: usize) -> Word {
-        match self.valuation.probe(self.structure, observed) {
-            Some(term) => self.term(term, 0),
-            None => self.bits.unknown(),
+        let Some(terms) = self.valuation.terms_of(self.structure, observed) else {
+            return self.bits.unknown();
+        };
+        let mut joined = self.bits.constant(0);
+        for (term, shift) in terms {
+            let word = self.term(term, 0);
+            for (bit, &own) in joined.iter_mut().skip(shift.into()).zip(&word) {
+                *bit = self.bits.or(*bit, own);
+            }
         }
+        joined
     }
 
     fn equals(&mut self, test: &Test, observed: usize, value: Value) -> Lit {

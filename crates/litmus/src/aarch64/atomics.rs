@@ -4,13 +4,15 @@ use lisa_source::Result;
 
 use super::decode::narrowed;
 use super::operands::{Register, accessed, base_alone, sized};
-use crate::assembly::{Access, Assembler, Operation};
-use crate::{Action, BinOp, Bound, Expr, Kind, Link, Op, Pairing, Reg, Trail};
+use crate::assembly::{Access, Assembler, Operation, Reach};
+use crate::{Action, BinOp, Bound, Expr, Kind, Link, Marker, Op, Pairing, Reading, Reg, Tie, Trail};
 
 #[derive(Clone, Copy)]
 pub(super) struct Atomic {
     form: Form,
     narrow: Option<u8>,
+    /// Whether it moves two registers.
+    pair: bool,
     acquires: bool,
     releases: bool,
 }
@@ -30,17 +32,22 @@ enum Form {
 
 pub(super) fn decode(name: &str) -> Option<Atomic> {
     let (name, narrow) = narrowed(name);
-    let atomic = |form, acquires, releases| Some(Atomic { form, narrow, acquires, releases });
+    let pair = name.ends_with("xp") || name.starts_with("casp");
+    let atomic = |form, acquires, releases| {
+        Some(Atomic { form, narrow, pair, acquires, releases }).filter(|_| !pair || narrow.is_none())
+    };
     match name {
-        "ldxr" | "ldaxr" => return atomic(Form::LoadExclusive, name == "ldaxr", false),
-        "stxr" | "stlxr" => return atomic(Form::StoreExclusive, false, name == "stlxr"),
+        "ldxr" | "ldaxr" | "ldxp" | "ldaxp" => return atomic(Form::LoadExclusive, name.contains('a'), false),
+        "stxr" | "stlxr" | "stxp" | "stlxp" => {
+            return atomic(Form::StoreExclusive, false, name.contains('l'));
+        }
         "clrex" if narrow.is_none() => return atomic(Form::ClearExclusive, false, false),
         _ => {}
     }
     let (name, releases) = name.strip_suffix('l').map_or((name, false), |name| (name, true));
     let (name, acquires) = name.strip_suffix('a').map_or((name, false), |name| (name, true));
     let operation = match name.split_at_checked(2)? {
-        ("ca", "s") => return atomic(Form::CompareAndSwap, acquires, releases),
+        ("ca", "s" | "sp") => return atomic(Form::CompareAndSwap, acquires, releases),
         ("sw", "p") => Operation::Swap,
         ("st", _) if acquires => return None,
         ("ld" | "st", operation) => match operation {
@@ -67,20 +74,76 @@ impl Atomic {
         }
     }
 
-    fn write(self, asm: &mut Assembler, access: Access, value: impl Into<Expr>, links: &[(Link, Reg)]) {
-        let sets: &[_] = if self.releases { &["X", "L"] } else { &["X"] };
-        asm.code.act(Action { links: links.to_vec(), ..access.write(value, sets, Pairing::Closes) });
+    /// Reads the one or two registers that it moves, and gives the bits of each one's access.
+    fn registers(self, asm: &mut Assembler) -> Result<(Vec<Register>, u8)> {
+        let (first, bits) = accessed(asm, self.narrow)?;
+        let second = self.pair.then(|| asm.listed(|asm| sized(asm, first.bits))).transpose()?;
+        Ok(([first].into_iter().chain(second).collect(), bits))
     }
+
+    /// Gives a value for each of its registers.
+    fn read(self, asm: &mut Assembler, access: Access, sets: &[&'static str], pairing: Pairing) -> Vec<Reg> {
+        match self.pair {
+            true => asm.load_pair(access, sets, pairing, self.tie(asm, access)).to_vec(),
+            false => vec![asm.load(access, sets, pairing)],
+        }
+    }
+
+    fn write(self, asm: &mut Assembler, access: Access, values: &[Expr], links: &[(Link, Reg)]) {
+        let sets: &[_] = if self.releases { &["X", "L"] } else { &["X"] };
+        let write = |access: Access, value| Action {
+            links: links.to_vec(),
+            ..access.write(value, sets, Pairing::Closes)
+        };
+        match values {
+            [first, second] => {
+                asm.store_pair(access, [first.clone(), second.clone()], self.tie(asm, access), write)
+            }
+            _ => asm.code.act(write(access, values[0].clone())),
+        }
+    }
+
+    /// Whether the two halves of a pair are one access.
+    fn tie(self, asm: &Assembler, half: Access) -> Tie {
+        match (self.form, asm.builder.options.reading) {
+            // Only the success of its store shows that `LDXP` has read 128 bits at one stroke.
+            (Form::LoadExclusive, Reading::Native) if half.bits == 64 => Tie::Instruction,
+            (Form::CompareAndSwap, Reading::Herd) => Tie::Instruction,
+            _ => Tie::Access,
+        }
+    }
+
+    /// All the bits that it reserves, or must have reserved.
+    fn reserved(self, access: Access) -> Access {
+        Access { bits: access.bits << u8::from(self.pair), ..access }
+    }
+}
+
+fn data(asm: &mut Assembler, registers: &[Register]) -> Vec<Reg> {
+    registers.iter().map(|register| register.data(asm)).collect()
+}
+
+fn values(registers: &[Reg]) -> Vec<Expr> {
+    registers.iter().map(|&register| register.into()).collect()
 }
 
 pub(super) fn lower(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
     match atomic.form {
         Form::LoadExclusive => {
-            let (destination, bits) = accessed(asm, atomic.narrow)?;
+            let (destinations, bits) = atomic.registers(asm)?;
             let (access, monitor) = (base_alone(asm, bits)?, monitor(asm));
+            if matches!(destinations[..], [first, second] if first.is(second)) {
+                return Err(
+                    asm.error("this instruction uses a register twice, so its result is unpredictable")
+                );
+            }
             asm.assign(monitor, access.address, &[]);
-            let value = asm.load_reserved(access, if atomic.acquires { &["X", "A"] } else { &["X"] });
-            destination.set(asm, Expr::from(value).unsigned(bits), &[]);
+            asm.reserve(atomic.reserved(access));
+            let read =
+                atomic.read(asm, access, if atomic.acquires { &["X", "A"] } else { &["X"] }, Pairing::Opens);
+            for (destination, value) in destinations.into_iter().zip(read) {
+                destination.set(asm, Expr::from(value).unsigned(bits), &[]);
+            }
         }
         Form::StoreExclusive => store_exclusive(asm, atomic)?,
         Form::ClearExclusive => {
@@ -97,7 +160,7 @@ pub(super) fn lower(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
             let (access, operand) = (base_alone(asm, bits)?, source.data(asm));
             let old = asm.load(access, atomic.read_sets(destination), Pairing::Opens);
             let order: &[_] = if operation == Operation::Swap { &[(Link::Order, old)] } else { &[] };
-            atomic.write(asm, access, operation.update(old.into(), operand.into(), bits), order);
+            atomic.write(asm, access, &[operation.update(old.into(), operand.into(), bits)], order);
             destination.set(asm, Expr::from(old).unsigned(bits), &[]);
         }
     }
@@ -109,17 +172,19 @@ fn monitor(asm: &mut Assembler) -> Reg {
     asm.code.register("Res", "Res")
 }
 
-/// The status depends on nothing.
+/// The status depends on nothing. With another width than the load's it may always fail, and here it does.
 fn store_exclusive(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
-    let (status, (source, bits)) = (asm.listed(|asm| sized(asm, 32))?, accessed(asm, atomic.narrow)?);
-    let (access, value, monitor) = (base_alone(asm, bits)?, source.data(asm), monitor(asm));
+    let (status, (sources, bits)) = (asm.listed(|asm| sized(asm, 32))?, atomic.registers(asm)?);
+    let (access, value, monitor) = (base_alone(asm, bits)?, values(&data(asm, &sources)), monitor(asm));
     let reserved = asm.keep(monitor);
     asm.assign(monitor, 0, &[(Link::Control, reserved)]);
     let succeed = |asm: &mut Assembler| {
-        atomic.write(asm, access, value, &[(Link::Control, reserved), (Link::Control, access.address)]);
+        atomic.write(asm, access, &value, &[(Link::Control, reserved), (Link::Control, access.address)]);
         status.set(asm, 0, &[]);
     };
-    asm.store_conditional(access, succeed, |asm| status.set(asm, 1, &[]));
+    asm.store_conditional_within(atomic.reserved(access), Reach::SameWidth, succeed, |asm| {
+        status.set(asm, 1, &[])
+    });
     Ok(())
 }
 
@@ -127,44 +192,60 @@ fn store_exclusive(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
 /// its result from memory or from the register that it compared. A failure may write the old value
 /// back, and if not, its result may or may not wait for the comparison.
 fn compare_and_swap(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
-    let (compared, bits) = accessed(asm, atomic.narrow)?;
-    let (source, access) = (asm.listed(|asm| sized(asm, compared.bits))?, base_alone(asm, bits)?);
-    let (expected, old, decision) = (compared.data(asm), asm.temporary(), asm.temporary());
+    let (compared, bits) = atomic.registers(asm)?;
+    let sources =
+        compared.iter().map(|first| asm.listed(|asm| sized(asm, first.bits))).collect::<Result<Vec<_>>>()?;
+    let access = base_alone(asm, bits)?;
+    let (expected, decision) = (data(asm, &compared), asm.temporary());
     let narrow = |value: Reg| Expr::from(value).unsigned(bits);
+    let operands =
+        |old: &[Reg]| old.iter().chain(&expected).map(|&operand| (Link::Data, operand)).collect::<Vec<_>>();
     let controlled = [(Link::Control, decision)];
     let compare = |asm: &mut Assembler, sets: &[&'static str], pairing: Pairing, outcome: BinOp| {
-        asm.code.act(access.read(old, sets, pairing));
-        let links = vec![(Link::Data, old), (Link::Data, expected)];
-        asm.code.act(Action { into: Some(decision), links, ..Action::new(Kind::Predicate) });
-        asm.code.push(Op::Assume(narrow(old).with(outcome, narrow(expected))));
+        let old = atomic.read(asm, access, sets, pairing);
+        asm.code.act(Action { into: Some(decision), links: operands(&old), ..Action::new(Kind::Predicate) });
+        let each =
+            old.iter().zip(&expected).map(|(&old, &expected)| narrow(old).with(outcome, narrow(expected)));
+        let join = if outcome == BinOp::Eq { BinOp::And } else { BinOp::Or };
+        asm.code
+            .push(Op::Assume(each.reduce(|first, second| first.with(join, second)).unwrap_or(Expr::int(1))));
+        old
     };
     // For a model without register events, the comparison controls the write and nothing after it.
-    let write = |asm: &mut Assembler, value: Expr| {
-        let (saved, operands) = (asm.temporary(), asm.temporary());
-        asm.assign(operands, 0, &[(Link::Data, old), (Link::Data, expected)]);
+    let write = |asm: &mut Assembler, old: &[Reg], values: &[Expr]| {
+        let (saved, compared) = (asm.temporary(), asm.temporary());
+        asm.assign(compared, 0, &operands(old));
         asm.code.push(Op::SaveControl(saved));
-        let never_taken = asm.code.branch(operands.into(), Trail::Control, Bound::Never);
+        let never_taken = asm.code.branch(compared.into(), Trail::Control, Bound::Never);
         asm.land(never_taken);
-        atomic.write(asm, access, value, &controlled);
+        atomic.write(asm, access, values, &controlled);
         asm.code.push(Op::RestoreControl(saved));
     };
-    let from_memory = |asm: &mut Assembler| compared.set(asm, narrow(old), &[]);
+    let give = |asm: &mut Assembler, results: &[Reg], links: &[(Link, Reg)]| {
+        compared.iter().zip(results).for_each(|(register, &result)| register.set(asm, narrow(result), links));
+    };
+    let sets = atomic.read_sets(compared[0]);
     let succeed = |asm: &mut Assembler| {
-        compare(asm, atomic.read_sets(compared), Pairing::Opens, BinOp::Eq);
-        let new = source.data(asm);
-        write(asm, new.into());
-        asm.either(from_memory, |asm| compared.set(asm, narrow(expected), &controlled));
+        let old = compare(asm, sets, Pairing::Opens, BinOp::Eq);
+        let new = data(asm, &sources);
+        write(asm, &old, &values(&new));
+        asm.either(|asm| give(asm, &old, &[]), |asm| give(asm, &expected, &controlled));
     };
     let write_back = |asm: &mut Assembler| {
-        compare(asm, atomic.read_sets(compared), Pairing::Opens, BinOp::Neq);
-        write(asm, Expr::from(old).quiet());
-        from_memory(asm);
+        let old = compare(asm, sets, Pairing::Opens, BinOp::Neq);
+        write(asm, &old, &old.iter().map(|&old| Expr::from(old).quiet()).collect::<Vec<_>>());
+        give(asm, &old, &[]);
     };
     let only_read = |asm: &mut Assembler| {
         // This read is not atomic, and so not in `X`, unless it is in `NoRet`.
-        let sets = &atomic.read_sets(compared)[usize::from(compared.whole.is_some())..];
-        compare(asm, sets, Pairing::None, BinOp::Neq);
-        asm.either(from_memory, |asm| compared.set(asm, narrow(old), &controlled));
+        let old = compare(asm, &sets[usize::from(compared[0].whole.is_some())..], Pairing::None, BinOp::Neq);
+        let waiting = |asm: &mut Assembler| {
+            if asm.builder.options.reading == Reading::Herd {
+                asm.code.push(Op::Mark(Marker::Superseded));
+            }
+            give(asm, &old, &controlled);
+        };
+        asm.either(|asm| give(asm, &old, &[]), waiting);
     };
     asm.either(succeed, |asm| asm.either(write_back, only_read));
     Ok(())

@@ -53,6 +53,10 @@ pub(super) enum Value {
     },
     Divide(BinOp),
     Absolute,
+    /// Of zeros, or else of copies of the sign.
+    LeadingBits {
+        of_sign: bool,
+    },
     /// Units of so many bits, inside groups of so many or else the whole register.
     Reverse {
         unit: u8,
@@ -121,7 +125,7 @@ fn decode_value(name: &str) -> Option<Value> {
     Some(match name {
         "mov" => Value::Move,
         "movz" | "movn" | "movk" => Value::MoveWide { inverts: name == "movn", keeps: name == "movk" },
-        "adr" => Value::Address,
+        "adr" | "adrp" => Value::Address,
         "mul" | "smull" | "umull" => multiply(Add, false),
         "mneg" | "smnegl" | "umnegl" => multiply(Sub, false),
         "madd" | "smaddl" | "umaddl" => multiply(Add, true),
@@ -130,6 +134,7 @@ fn decode_value(name: &str) -> Option<Value> {
         "sdiv" => Value::Divide(Div),
         "udiv" => Value::Divide(UnsignedDiv),
         "abs" => Value::Absolute,
+        "clz" | "cls" => Value::LeadingBits { of_sign: name == "cls" },
         "rbit" => Value::Reverse { unit: 1, group: None },
         "rev" | "rev64" => Value::Reverse { unit: 8, group: None },
         "rev16" => Value::Reverse { unit: 8, group: Some(16) },
@@ -214,7 +219,7 @@ fn value(asm: &mut Assembler, form: Value, destination: Register) -> Result<Expr
             let value = Expr::int(if inverts { !(half << position) } else { half << position });
             if keeps { destination.value().inserting(value, 0xffff << position) } else { value }
         }
-        Value::Address => asm.declared_variable()?,
+        Value::Address => asm.symbol()?,
         Value::Shift(shift) => {
             let value = asm.listed(source)?;
             let count = match sees_immediate(asm) {
@@ -244,6 +249,11 @@ fn value(asm: &mut Assembler, form: Value, destination: Register) -> Result<Expr
         Value::Absolute => {
             let value = source(asm).map(|value| Expr::from(asm.keep(value.signed(bits))))?;
             Expr::select(value.clone().with(Lt, 0), value.clone().negated(), value)
+        }
+        Value::LeadingBits { of_sign: false } => source(asm).map(|value| asm.leading_zeros(value, bits))?,
+        Value::LeadingBits { of_sign: true } => {
+            let value = source(asm).map(|value| Expr::from(asm.keep(value.signed(bits))))?;
+            asm.leading_zeros(value.clone().with(Xor, value.with(ShiftRight, 63)), bits).with(Sub, 1)
         }
         Value::Reverse { unit, group } => {
             let value = source(asm)?;

@@ -7,14 +7,11 @@ use super::transfer::{self, Transfer};
 use crate::assembly::{Refusals, feature};
 
 pub(super) const REFUSALS: Refusals = &[
-    (feature::CALLS, "bl blr br adrp"),
-    (feature::MIXED, "ldxp ldaxp stxp stlxp casp*"),
     (feature::VIRTUAL, "tlbi at"),
     (feature::FETCH, "ic"),
     (feature::CACHES, "dc"),
     (feature::TAGS, "ldg stg stzg st2g stz2g stgp irg addg subg gmi"),
     (feature::FAULTS, "svc hvc smc eret udf brk hlt"),
-    (feature::SYSTEM, "msr"),
     (
         feature::VECTORS,
         "ld1* ld2* ld3* ld4* st1* st2* st3* st4* ldap1 stl1 movi dup addv uaddv fmov fadd fsub fmul fdiv \

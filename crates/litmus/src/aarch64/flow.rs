@@ -1,10 +1,10 @@
-//! Branches, barriers, and everything that tests the flags.
+//! Branches, calls, barriers, and everything that tests the flags.
 
 use lisa_source::Result;
 
 use super::SETS;
 use super::operands::{Register, bit_count, keyword, register, sees_immediate, sized};
-use crate::assembly::{Assembler, Flags, Predicate, feature};
+use crate::assembly::{Assembler, Flags, Predicate, Purpose, feature};
 use crate::{Action, BinOp, Expr, Kind, Link, Reg, Trail};
 
 /// A predicate on the flags, and whether its opposite is meant.
@@ -18,7 +18,23 @@ pub(super) enum Flow {
         zero: bool,
         one_bit: bool,
     },
+    /// `BL`, `BR` or `BLR`.
+    Transfer {
+        links: bool,
+        to_register: bool,
+    },
     Return,
+    /// `ADC`, or `SBC` if it subtracts. `NGC` has no first source.
+    WithCarry {
+        subtracts: bool,
+        sets_flags: bool,
+        sources: u8,
+    },
+    /// `CCMP`, or `CCMN` if it adds.
+    CompareIf {
+        adds: bool,
+    },
+    WriteFlags,
     /// With fewer than two sources, the condition picks the changed value.
     Select {
         sources: u8,
@@ -38,7 +54,15 @@ pub(super) fn decode(name: &str) -> Option<Flow> {
         "cbz" | "cbnz" | "tbz" | "tbnz" => {
             Flow::JumpIfZero { zero: name.len() == 3, one_bit: name.starts_with('t') }
         }
+        "bl" | "br" | "blr" => Flow::Transfer { links: name != "br", to_register: name != "bl" },
         "ret" => Flow::Return,
+        "adc" | "adcs" | "sbc" | "sbcs" | "ngc" | "ngcs" => Flow::WithCarry {
+            subtracts: !name.starts_with('a'),
+            sets_flags: name.ends_with('s'),
+            sources: if name.starts_with('n') { 1 } else { 2 },
+        },
+        "ccmp" | "ccmn" => Flow::CompareIf { adds: name == "ccmn" },
+        "msr" => Flow::WriteFlags,
         "csel" => select(2, |value| value),
         "csinc" => select(2, increment),
         "csinv" => select(2, Expr::inverted),
@@ -52,7 +76,7 @@ pub(super) fn decode(name: &str) -> Option<Flow> {
         "dmb" => Flow::Barrier("DMB"),
         "dsb" => Flow::Barrier("DSB"),
         "isb" => Flow::Synchronise,
-        "nop" | "yield" | "hint" => Flow::Nop,
+        "nop" | "yield" | "hint" | "paciasp" | "autiasp" => Flow::Nop,
         _ => Flow::JumpIf(condition(name.strip_prefix("b.")?)?),
     })
 }
@@ -108,12 +132,32 @@ pub(super) fn lower(asm: &mut Assembler, form: Flow) -> Result<()> {
             let value = position.map_or(tested.value(), |position| tested.value().bit(position));
             asm.jump_if(value.test_zero(zero), Trail::Event)?;
         }
-        Flow::Return if !asm.scanner.peek_word(b"%").is_empty() && !asm.scanner.on_new_line() => {
-            return Err(
-                asm.error(format!("`RET` to a register is not supported: it needs {}", feature::CALLS))
-            );
+        Flow::Transfer { links, to_register } => {
+            let target =
+                to_register.then(|| sized(asm, 64).map(|target| asm.keep(target.value()))).transpose()?;
+            if links {
+                let (link, back) = (link_register(asm), asm.return_address());
+                asm.assign(link, back, &[]);
+            }
+            match target {
+                Some(target) => asm.leap(target, Trail::Event, Purpose::Jump),
+                None => asm.call()?,
+            }
         }
-        Flow::Return => asm.exit(),
+        Flow::Return if !asm.scanner.peek_word(b"%").is_empty() && !asm.scanner.on_new_line() => {
+            let target = sized(asm, 64)?;
+            asm.leap(target.value(), Trail::Event, Purpose::Return);
+        }
+        Flow::Return => asm.return_to(Trail::Event, |asm| link_register(asm).into()),
+        Flow::WithCarry { subtracts, sets_flags, sources } => {
+            with_carry(asm, subtracts, sets_flags, sources)?
+        }
+        Flow::CompareIf { adds } => compare_if(asm, adds)?,
+        Flow::WriteFlags => {
+            asm.listed(flags_name)?;
+            let flags = sized(asm, 64).map(|source| asm.keep(source.value().shifted_down(28)))?;
+            set_each_flag(asm, flags, Link::Address);
+        }
         Flow::Select { sources, change } => select(asm, sources, change)?,
         Flow::ReadFlags => read_flags(asm)?,
         Flow::Barrier(kind) => {
@@ -157,14 +201,79 @@ fn select(asm: &mut Assembler, sources: u8, change: fn(Expr) -> Expr) -> Result<
     Ok(())
 }
 
+fn link_register(asm: &mut Assembler) -> Reg {
+    asm.code.register("X30", "X30")
+}
+
+fn with_carry(asm: &mut Assembler, subtracts: bool, sets_flags: bool, sources: u8) -> Result<()> {
+    let destination = asm.listed(register)?;
+    let bits = destination.bits;
+    let left = if sources == 2 { asm.listed(|asm| sized(asm, bits))?.value() } else { Expr::int(0) };
+    let right = sized(asm, bits)?.value();
+    let operands = [
+        asm.keep(left),
+        asm.keep(if subtracts { right.inverted() } else { right }),
+        test(asm, (Predicate::Carry, false)),
+    ];
+    let (sum, flags) = asm.add_with_carry(operands, bits);
+    destination.set(asm, sum, &[]);
+    if sets_flags {
+        set_flags(asm, flags, [sum; 2]);
+    }
+    Ok(())
+}
+
+/// As in a select, the operands are read only if the condition holds, and the old flags reach the new ones by control.
+fn compare_if(asm: &mut Assembler, adds: bool) -> Result<()> {
+    let first = asm.listed(register)?;
+    let bits = first.bits;
+    let second = asm.listed(|asm| match sees_immediate(asm) {
+        true => bit_count(asm, 32).map(|number| Expr::int(number.into())),
+        false => sized(asm, bits).map(Register::value),
+    })?;
+    let otherwise = asm.listed(|asm| bit_count(asm, 16))?;
+    let (predicate, opposite) = keyword(asm, condition).ok_or_else(|| asm.scanner.expected("a condition"))?;
+    let (fails, decision) = (test(asm, (predicate, !opposite)), asm.temporary());
+    asm.code.act(Action {
+        into: Some(decision),
+        links: vec![(Link::Address, fails)],
+        ..Action::new(Kind::Predicate)
+    });
+    let compare = |asm: &mut Assembler| {
+        let [left, right] = [first.value(), second].map(|operand| asm.keep(operand));
+        let flags = match adds {
+            true => Flags::addition(asm.keep(Expr::from(left).with(BinOp::Add, right)), right, bits),
+            false => Flags::subtraction(left, right, bits).with_opposite_carry(),
+        };
+        let register = flags_register(asm);
+        asm.set_flags(flags);
+        asm.assign(register, 0, &[(Link::Address, left), (Link::Address, right), (Link::Control, decision)]);
+    };
+    let fork = asm.skip_if(fails.into());
+    asm.cases(fork, compare, |asm| {
+        let flags = asm.temporary();
+        asm.assign(flags, i64::from(otherwise), &[(Link::Control, decision)]);
+        set_each_flag(asm, flags, Link::Control);
+    });
+    Ok(())
+}
+
+fn set_each_flag(asm: &mut Assembler, flags: Reg, link: Link) {
+    let register = flags_register(asm);
+    asm.set_each_flag(flags);
+    asm.assign(register, 0, &[(link, flags)]);
+}
+
+fn flags_name(asm: &mut Assembler) -> Result<()> {
+    keyword(asm, |name| (name == "nzcv").then_some(())).ok_or_else(|| {
+        asm.scanner.error(format!("only `NZCV` is supported: lisa has no other {}", feature::SYSTEM))
+    })
+}
+
 /// `MRS X0,NZCV`
 fn read_flags(asm: &mut Assembler) -> Result<()> {
     let destination = asm.listed(|asm| sized(asm, 64))?;
-    if keyword(asm, |name| (name == "nzcv").then_some(())).is_none() {
-        return Err(asm
-            .scanner
-            .error(format!("only `NZCV` is supported: lisa has no other {}", feature::SYSTEM)));
-    }
+    flags_name(asm)?;
     let flags =
         [Predicate::Overflow, Predicate::Carry, Predicate::Zero, Predicate::Negative].into_iter().zip(28..);
     let value = flags.fold(Expr::int(0), |value, (flag, position)| {

@@ -48,7 +48,12 @@ pub(super) fn register(asm: &mut Assembler) -> Result<Register> {
         _ => Some(whole_register(written).ok_or_else(|| not_a_register(asm))?.0),
     };
     asm.scanner.take(written.len());
-    Ok(Register { whole: name.map(|name| asm.code.register(&name, &name)), bits })
+    let whole = name.as_ref().map(|name| asm.code.register(name, name));
+    whole
+        .filter(|_| name.as_deref() == Some("SP"))
+        .into_iter()
+        .for_each(|pointer| asm.point_at_stack(pointer));
+    Ok(Register { whole, bits })
 }
 
 fn not_a_register(asm: &Assembler) -> lisa_source::Diagnostic {
@@ -80,11 +85,15 @@ pub(super) fn accessed(asm: &mut Assembler, narrow: Option<u8>) -> Result<(Regis
 }
 
 pub(super) fn sees_immediate(asm: &Assembler) -> bool {
-    matches!(asm.scanner.peek(), Some(b'#' | b'-' | b'+' | b'0'..=b'9'))
+    matches!(asm.scanner.peek(), Some(b'#' | b':' | b'-' | b'+' | b'0'..=b'9'))
 }
 
+/// `ADRP` gives all of an address, so `:lo12:x` adds nothing to it.
 pub(super) fn immediate(asm: &mut Assembler) -> Result<i64> {
     asm.scanner.eat("#");
+    if asm.scanner.eat(":lo12:") {
+        return asm.symbol().map(|_| 0);
+    }
     asm.scanner.eat("+");
     asm.integer()
 }

@@ -178,6 +178,19 @@ impl Assembler<'_, '_, '_> {
         Expr::select(right, self.compute(Operation::Core(op), left, divisor, bits), by_zero)
     }
 
+    /// How many of the value's `bits` bits lie above its highest one.
+    pub fn leading_zeros(&mut self, value: Expr, bits: u8) -> Expr {
+        let (rest, count) = (self.keep(value.unsigned(bits)), self.keep(i64::from(bits)));
+        for half in (0..bits.ilog2()).rev().map(|power| 1u8 << power) {
+            let step = self.keep(
+                Expr::from(rest).shifted_down(half).test_zero(false).with(BinOp::Mult, i64::from(half)),
+            );
+            self.assign(rest, Expr::from(rest).with(BinOp::UnsignedShiftRight, step), &[]);
+            self.assign(count, Expr::from(count).with(BinOp::Sub, step), &[]);
+        }
+        Expr::from(count).with(BinOp::Sub, rest)
+    }
+
     /// Reverses the order of the units of `unit` bits inside each group of `group` bits.
     pub fn reverse(&mut self, mut value: Expr, unit: u8, group: u8) -> Expr {
         for size in (unit.ilog2()..group.ilog2()).map(|power| 1u8 << power) {

@@ -2,7 +2,7 @@
 
 use lisa_source::{Result, Span};
 
-use super::Assembler;
+use super::{Assembler, Segment};
 use crate::frame::{Builder, Code, Column, find_label};
 use crate::{Bound, Expr, Op, Process, Reading, Trail};
 
@@ -10,6 +10,8 @@ pub(super) struct Jump {
     step: usize,
     target: Target,
     span: Span,
+    segment: Segment,
+    is_call: bool,
 }
 
 enum Target {
@@ -41,10 +43,18 @@ impl Assembler<'_, '_, '_> {
         self.target(step)
     }
 
-    /// Ends the process: with no calls, that is all that a return can mean.
+    /// Reads a target, and goes there. Unlike a jump, a call of a function that stands earlier makes no loop.
+    pub fn call(&mut self) -> Result<()> {
+        let step = self.code.branch(Expr::int(1), Trail::Nothing, Bound::UnlessConstant);
+        self.target(step)?;
+        self.state.jumps.last_mut().into_iter().for_each(|jump| jump.is_call = true);
+        Ok(())
+    }
+
+    /// Ends the process.
     pub fn exit(&mut self) {
         let step = self.code.jump();
-        self.state.jumps.push(Jump { step, target: Target::End, span: self.scanner.span_from(self.start) });
+        self.add_jump(step, Target::End, self.start);
     }
 
     /// A jump inside the instruction, to the next [`Assembler::land`] of it.
@@ -82,29 +92,33 @@ impl Assembler<'_, '_, '_> {
         } else {
             Target::Label(self.scanner.take(label.len()).to_owned())
         };
-        self.state.jumps.push(Jump { step, target, span: self.scanner.span_from(start) });
+        self.add_jump(step, target, start);
         Ok(())
+    }
+
+    fn add_jump(&mut self, step: usize, target: Target, start: usize) {
+        let (span, segment) = (self.scanner.span_from(start), self.segment);
+        self.state.jumps.push(Jump { step, target, span, segment, is_call: false });
     }
 }
 
 /// Gives each jump of a process its target and its bound.
-pub(super) fn aim(
+pub(super) fn aim<T>(
     builder: &Builder,
-    columns: &[Column<()>],
-    process: usize,
+    columns: &[Column<T>],
     code: &mut Code,
     jumps: &[Jump],
     rules: Jumps,
 ) -> Result<()> {
-    let count = code.process.instructions.len();
     let cut_all = !rules.counted_loops && builder.options.reading == Reading::Herd;
     let mut chosen = None;
-    for Jump { step, target, span } in jumps {
+    for Jump { step, target, span, segment, is_call } in jumps {
+        let (process, count) = (segment.column, columns[segment.column].cells.len());
         let cell = match target {
             Target::Label(label) => find_label(builder, columns, process, label, *span)?,
             Target::Relative(bytes) => {
                 let distance = rules.stride.filter(|stride| bytes % stride == 0).map(|stride| bytes / stride);
-                let here = code.process.steps[*step].instruction;
+                let here = code.process.steps[*step].instruction - segment.first;
                 let cell = distance.and_then(|distance| here.checked_add_signed(distance.try_into().ok()?));
                 let lost =
                     || builder.error(*span, format!("this offset leads to no instruction of P{process}"));
@@ -112,9 +126,14 @@ pub(super) fn aim(
             }
             Target::End => count,
         };
-        let entry = code.process.instructions.get(cell).map_or(code.here(), |instruction| instruction.entry);
+        let entry = code
+            .process
+            .instructions
+            .get(segment.first + cell)
+            .map_or(code.here(), |instruction| instruction.entry);
         code.aim(*step, entry);
         let counts = entry <= *step
+            && !is_call
             && (cut_all || chosen.get_or_insert_with(|| chosen_branches(&code.process))[*step]);
         if let (true, Op::Branch(branch)) = (counts, &mut code.process.steps[*step].op) {
             branch.bound = Bound::Always;

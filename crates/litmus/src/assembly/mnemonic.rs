@@ -9,10 +9,9 @@ pub(crate) type Refusals = &'static [(&'static str, &'static str)];
 
 pub(crate) mod feature {
     pub const CACHES: &str = "cache maintenance";
-    pub const CALLS: &str = "code addresses as values";
     pub const FAULTS: &str = "fault handling";
     pub const FETCH: &str = "instruction fetch";
-    pub const MIXED: &str = "mixed-size accesses";
+    pub const STRINGS: &str = "instructions on strings";
     pub const SYSTEM: &str = "special-purpose registers";
     pub const TAGS: &str = "memory tagging";
     pub const VECTORS: &str = "vector or floating-point registers";

@@ -3,20 +3,24 @@
 //! A register holds 64 bits. An instruction on fewer extends what it reads and what it writes.
 
 mod arithmetic;
+mod body;
+mod calls;
 mod flags;
 mod jumps;
 mod memory;
 mod mnemonic;
 
 pub(crate) use arithmetic::{Operation, mask};
+pub(crate) use body::body;
+pub(crate) use calls::Purpose;
 pub(crate) use flags::{Flags, Predicate};
 pub(crate) use jumps::Jumps;
 use lisa_source::{Diagnostic, Result, Scanner};
-pub(crate) use memory::Access;
+pub(crate) use memory::{Access, Reach};
 pub(crate) use mnemonic::{Refusals, feature};
 
-use crate::frame::{Builder, Code, table};
-use crate::{Action, Expr, Kind, Link, Marker, Op, Reg, Value};
+use crate::frame::{Builder, Code};
+use crate::{Action, Expr, Kind, Link, Op, Reg, Value};
 
 /// Reads and lowers one instruction of one process.
 pub(crate) struct Assembler<'r, 's, 'o> {
@@ -24,10 +28,20 @@ pub(crate) struct Assembler<'r, 's, 'o> {
     pub builder: &'r mut Builder<'o>,
     pub code: &'r mut Code,
     state: &'r mut State,
+    segment: Segment,
     /// Where the instruction's text starts.
     start: usize,
     /// How many of the process's temporaries the instruction has taken.
     taken: usize,
+}
+
+/// The instructions of one column in the code of a process. That is its own column, unless it jumps into another's.
+#[derive(Clone, Copy)]
+struct Segment {
+    process: usize,
+    column: usize,
+    /// The number of its first instruction in the process.
+    first: usize,
 }
 
 /// What lasts from one instruction of a process to the next.
@@ -37,40 +51,9 @@ struct State {
     temporaries: Vec<Reg>,
     hidden: Vec<((&'static str, u8), Reg)>,
     jumps: Vec<jumps::Jump>,
-}
-
-/// Reads the table of processes, with `instruction` for each cell.
-pub(crate) fn body(
-    scanner: &mut Scanner,
-    builder: &mut Builder,
-    rules: Jumps,
-    instruction: fn(&mut Assembler) -> Result<()>,
-) -> Result<()> {
-    let mut processes = Vec::<(Code, State)>::new();
-    let columns = table(scanner, |scanner, process| {
-        processes.resize_with(processes.len().max(process + 1), Default::default);
-        let (code, state) = &mut processes[process];
-        let (start, entry) = (scanner.position(), code.here());
-        code.begin(scanner.span_from(start), Vec::new());
-        instruction(&mut Assembler { scanner, builder, code, state, start, taken: 0 })?;
-        if code.here() == entry {
-            code.push(Op::Mark(Marker::Nop));
-        }
-        Ok(())
-    })?;
-    processes.resize_with(columns.len(), Default::default);
-    let names = |labels: &[(String, _)]| labels.iter().map(|(name, _)| name.clone()).collect();
-    for (process, (mut code, state)) in processes.into_iter().enumerate() {
-        let column = &columns[process];
-        for (instruction, cell) in code.process.instructions.iter_mut().zip(&column.cells) {
-            (instruction.span, instruction.labels) = (cell.span, names(&cell.labels));
-        }
-        code.process.closing_labels = names(&column.closing_labels);
-        code.process.sets = column.sets.clone();
-        jumps::aim(builder, &columns, process, &mut code, &state.jumps, rules)?;
-        builder.code.push(code);
-    }
-    Ok(())
+    has_jump_to_address: bool,
+    /// The most bits that a reserved load has had so far.
+    widest_reservation: u8,
 }
 
 /// The number in a name such as `r12`, if it is below `count`.
@@ -112,16 +95,6 @@ impl Assembler<'_, '_, '_> {
         let start = self.scanner.position();
         let name = self.scanner.name(b"./").ok_or_else(|| self.scanner.expected("a variable"))?;
         Ok(Expr::Constant(self.builder.address(name, self.scanner.span_from(start))))
-    }
-
-    /// As [`Assembler::variable`], where a label could stand too.
-    pub fn declared_variable(&mut self) -> Result<Expr> {
-        let name = self.scanner.peek_word(b"./");
-        if self.builder.find_object(name).is_none() {
-            let message = format!("`{name}` is no variable of the prelude");
-            return Err(self.scanner.error(message).with_help(format!("lisa has no {}", feature::CALLS)));
-        }
-        self.variable()
     }
 
     /// Reads a register under any of the dialect's names, or a symbolic one.

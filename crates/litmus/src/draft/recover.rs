@@ -51,7 +51,9 @@ impl Test {
             Value::Int(number) => Constant::Number(number),
             Value::Address { object, offset } => {
                 let object = &self.objects[object as usize];
-                let (name, size) = (object.name.clone(), i32::from(object.cell_type.bytes));
+                let ((name, offset), size) =
+                    (object.name_at(offset), i32::from(object.whole().cell_type.bytes));
+                let name = name.to_owned();
                 match offset != 0 && offset % size == 0 {
                     true => Constant::Cell { array: name, index: offset / size },
                     false => Constant::Address { variable: name, offset },
@@ -63,7 +65,7 @@ impl Test {
     fn column(&self, process: &Process) -> Body {
         let label = |label: &String| Statement::from(StatementKind::Label(label.clone()));
         let (mut statements, mut last) = (Vec::new(), Span::default());
-        for instruction in &process.instructions {
+        for instruction in &process.instructions[..process.instructions.len() - process.borrowed] {
             // The paper's `rmw` is several instructions of the core form, which all lie within its cell.
             if instruction.span.range().start < last.range().end {
                 continue;

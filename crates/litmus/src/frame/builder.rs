@@ -5,11 +5,16 @@ use std::sync::Arc;
 use lisa_source::{Diagnostic, Result, Source, Span};
 use rustc_hash::FxHashMap;
 
+use super::links::Links;
+use super::table::Column;
 use super::{Code, Header, variants};
+use crate::mixed::{self, Bytes};
 use crate::sites::Sites;
 use crate::suspect::{self, Mention};
 use crate::written::Written;
-use crate::{Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Test, Type, Value};
+use crate::{
+    ByteOrder, Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Role, Test, Type, Value,
+};
 
 /// A register as the prelude or the postlude names it. A symbolic one may leave out its process.
 #[derive(Clone)]
@@ -26,6 +31,9 @@ pub(crate) struct Builder<'a> {
     pub code: Vec<Code>,
     /// The type of what has no declared type.
     pub default_type: Type,
+    pub links: Links,
+    /// The dialect's rules for the bytes of an access.
+    pub bytes: Bytes,
     /// The prelude's entries for registers, which wait for the processes.
     pub register_values: Vec<(RegisterName, Option<Type>, Value)>,
     /// The declared types of registers, which the final state is compared and printed at.
@@ -76,6 +84,8 @@ impl<'a> Builder<'a> {
             filter: None,
             condition: Condition { quantifier: Quantifier::Forall, proposition: Proposition::TRUE },
             needs_model: false,
+            is_mixed: false,
+            byte_order: ByteOrder::Little,
             warnings: Vec::new(),
             written: Written::default(),
             sites: Sites::default(),
@@ -85,6 +95,8 @@ impl<'a> Builder<'a> {
             options,
             code: Vec::new(),
             default_type: if wide { Type::WORD } else { Type::INT },
+            links: Links::default(),
+            bytes: Bytes::LITTLE,
             register_values: Vec::new(),
             register_types: Vec::new(),
             object_spans: Vec::new(),
@@ -137,6 +149,20 @@ impl<'a> Builder<'a> {
             cells.push(Value::ZERO);
         }
         Value::Address { object, offset: 0 }
+    }
+
+    /// The top of a process's own stack.
+    pub fn stack(&mut self, process: usize, span: Span) -> Value {
+        let object = self.mention(&format!("P{process}:stack"), span);
+        self.test.objects[object as usize].role = Role::Stack { process };
+        Value::Address { object, offset: 0 }
+    }
+
+    /// Gives the instructions addresses, which lie `stride` bytes apart.
+    pub fn link<T>(&mut self, columns: &[Column<T>], stride: i32) {
+        self.links.exported.retain(|&column| column < columns.len());
+        self.links.link(columns, stride, &mut self.test.objects);
+        self.object_spans.resize(self.test.objects.len(), Span::default());
     }
 
     pub fn register(&mut self, written: &RegisterName) -> Result<(usize, Reg)> {
@@ -194,7 +220,10 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn finish(mut self) -> Result<Test> {
-        self.test.processes = self.code.into_iter().map(|code| code.process).collect();
+        let leaps: Vec<_>;
+        (self.test.processes, leaps) = self.code.into_iter().map(|code| (code.process, code.leaps)).unzip();
+        let typed: Vec<_> = self.register_types.iter().map(|&(register, _)| register).collect();
+        mixed::split(&mut self.test, &leaps, self.bytes, &typed, self.options)?;
         if self.options.reading == Reading::Native {
             suspect::check(&mut self.test, &self.mentions)?;
         }

@@ -3,6 +3,7 @@
 use lisa_source::Span;
 use rustc_hash::FxHashMap;
 
+use super::leaps::Leaps;
 use crate::{
     Action, Bound, Branch, Dialect, Expr, Instruction, Op, Process, Reg, Register, Step, Trail, Value,
 };
@@ -10,6 +11,7 @@ use crate::{
 #[derive(Default)]
 pub(crate) struct Code {
     pub process: Process,
+    pub leaps: Leaps,
     registers: FxHashMap<String, Reg>,
 }
 

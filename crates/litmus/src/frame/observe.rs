@@ -27,7 +27,14 @@ impl Observer {
                 let declared = builder.register_types.iter().find(|(typed, _)| *typed == (process, register));
                 let value_type = declared.map_or(builder.default_type, |(_, value_type)| *value_type);
                 let place = Place::Register { process, register };
-                let observed = Observed { name: String::new(), place, value_type, part: Part::Alone, shown };
+                let observed = Observed {
+                    name: String::new(),
+                    place,
+                    value_type,
+                    part: Part::Alone,
+                    shown,
+                    pieces: Vec::new(),
+                };
                 return Ok((self.add(observed, None), None));
             }
             Subject::Variable(name, span) => (name, None, span),
@@ -40,7 +47,7 @@ impl Observer {
         let cell = |cell: usize, name: String, part: Part| {
             let offset = cell as i32 * i32::from(object.cell_type.bytes);
             let place = Place::Memory(Value::Address { object: number, offset });
-            Observed { name, place, value_type: object.cell_type, part, shown }
+            Observed { name, place, value_type: object.cell_type, part, shown, pieces: Vec::new() }
         };
         match index {
             Some(at) if (0..count as i64).contains(&at) => {

@@ -6,7 +6,7 @@ use lisa_source::{Comments, Result, Scanner};
 
 use super::Builder;
 use super::observe::Observer;
-use super::prelude::{sees_register, subject, value, values};
+use super::prelude::{sees_label, sees_register, subject, value, values};
 use crate::suspect::{Mention, Named};
 use crate::{Condition, Place, Proposition, Quantifier, Value};
 
@@ -204,7 +204,10 @@ impl Parser<'_, '_, '_> {
                 return Err(self.scanner.error_from(start, format!("this array has {cells} cells")));
             }
             Proposition::Holds(index, values)
-        } else if sees_register(&self.scanner) || self.scanner.sees("[") || self.scanner.eat("*") {
+        } else if sees_register(&self.scanner) && !sees_label(&self.scanner, self.builder)
+            || self.scanner.sees("[")
+            || self.scanner.eat("*")
+        {
             Proposition::Same(index, self.observe_mentioned()?.0)
         } else {
             let (start, value) = (self.scanner.position(), value(&mut self.scanner, self.builder, false)?);

@@ -39,11 +39,21 @@ pub(super) fn prelude(scanner: &mut Scanner, builder: &mut Builder) -> Result<()
     // A value such as `a[2]` may come before the entry that gives the size of `a`'s cells.
     if builder.has_offset_value {
         *scanner = start;
-        builder.register_values.clear();
-        builder.test.written.prelude.clear();
+        forget_entries(builder);
         entries(scanner, builder)?;
     }
     Ok(())
+}
+
+/// Reads it once more, from its start.
+pub(super) fn again(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
+    forget_entries(builder);
+    prelude(scanner, builder)
+}
+
+fn forget_entries(builder: &mut Builder) {
+    builder.register_values.clear();
+    builder.test.written.prelude.clear();
 }
 
 fn entries(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
@@ -136,6 +146,7 @@ fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Typ
             "int" if declared.is_some() => {}
             "atomic_t" if long_is_wide => declared = Some(Type::INT),
             _ if word.contains("128") => return Err(scanner.error("values of 128 bits are not supported")),
+            "ins_t" if ahead.sees("*") => {}
             "pteval_t" | "ins_t" => {
                 return Err(scanner.error(format!("`{word}` is not supported: {}", NO_SYSTEM)));
             }
@@ -217,12 +228,49 @@ pub(super) fn subject(scanner: &mut Scanner) -> Result<Subject> {
     Ok(Subject::Variable(name, scanner.span_from(start)))
 }
 
+/// Whether `P0:L` comes next, and `L` is a label of that process.
+pub(super) fn sees_label(scanner: &Scanner, builder: &Builder) -> bool {
+    label_name(&mut { *scanner }).is_some_and(|(process, name)| builder.links.label(process, name).is_some())
+}
+
+/// `P0:L`, `0:L` or `label:"P0:L"`
+fn label_name<'a>(scanner: &mut Scanner<'a>) -> Option<(usize, &'a str)> {
+    let is_quoted = scanner.eat_word("label");
+    (!is_quoted || scanner.eat(":") && scanner.eat("\"")).then_some(())?;
+    let word = scanner.take(scanner.peek_word(b"").len());
+    let process = word.parse().ok().or(process_number(word)).filter(|_| scanner.eat(":"))?;
+    let name = scanner.take(scanner.peek_word(b"./-").len());
+    (!is_quoted || scanner.eat("\"")).then_some((process, name))
+}
+
+/// The address of a label, if one comes next. It is zero until the table has been read.
+fn label(scanner: &mut Scanner, builder: &mut Builder) -> Result<Option<Value>> {
+    let (start, mut ahead) = (scanner.position(), *scanner);
+    let Some((process, name)) = label_name(&mut ahead) else { return Ok(None) };
+    *scanner = ahead;
+    builder.links.export(process);
+    match builder.links.label(process, name) {
+        None if builder.links.are_final => Err(match builder.links.is_linked() {
+            true => scanner.error_from(start, format!("P{process} has no label `{name}`")),
+            false => scanner.error_from(
+                start,
+                format!("no register or variable of this test can hold `P{process}:{name}`"),
+            ),
+        }),
+        found => Ok(Some(found.unwrap_or(Value::ZERO))),
+    }
+}
+
 /// A constant. A variable that it names comes to exist only if `allocate` is set.
 pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool) -> Result<Value> {
     let start = scanner.position();
+    if let Some(address) = label(scanner, builder)? {
+        return Ok(address);
+    }
     if sees_register(scanner) || scanner.sees("(") || scanner.sees(":") {
-        return Err(scanner
-            .error(format!("labels, tags and page-table entries are not supported as values: {NO_SYSTEM}")));
+        return Err(
+            scanner.error(format!("tags and page-table entries are not supported as values: {NO_SYSTEM}"))
+        );
     }
     if let Some(number) = scanner.integer()? {
         return Ok(Value::Int(number));

@@ -5,7 +5,6 @@ const SYNONYMS: &[(&str, &str)] =
     &[("back", "backcompat"), ("mte", "memtag"), ("tagmem", "memtag"), ("self", "ifetch"), ("kvm", "vmsa")];
 
 const REFUSED: &[(&str, &[&str])] = &[
-    ("mixed-size accesses", &["mixed", "unaligned", "dontcheckmixed", "s128"]),
     ("virtual memory", &["vmsa", "noptebranch", "nobranch", "pte2", "pte-squared", "phantomonload", "nv2"]),
     ("instruction fetch", &["ifetch"]),
     ("memory tagging", &["memtag"]),
@@ -54,8 +53,22 @@ const REFUSED: &[(&str, &[&str])] = &[
 
 /// The variants that mean something even if no model asks for them: those that choose how a test is
 /// read, and those of herd7 that change no result.
-pub const KNOWN_VARIANTS: &[&str] =
-    &["paper", "herd7", "normw", "lkmmv1", "lkmmv2", "cos-opt", "oldsolver", "weakpredicated", "weakpred"];
+pub const KNOWN_VARIANTS: &[&str] = &[
+    "paper",
+    "herd7",
+    "normw",
+    "lkmmv1",
+    "lkmmv2",
+    "mixed",
+    "unaligned",
+    "dontcheckmixed",
+    "s128",
+    "telechat",
+    "cos-opt",
+    "oldsolver",
+    "weakpredicated",
+    "weakpred",
+];
 
 /// The variants under their one names, sorted.
 pub fn canonical_variants(written: &[String]) -> lisa_source::Result<Vec<String>> {

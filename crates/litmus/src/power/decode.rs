@@ -4,13 +4,12 @@ use crate::BinOp::{self, *};
 use crate::assembly::{Operation, Refusals, feature};
 
 pub(super) const REFUSALS: Refusals = &[
-    (feature::CALLS, "bl bctr bctrl blrl mtlr mflr"),
-    (feature::MIXED, "lmw stmw lq stq lqarx stqcx."),
+    (feature::STRINGS, "lswi lswx stswi stswx"),
     (feature::VIRTUAL, "tlb* slb* ptesync"),
     (feature::FETCH, "icbi"),
     (feature::CACHES, "dcbz dcbst"),
     (feature::FAULTS, "sc trap tw twi td tdi rfi rfid"),
-    (feature::SYSTEM, "mfcr mtcr mtcrf mfspr mtspr mfmsr mtmsr mfctr mtctr bdnz bdz"),
+    (feature::SYSTEM, "mfcr mtcr mtcrf mfspr mtspr mfmsr mtmsr"),
     (feature::VECTORS, "v* xx* lvx stvx lxv* stxv* lfs* lfd* stfs* stfd* fmr fadd* fsub* fmul* fdiv*"),
 ];
 
@@ -46,11 +45,45 @@ pub(super) enum Form {
         opposite: bool,
     },
     Jump,
-    Return,
+    Call,
+    /// `blr`, `bctr` and those that also link.
+    JumpTo {
+        special: Special,
+        links: bool,
+    },
+    /// `bdz`, or `bdnz` unless it jumps on zero.
+    CountDown {
+        on_zero: bool,
+    },
+    MoveTo(Special),
+    MoveFrom(Special),
+    /// Two registers at one stroke.
+    Quad {
+        loads: bool,
+        reserves: bool,
+    },
+    /// A word for each register from one on.
+    Multiple {
+        loads: bool,
+    },
     Fence(&'static str),
     /// Advice to the cache about an address.
     Hint,
     Nop,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Special {
+    Link,
+    Count,
+}
+
+/// The second term of a sum that sets the carry.
+#[derive(Clone, Copy)]
+pub(super) enum Addend {
+    Register,
+    Immediate,
+    Number(i64),
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +115,15 @@ pub(super) enum Computation {
     /// The second source less the first.
     SubtractFrom,
     MultiplyWords,
+    /// Sets the carry. If it `extends`, it adds the old one. If it `subtracts`, that is the first source from the rest.
+    Carrying {
+        subtracts: bool,
+        extends: bool,
+        addend: Addend,
+    },
+    LeadingZeros {
+        bits: u8,
+    },
     /// `upper` shifts the immediate 16 bits up.
     Immediate {
         op: BinOp,
@@ -119,7 +161,18 @@ pub(super) fn decode(name: &str) -> Option<Form> {
         "isync" => Form::Fence("ISYNC"),
         "eieio" => Form::Fence("EIEIO"),
         "b" => Form::Jump,
-        "blr" => Form::Return,
+        "bl" => Form::Call,
+        "blr" | "blrl" => Form::JumpTo { special: Special::Link, links: name == "blrl" },
+        "bctr" | "bctrl" => Form::JumpTo { special: Special::Count, links: name == "bctrl" },
+        "bdz" | "bdnz" => Form::CountDown { on_zero: name == "bdz" },
+        "mtlr" => Form::MoveTo(Special::Link),
+        "mtctr" => Form::MoveTo(Special::Count),
+        "mflr" => Form::MoveFrom(Special::Link),
+        "mfctr" => Form::MoveFrom(Special::Count),
+        "lq" | "stq" | "lqarx" | "stqcx." => {
+            Form::Quad { loads: name.starts_with('l'), reserves: name.contains('x') }
+        }
+        "lmw" | "stmw" => Form::Multiple { loads: name == "lmw" },
         "beq" | "bne" => branch(Bit::Equal, name == "bne"),
         "blt" | "bge" | "bnl" => branch(Bit::Less, name != "blt"),
         "bgt" | "ble" | "bng" => branch(Bit::Greater, name != "bgt"),
@@ -160,6 +213,9 @@ fn assign(name: &str) -> Option<Form> {
         "li" | "lis" => Computation::LoadImmediate { upper: name == "lis" },
         "addi" | "addis" => immediate(Add),
         "subi" | "subis" => immediate(Sub),
+        "addic" | "addic." | "subfic" => {
+            Computation::Carrying { subtracts: name == "subfic", extends: false, addend: Addend::Immediate }
+        }
         "mulli" => immediate(Mult),
         "andi." | "andis." => immediate(And),
         "ori" | "oris" => immediate(Or),
@@ -185,6 +241,18 @@ fn recordable(name: &str) -> Option<Computation> {
         "nand" => Computation::Inverse(And),
         "nor" => Computation::Inverse(Or),
         "eqv" => Computation::Inverse(Xor),
+        "addc" | "adde" | "addze" | "addme" | "subfc" | "subfe" | "subfze" | "subfme" => {
+            Computation::Carrying {
+                subtracts: name.starts_with('s'),
+                extends: name.ends_with('e'),
+                addend: match name {
+                    "addze" | "subfze" => Addend::Number(0),
+                    "addme" | "subfme" => Addend::Number(-1),
+                    _ => Addend::Register,
+                },
+            }
+        }
+        "cntlzw" | "cntlzd" => Computation::LeadingZeros { bits },
         "mullw" => Computation::MultiplyWords,
         "mulld" => core(Mult),
         "mulhw" | "mulhd" => registers(Operation::HighProduct { signed: true }, true),

@@ -2,9 +2,9 @@
 
 use lisa_source::Result;
 
-use super::decode::{Bit, Computation, Form, Mode, REFUSALS, decode};
-use crate::assembly::{Access, Assembler, Operation, mask, numbered};
-use crate::{Action, BinOp, Expr, Link, Pairing, Reg, Trail};
+use super::decode::{Addend, Bit, Computation, Form, Mode, REFUSALS, Special, decode};
+use crate::assembly::{Access, Assembler, Operation, Purpose, mask, numbered};
+use crate::{Action, BinOp, ByteOrder, Expr, Link, Pairing, Reg, Tie, Trail};
 
 const INDEXED: Mode = Mode { indexed: true, update: false };
 
@@ -42,7 +42,10 @@ pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
             let value = asm.load_reserved(access, &["X"]);
             asm.assign(destination, Expr::from(value).unsigned(bits), &[]);
         }
-        Form::StoreConditional { bits } => store_conditional(asm, bits)?,
+        Form::StoreConditional { bits } => {
+            let (value, (access, _)) = (asm.listed(Assembler::register)?, address(asm, bits, INDEXED)?);
+            store_conditional(asm, access, &[value]);
+        }
         Form::Compare { bits, signed, immediate } => {
             let (field, left) = (field(asm)?, asm.listed(source)?);
             let right = match immediate {
@@ -61,12 +64,125 @@ pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
             asm.jump_if(condition, Trail::Event)?;
         }
         Form::Jump => asm.jump()?,
-        Form::Return => asm.exit(),
+        Form::Call => {
+            link(asm);
+            asm.call()?;
+        }
+        Form::JumpTo { special: Special::Link, links: false } => {
+            asm.return_to(Trail::Event, |asm| special(asm, Special::Link).into());
+        }
+        Form::JumpTo { special: source, links } => {
+            let source = special(asm, source);
+            let target = asm.keep(source);
+            if links {
+                link(asm);
+            }
+            asm.leap(target, Trail::Event, Purpose::Jump);
+        }
+        Form::CountDown { on_zero } => {
+            let count = special(asm, Special::Count);
+            asm.assign(count, Expr::from(count).with(BinOp::Sub, 1), &[]);
+            asm.jump_if(Expr::from(count).test_zero(on_zero), Trail::Event)?;
+        }
+        Form::MoveTo(destination) => {
+            let (destination, value) = (special(asm, destination), source(asm)?);
+            asm.assign(destination, value, &[]);
+        }
+        Form::MoveFrom(source) => {
+            let (destination, source) = (asm.register()?, special(asm, source));
+            asm.assign(destination, source, &[]);
+        }
+        Form::Quad { loads, reserves } => quad(asm, loads, reserves)?,
+        Form::Multiple { loads } => multiple(asm, loads)?,
         Form::Fence(set) => asm.fence(Some(set)),
         Form::Hint => drop(address(asm, 8, INDEXED)?),
         Form::Nop => {}
     }
     Ok(())
+}
+
+fn special(asm: &mut Assembler, register: Special) -> Reg {
+    asm.hidden("special", register as u8, 0)
+}
+
+fn link(asm: &mut Assembler) {
+    let (register, back) = (special(asm, Special::Link), asm.return_address());
+    asm.assign(register, back, &[]);
+}
+
+fn carry(asm: &mut Assembler) -> Reg {
+    asm.hidden("carry", 0, 0)
+}
+
+/// Reads a register, and gives it with those after it.
+fn registers_from(
+    asm: &mut Assembler,
+    count: impl FnOnce(u32) -> Option<u32>,
+    wanted: &str,
+) -> Result<Vec<Reg>> {
+    let name = asm.scanner.peek_word(b"");
+    let first = (asm.builder.test.dialect.register)(name).map(|(_, number)| number);
+    let (first, count) = first.zip(first.and_then(count)).ok_or_else(|| asm.scanner.expected(wanted))?;
+    asm.scanner.take(name.len());
+    asm.comma()?;
+    Ok((first..first + count)
+        .map(|number| format!("r{number}"))
+        .map(|name| asm.code.register(&name, &name))
+        .collect())
+}
+
+/// The even register has the high half.
+fn quad(asm: &mut Assembler, loads: bool, reserves: bool) -> Result<()> {
+    let mut pair = registers_from(asm, |first| (first % 2 == 0).then_some(2), "an even register")?;
+    if asm.builder.options.byte_order == Some(ByteOrder::Little) {
+        pair.reverse();
+    }
+    let (access, _) = address(asm, 64, Mode { indexed: reserves, update: false })?;
+    match (loads, reserves) {
+        (true, _) => {
+            if reserves {
+                asm.reserve(access);
+            }
+            let (sets, pairing): (&[_], _) =
+                if reserves { (&["X"], Pairing::Opens) } else { (&[], Pairing::None) };
+            let values = asm.load_pair(access, sets, pairing, Tie::Access);
+            pair.into_iter().zip(values).for_each(|(register, value)| asm.assign(register, value, &[]));
+        }
+        (false, true) => store_conditional(asm, access, &pair),
+        (false, false) => {
+            asm.store_pair(access, [pair[0].into(), pair[1].into()], Tie::Access, |half, value| {
+                half.write(value, &[], Pairing::None)
+            });
+        }
+    }
+    Ok(())
+}
+
+fn multiple(asm: &mut Assembler, loads: bool) -> Result<()> {
+    let registers = registers_from(asm, |first| Some(32 - first), "a register")?;
+    let (mut access, _) = address(asm, 32, Mode { indexed: false, update: false })?;
+    for register in registers {
+        if loads {
+            let value = asm.load(access, &[], Pairing::None);
+            asm.assign(register, Expr::from(value).unsigned(32), &[]);
+        } else {
+            asm.store(access, register, &[], Pairing::None);
+        }
+        access = asm.next_access(access);
+    }
+    Ok(())
+}
+
+/// A shift of a negative value sets the carry if it loses a one.
+fn shift(asm: &mut Assembler, op: BinOp, value: Expr, count: Expr, bits: u8) -> Expr {
+    if op != BinOp::ShiftRight {
+        return asm.compute(Operation::Core(op), value, count, bits).unsigned(bits);
+    }
+    let [value, count] = [value.signed(bits), count].map(|operand| Expr::from(asm.keep(operand)));
+    let (result, carry) = (value.clone().with(op, count.clone()), carry(asm));
+    let has_lost = result.clone().with(BinOp::ShiftLeft, count).with(BinOp::Neq, value.clone());
+    asm.assign(carry, has_lost.with(BinOp::And, value.with(BinOp::Lt, 0)), &[]);
+    result
 }
 
 fn source(asm: &mut Assembler) -> Result<Expr> {
@@ -92,7 +208,7 @@ fn address(asm: &mut Assembler, bits: u8, mode: Mode) -> Result<(Access, Option<
     let (base, offset) = if mode.indexed {
         (asm.listed(base)?, source(asm)?)
     } else {
-        let offset = Expr::int(asm.integer()?);
+        let offset = asm.integer()?;
         let bracketed = !asm.scanner.eat(",");
         if bracketed {
             asm.scanner.expect("(")?;
@@ -102,11 +218,15 @@ fn address(asm: &mut Assembler, bits: u8, mode: Mode) -> Result<(Access, Option<
             let error = asm.scanner.error(format!("as a base, `{name}` means the address zero"));
             asm.builder.violation(error.with_help("herd7 reads the register instead; use another"))?;
         }
-        let base = Some(asm.register()?);
+        let base = asm.register()?;
+        // Many tests keep data in `r1`. Only code with a stack goes below it.
+        if offset < 0 && name.eq_ignore_ascii_case("r1") {
+            asm.point_at_stack(base);
+        }
         if bracketed {
             asm.scanner.expect(")")?;
         }
-        (base, offset)
+        (Some(base), Expr::int(offset))
     };
     if base.is_none() && mode.update {
         return Err(asm.error("`r0` cannot be updated: as a base it means zero"));
@@ -116,17 +236,23 @@ fn address(asm: &mut Assembler, bits: u8, mode: Mode) -> Result<(Access, Option<
 }
 
 /// As in herd7, the write and the status depend on every operand and on the reserved address.
-fn store_conditional(asm: &mut Assembler, bits: u8) -> Result<()> {
-    let (value, (access, _)) = (asm.listed(Assembler::register)?, address(asm, bits, INDEXED)?);
+fn store_conditional(asm: &mut Assembler, access: Access, values: &[Reg]) {
     let [_, reserved] = asm.reservation();
-    let links = [(Link::Data, reserved), (Link::Data, value), (Link::Address, access.address)];
+    let operands = [&[reserved], values].concat().into_iter().map(|operand| (Link::Data, operand));
+    let links: Vec<_> = operands.chain([(Link::Address, access.address)]).collect();
     let report = |asm: &mut Assembler, order| set_field(asm, 0, [0, 0, order].map(Expr::int), &links);
     let succeed = |asm: &mut Assembler| {
-        asm.code.act(Action { links: links[..1].to_vec(), ..access.write(value, &["X"], Pairing::Closes) });
+        let write = |access: Access, value| Action {
+            links: links[..1].to_vec(),
+            ..access.write(value, &["X"], Pairing::Closes)
+        };
+        match *values {
+            [first, second] => asm.store_pair(access, [first.into(), second.into()], Tie::Access, write),
+            _ => asm.code.act(write(access, values[0].into())),
+        }
         report(asm, SIGNED);
     };
     asm.store_conditional(access, succeed, |asm| report(asm, UNORDERED));
-    Ok(())
 }
 
 // A field of the condition register holds two operands and one of these, and its bits are computed
@@ -185,12 +311,29 @@ fn compute(asm: &mut Assembler, computation: Computation, destination: Reg) -> R
             asm.divide(op, left, right, bits, Expr::int(0)).extended(bits, signed)
         }
         Computation::Registers { operation, bits, signed } => {
-            let (left, mut right) = (asm.listed(source)?, source(asm)?);
-            if let Operation::Core(ShiftLeft | ShiftRight | UnsignedShiftRight) = operation {
-                right = right.with(And, i64::from(2 * bits - 1));
+            let (left, right) = (asm.listed(source)?, source(asm)?);
+            match operation {
+                Operation::Core(op @ (ShiftLeft | ShiftRight | UnsignedShiftRight)) => {
+                    shift(asm, op, left, right.with(And, i64::from(2 * bits - 1)), bits)
+                }
+                _ => asm.compute(operation, left, right, bits).extended(bits, signed),
             }
-            asm.compute(operation, left, right, bits).extended(bits, signed)
         }
+        Computation::Carrying { subtracts, extends, addend } => {
+            let (left, carry) = (source(asm)?, carry(asm));
+            let right = match addend {
+                Addend::Number(number) => Expr::int(number),
+                Addend::Register => asm.comma().and_then(|()| source(asm))?,
+                Addend::Immediate => asm.comma().and_then(|()| immediate(asm, false, true))?,
+            };
+            let old = if extends { carry.into() } else { Expr::int(subtracts.into()) };
+            let operands =
+                [if subtracts { left.inverted() } else { left }, right, old].map(|operand| asm.keep(operand));
+            let (sum, new) = asm.add_carrying(operands, 64);
+            asm.assign(carry, new, &[]);
+            sum.into()
+        }
+        Computation::LeadingZeros { bits } => source(asm).map(|value| asm.leading_zeros(value, bits))?,
         Computation::Inverse(op) => asm.listed(source)?.with(op, source(asm)?).inverted(),
         Computation::SubtractFrom => {
             let first = asm.listed(source)?;
@@ -204,7 +347,7 @@ fn compute(asm: &mut Assembler, computation: Computation, destination: Reg) -> R
         Computation::LoadImmediate { upper } => immediate(asm, upper, true)?,
         Computation::Shift { op, bits } => {
             let (value, count) = (asm.listed(source)?, Expr::int(asm.below(bits)?.into()));
-            asm.compute(Operation::Core(op), value, count, bits).extended(bits, op == ShiftRight)
+            shift(asm, op, value, count, bits)
         }
         Computation::Extend { bits } => source(asm)?.signed(bits),
         Computation::Negate => source(asm)?.negated(),

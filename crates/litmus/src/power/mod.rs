@@ -7,6 +7,7 @@ mod lower;
 use crate::Dialect;
 use crate::assembly::{self, Jumps, numbered};
 use crate::dialect::Layout;
+use crate::mixed::Bytes;
 
 const JUMPS: Jumps = Jumps { counted_loops: false, stride: Some(4) };
 
@@ -29,5 +30,8 @@ pub(crate) static DIALECT: Dialect = Dialect {
     composer: &compose::COMPOSER,
     whole_of: |_| None,
     spare_register: |index| (index < 31).then(|| format!("r{}", index + 1)),
-    body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),
+    body: |scanner, builder| {
+        builder.bytes = Bytes::BIG;
+        assembly::body(scanner, builder, JUMPS, lower::instruction)
+    },
 };

@@ -4,8 +4,6 @@ use crate::BinOp::{self, *};
 use crate::assembly::{Operation, Refusals, feature};
 
 pub(super) const REFUSALS: Refusals = &[
-    (feature::CALLS, "jal jalr jr call tail auipc"),
-    (feature::MIXED, "amocas.q*"),
     (feature::VIRTUAL, "sfence.* hfence.* sinval.*"),
     (feature::CACHES, "cbo.*"),
     (feature::FAULTS, "ecall ebreak mret sret"),
@@ -61,7 +59,14 @@ pub(super) enum Form {
         with_zero: bool,
     },
     Jump,
+    /// `call` is `jal` to a label, and `jr` is `jalr` that keeps no return address.
+    JumpAndLink,
+    JumpToRegister {
+        links: bool,
+    },
+    TailCall,
     Return,
+    AddToCounter,
     Fence,
     NamedFence(&'static str),
     Nop,
@@ -81,7 +86,11 @@ pub(super) fn decode(name: &str) -> Option<Form> {
         "lui" => Form::LoadUpper,
         "la" | "lla" => Form::LoadAddress,
         "j" => Form::Jump,
+        "jal" | "call" => Form::JumpAndLink,
+        "jalr" | "jr" => Form::JumpToRegister { links: name == "jalr" },
+        "tail" => Form::TailCall,
         "ret" => Form::Return,
+        "auipc" => Form::AddToCounter,
         "fence" => Form::Fence,
         "fence.i" => Form::NamedFence("Fence.i"),
         "fence.tso" => Form::NamedFence("Fence.tso"),
@@ -97,7 +106,7 @@ fn access(name: &str) -> Option<Form> {
     let width =
         |letter| [("b", 8), ("h", 16), ("w", 32), ("d", 64)].into_iter().find(|size| size.0 == letter);
     if let Some((name, letter)) = name.split_once('.') {
-        let (_, bits) = width(letter)?;
+        let (_, bits) = width(letter).or(((name, letter) == ("amocas", "q")).then_some(("q", 128)))?;
         return Some(match name {
             "lr" if bits >= 32 => Form::LoadReserved { bits, order },
             "sc" if bits >= 32 => Form::StoreConditional { bits, order },

@@ -4,8 +4,8 @@ use lisa_source::Result;
 
 use super::decode::{Form, Order, REFUSALS, Unary, decode};
 use super::{SETS, register_number};
-use crate::assembly::{Access, Assembler, Operation};
-use crate::{Action, BinOp, Expr, Kind, Link, Op, Pairing, Reg, Trail};
+use crate::assembly::{Access, Assembler, Operation, Purpose, Reach};
+use crate::{Action, BinOp, Expr, Kind, Link, Op, Pairing, Reg, Tie, Trail};
 
 pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
     let form = asm.mnemonic(decode, REFUSALS)?;
@@ -20,19 +20,31 @@ pub(super) fn instruction(asm: &mut Assembler) -> Result<()> {
             asm.jump_if(compare(op, left, right, swapped), Trail::Event)?;
         }
         Form::Jump => asm.jump()?,
-        Form::Return => asm.exit(),
+        Form::TailCall => asm.call()?,
+        Form::JumpAndLink => {
+            let link = if sees_link(asm) { asm.listed(register)? } else { Some(return_register(asm)) };
+            keep_return_address(asm, link);
+            if link.is_some() { asm.call()? } else { asm.jump()? }
+        }
+        Form::JumpToRegister { links } => jump_to_register(asm, links)?,
+        Form::Return => asm.return_to(Trail::Event, |asm| return_register(asm).into()),
+        Form::AddToCounter => assigning(asm, |asm| match relocated(asm, "%pcrel_hi(")? {
+            Some(address) => Ok(address),
+            None => Ok(asm.own_address().with(BinOp::Add, upper(asm)?)),
+        })?,
         Form::Fence => fence(asm)?,
         Form::NamedFence(set) => asm.fence(Some(set)),
         Form::Nop => {}
         Form::StoreConditional { bits, order } => store_conditional(asm, bits, order)?,
+        Form::CompareAndSwap { bits: 128, order } => compare_and_swap_pair(asm, order)?,
         Form::CompareAndSwap { bits, order } => compare_and_swap(asm, bits, order)?,
         Form::Compute { operation, bits, immediate } => {
             assigning(asm, |asm| compute(asm, operation, bits, immediate))?
         }
         Form::Unary(unary) => assigning(asm, |asm| Ok(apply(unary, source(asm)?)))?,
         Form::LoadImmediate => assigning(asm, |asm| asm.integer().map(Expr::int))?,
-        Form::LoadUpper => assigning(asm, |asm| Ok(Expr::int(asm.integer()?).shifted_up(12).signed(32)))?,
-        Form::LoadAddress => assigning(asm, |asm| asm.declared_variable())?,
+        Form::LoadUpper => assigning(asm, |asm| relocated(asm, "%hi(")?.map_or_else(|| upper(asm), Ok))?,
+        Form::LoadAddress => assigning(asm, |asm| asm.symbol())?,
         Form::Load { bits, signed, order } => assigning(asm, |asm| {
             let access = address(asm, bits, true)?;
             Ok(Expr::from(asm.load(access, order.as_slice(), Pairing::None)).extended(bits, signed))
@@ -53,7 +65,69 @@ fn register(asm: &mut Assembler) -> Result<Option<Reg>> {
         asm.scanner.take(name.len());
         return Ok(None);
     }
-    asm.register().map(Some)
+    let register = asm.register()?;
+    // Many tests keep data in `x2`, and count on its starting at zero.
+    if name.eq_ignore_ascii_case("sp") {
+        asm.point_at_stack(register);
+    }
+    Ok(Some(register))
+}
+
+fn upper(asm: &mut Assembler) -> Result<Expr> {
+    Ok(Expr::int(asm.integer()?).shifted_up(12).signed(32))
+}
+
+/// The address in an operand such as `%hi(x)`, if one that starts so comes next.
+fn relocated(asm: &mut Assembler, start: &str) -> Result<Option<Expr>> {
+    let address = asm.scanner.eat(start).then(|| asm.symbol()).transpose()?;
+    address.iter().try_for_each(|_| asm.scanner.expect(")")).map(|()| address)
+}
+
+/// A number, if one comes next. The upper part of an address is all of it, so its lower part is zero.
+fn lower_part(asm: &mut Assembler) -> Result<Option<i64>> {
+    if relocated(asm, "%lo(")?.is_some() || relocated(asm, "%pcrel_lo(")?.is_some() {
+        return Ok(Some(0));
+    }
+    asm.scanner.integer()
+}
+
+fn return_register(asm: &mut Assembler) -> Reg {
+    asm.code.register("x1", "x1")
+}
+
+/// Whether a register for the return address comes next, before the jump's target.
+fn sees_link(asm: &Assembler) -> bool {
+    let mut ahead = *asm.scanner;
+    ahead.take(ahead.peek_word(b"%").len());
+    ahead.eat(",")
+}
+
+/// It depends on nothing.
+fn keep_return_address(asm: &mut Assembler, link: Option<Reg>) {
+    if let Some(link) = link {
+        let back = asm.return_address();
+        asm.assign(link, back, &[]);
+    }
+}
+
+/// `jalr t0`, `jalr ra,t0`, `jalr ra,t0,8` or `jalr ra,8(t0)`
+fn jump_to_register(asm: &mut Assembler, links: bool) -> Result<()> {
+    let link =
+        if links && sees_link(asm) { asm.listed(register)? } else { links.then(|| return_register(asm)) };
+    let offset = lower_part(asm)?;
+    let is_bracketed = asm.scanner.eat("(");
+    let is_return = link.is_none() && register_number(asm.scanner.peek_word(b"")) == Some(1);
+    let base = source(asm)?;
+    let offset = match offset {
+        _ if is_bracketed => asm.scanner.expect(")").map(|()| offset.unwrap_or(0))?,
+        Some(_) => return Err(asm.error("after an offset, the register stands between brackets")),
+        None if asm.scanner.eat(",") => asm.integer()?,
+        None => 0,
+    };
+    let target = asm.keep(base.with(BinOp::Add, offset));
+    keep_return_address(asm, link);
+    asm.leap(target, Trail::Event, if is_return { Purpose::Return } else { Purpose::Jump });
+    Ok(())
 }
 
 fn source(asm: &mut Assembler) -> Result<Expr> {
@@ -69,7 +143,7 @@ fn assigning(asm: &mut Assembler, rest: impl FnOnce(&mut Assembler) -> Result<Ex
 
 /// `8(x5)` or `(x5)`
 fn address(asm: &mut Assembler, bits: u8, has_offset: bool) -> Result<Access> {
-    let offset = asm.scanner.integer()?.unwrap_or(0);
+    let offset = lower_part(asm)?.unwrap_or(0);
     if offset != 0 && !has_offset {
         return Err(asm.error("an atomic instruction takes no offset"));
     }
@@ -91,7 +165,7 @@ fn compute(asm: &mut Assembler, operation: Operation, bits: u8, immediate: bool)
         (true, Operation::Core(ShiftLeft | ShiftRight | UnsignedShiftRight)) => {
             Expr::int(asm.below(bits)?.into())
         }
-        (true, _) => Expr::int(asm.integer()?),
+        (true, _) => Expr::int(lower_part(asm)?.ok_or_else(|| asm.scanner.expected("a number"))?),
     };
     let result = match operation {
         Operation::Core(op @ (Div | UnsignedDiv)) => asm.divide(op, left, right, bits, Expr::int(-1)),
@@ -152,6 +226,45 @@ fn compare_and_swap(asm: &mut Assembler, bits: u8, order: Order) -> Result<()> {
     Ok(())
 }
 
+/// An even register and the next, of which the first holds the low half. The pair of `x0` is zero.
+fn register_pair(asm: &mut Assembler) -> Result<Option<[Reg; 2]>> {
+    let number = register_number(asm.scanner.peek_word(b"")).filter(|number| number % 2 == 0);
+    let next = format!("x{}", number.ok_or_else(|| asm.scanner.expected("an even register"))? + 1);
+    Ok(register(asm)?.map(|low| [low, asm.code.register(&next, &next)]))
+}
+
+/// `amocas.q`. Its read and its write are events of their own, which `amo` joins.
+fn compare_and_swap_pair(asm: &mut Assembler, order: Order) -> Result<()> {
+    let (destination, new, access) =
+        (asm.listed(register_pair)?, asm.listed(register_pair)?, address(asm, 64, false)?);
+    let [expected, new] = [destination, new]
+        .map(|pair| [0, 1].map(|half| asm.keep(pair.map_or(Expr::int(0), |pair| pair[half].into()))));
+    let (old, upper) = ([asm.temporary(), asm.temporary()], asm.next_access(access));
+    let operands: Vec<_> = expected.iter().chain(&new).map(|&operand| (Link::Data, operand)).collect();
+    let sets = |order: Order| [&["X", "AMO"], order.as_slice()].concat();
+    let read = |asm: &mut Assembler, order: Order, pairing: Pairing, succeeds: bool| {
+        for (half, into, tie) in [(access, old[0], Tie::None), (upper, old[1], Tie::Access)] {
+            asm.code.act(Action { tie, links: operands.clone(), ..half.read(into, &sets(order), pairing) });
+        }
+        let [low, high] = [0, 1].map(|half| Expr::from(old[half]).with(BinOp::Eq, expected[half]));
+        asm.code.push(Op::Assume(low.with(BinOp::And, high).test_zero(!succeeds)));
+    };
+    let succeed = |asm: &mut Assembler| {
+        read(asm, order, Pairing::Opens, true);
+        let links = old.map(|old| (Link::Control, old)).to_vec();
+        let write = |half: Access, value| Action {
+            links: links.clone(),
+            ..half.write(value, &sets(order), Pairing::Closes)
+        };
+        asm.store_pair(access, new.map(Expr::from), Tie::Access, write);
+    };
+    asm.either(succeed, |asm| {
+        read(asm, order.filter(|&order| order != "Rel").map(|_| "Acq"), Pairing::None, false)
+    });
+    destination.into_iter().flatten().zip(old).for_each(|(register, value)| asm.assign(register, value, &[]));
+    Ok(())
+}
+
 /// Only a success's status carries dependencies: from the write, and from the address.
 fn store_conditional(asm: &mut Assembler, bits: u8, order: Order) -> Result<()> {
     let (status, value, access) = (asm.listed(register)?, asm.listed(source)?, address(asm, bits, false)?);
@@ -162,7 +275,7 @@ fn store_conditional(asm: &mut Assembler, bits: u8, order: Order) -> Result<()> 
         asm.code.act(Action { into: Some(written), ..access.write(value, &sets, Pairing::Closes) });
         asm.assign(status, 0, &[(Link::Address, access.address), (Link::Control, written)]);
     };
-    asm.store_conditional(access, succeed, |asm| asm.assign(status, 1, &[]));
+    asm.store_conditional_within(access, Reach::Inside, succeed, |asm| asm.assign(status, 1, &[]));
     Ok(())
 }
 

@@ -27,7 +27,10 @@ pub(crate) static DIALECT: Dialect = Dialect {
     composer: &compose::COMPOSER,
     whole_of: |_| None,
     spare_register: |index| (index < 27).then(|| format!("x{}", index + 5)),
-    body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),
+    body: |scanner, builder| {
+        builder.bytes.is_in_herd = false;
+        assembly::body(scanner, builder, JUMPS, lower::instruction)
+    },
 };
 
 #[rustfmt::skip]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lisa_source::{Diagnostic, Source, Span, nearest};
 
 use super::pointers::Targets;
-use crate::{Process, Reg, Test, Value};
+use crate::{Process, Reg, Role, Test, Value};
 
 /// A name in a proposition. The source is the test's, or that of a condition that replaces its own.
 pub(crate) struct Mention {
@@ -53,7 +53,10 @@ impl Names<'_> {
         match named {
             Named::Register { process, register } => assigns(&self.test.processes[process], register),
             Named::Variable(object) => self.targets.written.may_hold(object),
-            Named::Address(object) => !self.test.objects[object as usize].cells.is_empty(),
+            Named::Address(object) => {
+                let object = &self.test.objects[object as usize];
+                !object.cells.is_empty() || object.role != Role::Variable
+            }
         }
     }
 
@@ -68,7 +71,11 @@ impl Names<'_> {
                     && own.name.as_ref().and_then(|name| self.register_named(name)).is_none()
             }
             Named::Variable(object) => {
-                self.test.objects[object as usize].cells.iter().all(|&cell| mention.compared == Some(cell))
+                self.test.objects[object as usize]
+                    .whole()
+                    .cells
+                    .iter()
+                    .all(|&cell| mention.compared == Some(cell))
                     && self.targets.reached.iter().flatten().any(|reached| reached.may_hold(object))
             }
             Named::Address(_) => false,

@@ -4,8 +4,7 @@ use crate::BinOp::{self, *};
 use crate::assembly::{Predicate, Refusals, feature};
 
 pub(super) const REFUSALS: Refusals = &[
-    (feature::CALLS, "call callq"),
-    (feature::MIXED, "cmpxchg8b cmpxchg16b rep* movsb movsw movsl movsq"),
+    (feature::STRINGS, "rep* movsb movsw movsl movsq"),
     (feature::VIRTUAL, "invlpg"),
     (feature::CACHES, "clflush* clwb"),
     (feature::FAULTS, "int int3 ud2 syscall iret*"),
@@ -35,19 +34,53 @@ pub(super) enum Form {
     Step(BinOp),
     Negate,
     Invert,
-    Multiply,
+    /// `adc` or `sbb`.
+    WithCarry(BinOp),
+    /// With one operand, it fills a pair of registers.
+    Multiply {
+        signed: bool,
+    },
+    Divide {
+        signed: bool,
+    },
+    /// The accumulator gets so many bits.
+    Widen(u8),
+    SpreadSign(u8),
+    Rotate(Rotation),
+    /// With what it does to the bit.
+    BitTest(Option<BinOp>),
+    SwapBytes,
+    /// To a value, or else to its opposite.
+    SetCarry(Option<bool>),
     Shift(BinOp),
     Exchange,
     ExchangeAdd,
     CompareExchange,
+    /// On two halves of so many bits.
+    CompareExchangePair(u8),
     Set(Condition),
     MoveIf(Condition),
     JumpIf(Condition),
-    Jump,
-    Return,
+    Stack(Stack),
     Fence(&'static str),
     Lock,
     Nop,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Rotation {
+    pub leftwards: bool,
+    pub through_carry: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stack {
+    Push,
+    Pop,
+    Leave,
+    Call,
+    Jump,
+    Return,
 }
 
 impl Form {
@@ -62,6 +95,9 @@ impl Form {
                 | Exchange
                 | ExchangeAdd
                 | CompareExchange
+                | CompareExchangePair(_)
+                | WithCarry(_)
+                | BitTest(Some(_))
         )
     }
 }
@@ -84,8 +120,16 @@ fn unsized_form(name: &str) -> Option<Form> {
         "lfence" => Form::Fence("LFENCE"),
         "sfence" => Form::Fence("SFENCE"),
         "lock" => Form::Lock,
-        "jmp" => Form::Jump,
-        "ret" | "retq" => Form::Return,
+        "cmpxchg8b" => Form::CompareExchangePair(32),
+        "cmpxchg16b" => Form::CompareExchangePair(64),
+        "cbw" | "cbtw" => Form::Widen(16),
+        "cwde" | "cwtl" => Form::Widen(32),
+        "cdqe" | "cltq" => Form::Widen(64),
+        "cwd" | "cwtd" => Form::SpreadSign(16),
+        "cdq" | "cltd" => Form::SpreadSign(32),
+        "cqo" | "cqto" => Form::SpreadSign(64),
+        "stc" | "clc" => Form::SetCarry(Some(name == "stc")),
+        "cmc" => Form::SetCarry(None),
         "pause" | "endbr32" | "endbr64" => Form::Nop,
         "movzx" | "movsx" | "movsxd" => Form::Extend { signed: name != "movzx", from: None },
         _ => match name.strip_prefix("set") {
@@ -110,7 +154,24 @@ fn sized_form(name: &str) -> Option<Form> {
         "dec" => Form::Step(Sub),
         "neg" => Form::Negate,
         "not" => Form::Invert,
-        "imul" => Form::Multiply,
+        "adc" => Form::WithCarry(Add),
+        "sbb" => Form::WithCarry(Sub),
+        "imul" | "mul" => Form::Multiply { signed: name == "imul" },
+        "idiv" | "div" => Form::Divide { signed: name == "idiv" },
+        "rol" | "ror" | "rcl" | "rcr" => {
+            Form::Rotate(Rotation { leftwards: name.ends_with('l'), through_carry: name.starts_with("rc") })
+        }
+        "bt" => Form::BitTest(None),
+        "bts" => Form::BitTest(Some(Or)),
+        "btr" => Form::BitTest(Some(And)),
+        "btc" => Form::BitTest(Some(Xor)),
+        "bswap" => Form::SwapBytes,
+        "push" => Form::Stack(Stack::Push),
+        "pop" => Form::Stack(Stack::Pop),
+        "leave" => Form::Stack(Stack::Leave),
+        "call" => Form::Stack(Stack::Call),
+        "jmp" => Form::Stack(Stack::Jump),
+        "ret" => Form::Stack(Stack::Return),
         "shl" | "sal" => Form::Shift(ShiftLeft),
         "shr" => Form::Shift(UnsignedShiftRight),
         "sar" => Form::Shift(ShiftRight),

@@ -2,11 +2,12 @@
 
 use lisa_source::Result;
 
-use super::Syntax;
 use super::decode::{Condition, Form, REFUSALS, decode};
 use super::operands::{Operand, Register, operands, skip_padding};
-use crate::assembly::{Access, Assembler, Flags, Operation};
-use crate::{Action, BinOp, Expr, Link, Pairing, Reg, Trail};
+use super::place::{Place, place, read};
+use super::{Syntax, bits, stack, wide};
+use crate::assembly::{Assembler, Flags, Operation, Predicate};
+use crate::{BinOp, Expr, Link, Pairing, Reg, Trail};
 
 pub(super) fn instruction(asm: &mut Assembler, syntax: Syntax) -> Result<()> {
     let (mut form, mut suffix) = asm.mnemonic(decode, REFUSALS)?;
@@ -20,12 +21,30 @@ pub(super) fn instruction(asm: &mut Assembler, syntax: Syntax) -> Result<()> {
     }
     match form {
         Form::Fence(set) => asm.fence(Some(set)),
-        Form::Jump => asm.jump()?,
+        Form::Stack(form) => stack::lower(asm, syntax, form, suffix)?,
+        Form::Widen(bits) | Form::SpreadSign(bits) | Form::CompareExchangePair(bits)
+            if bits > syntax.word_bits() =>
+        {
+            return Err(asm.error("`X86` has no operands of 64 bits").with_help("`X86_64` has"));
+        }
+        Form::Widen(bits) => wide::widen(asm, syntax, bits),
+        Form::SpreadSign(bits) => wide::spread_sign(asm, syntax, bits),
+        Form::CompareExchangePair(bits) => match &operands(asm, syntax)?[..] {
+            [Operand::Memory(address, _)] => {
+                let access = asm.access(address.clone(), bits);
+                wide::compare_exchange(asm, syntax, access, locked);
+            }
+            _ => return Err(asm.error("this instruction takes one operand, in memory")),
+        },
+        Form::SetCarry(value) => {
+            let carry =
+                value.map_or_else(|| test(asm, (Predicate::Carry, true)), |value| Expr::int(value.into()));
+            asm.set_carry(carry);
+        }
         Form::JumpIf(condition) => {
             let condition = test(asm, condition);
             asm.jump_if(condition, Trail::Nothing)?;
         }
-        Form::Return => asm.exit(),
         Form::Nop => skip_padding(asm),
         _ => {
             let mut operands = operands(asm, syntax)?;
@@ -56,7 +75,11 @@ fn width(
     suffix: Option<u8>,
     operands: &[Operand],
 ) -> Result<u8> {
-    let sized = if matches!(form, Form::Extend { .. } | Form::Shift(_)) { &operands[..1] } else { operands };
+    let sized = if matches!(form, Form::Extend { .. } | Form::Shift(_) | Form::Rotate(_)) {
+        &operands[..1]
+    } else {
+        operands
+    };
     let mut widths = sized.iter().filter_map(Operand::bits);
     let is_set = matches!(form, Form::Set(_));
     let bits = suffix.or(widths.clone().next()).unwrap_or(if is_set { 8 } else { 32 });
@@ -72,57 +95,6 @@ fn width(
             .violation(asm.error(format!("this register is wider than the instruction's {bits} bits")))?;
     }
     Ok(bits)
-}
-
-/// A destination. Most instructions read it too.
-#[derive(Clone, Copy)]
-enum Place {
-    Register(Register, u8),
-    Memory { access: Access, locked: bool },
-}
-
-fn place(asm: &mut Assembler, operand: &Operand, bits: u8, locked: bool) -> Result<Place> {
-    match operand {
-        Operand::Register(register) => Ok(Place::Register(*register, bits)),
-        Operand::Memory(address, _) => {
-            Ok(Place::Memory { access: asm.access(address.clone(), bits), locked })
-        }
-        Operand::Immediate(_) => Err(asm.error("a number cannot be a destination")),
-    }
-}
-
-impl Place {
-    fn bits(self) -> u8 {
-        match self {
-            Self::Register(_, bits) | Self::Memory { access: Access { bits, .. }, .. } => bits,
-        }
-    }
-
-    fn read(self, asm: &mut Assembler) -> Reg {
-        match self {
-            Self::Register(register, _) => asm.keep(register.value()),
-            Self::Memory { access, locked: true } => asm.load(access, &["X"], Pairing::Opens),
-            Self::Memory { access, locked: false } => asm.load(access, &[], Pairing::None),
-        }
-    }
-
-    fn write(self, asm: &mut Assembler, value: impl Into<Expr>, links: &[(Link, Reg)]) {
-        let write = match self {
-            Self::Register(register, bits) => {
-                return asm.assign(register.whole, register.after_writing(value.into(), bits), &[]);
-            }
-            Self::Memory { access, locked: true } => access.write(value, &["X", "AMO"], Pairing::Closes),
-            Self::Memory { access, locked: false } => access.write(value, &[], Pairing::None),
-        };
-        asm.code.act(Action { links: links.to_vec(), ..write });
-    }
-}
-
-fn read(asm: &mut Assembler, operand: &Operand, bits: u8) -> Result<Reg> {
-    match operand {
-        Operand::Immediate(value) => Ok(asm.keep(value.clone())),
-        _ => Ok(place(asm, operand, bits, false)?.read(asm)),
-    }
 }
 
 fn with_operands(
@@ -173,11 +145,39 @@ fn with_operands(
             let value = target.read(asm);
             target.write(asm, Expr::from(value).inverted(), &[]);
         }
-        (Form::Multiply, Place::Register(..), [source]) => {
+        (Form::WithCarry(op), _, [source]) => {
+            let (left, right) = (target.read(asm), read(asm, source, bits)?);
+            // Taking away is adding the inverse, and a borrow is the opposite of a carry.
+            let subtracts = op == BinOp::Sub;
+            let right = if subtracts { asm.keep(Expr::from(right).inverted()) } else { right };
+            let carry = test(asm, (Predicate::Carry, subtracts));
+            let carry = asm.keep(carry);
+            let (sum, flags) = asm.add_with_carry([left, right, carry], bits);
+            target.write(asm, sum, &[]);
+            asm.set_flags(if subtracts { flags.with_opposite_carry() } else { flags });
+        }
+        (Form::Rotate(rotation), _, []) => bits::rotate(asm, rotation, target, Expr::int(1)),
+        (Form::Rotate(rotation), _, [Operand::Immediate(count)]) => {
+            bits::rotate(asm, rotation, target, count.clone())
+        }
+        (Form::Rotate(rotation), _, [Operand::Register(count)]) => {
+            bits::rotate(asm, rotation, target, count.value())
+        }
+        (Form::BitTest(change), _, [position]) if bits > 8 && !position.is_memory() => {
+            let value = read(asm, position, bits)?;
+            bits::test(asm, change, target, value, matches!(position, Operand::Register(_)));
+        }
+        (Form::SwapBytes, Place::Register(register, 32..), []) => {
+            let swapped = asm.reverse(register.value(), 8, bits);
+            target.write(asm, swapped, &[]);
+        }
+        (Form::Multiply { signed }, _, []) => wide::multiply(asm, syntax, target, signed),
+        (Form::Divide { signed }, _, []) => wide::divide(asm, syntax, target, signed),
+        (Form::Multiply { signed: true }, Place::Register(..), [source]) => {
             let operands = [target.read(asm), read(asm, source, bits)?];
             multiply(asm, target, operands);
         }
-        (Form::Multiply, Place::Register(..), [source, factor @ Operand::Immediate(_)]) => {
+        (Form::Multiply { signed: true }, Place::Register(..), [source, factor @ Operand::Immediate(_)]) => {
             let operands = [read(asm, source, bits)?, read(asm, factor, bits)?];
             multiply(asm, target, operands);
         }
@@ -259,7 +259,7 @@ fn shift(asm: &mut Assembler, op: BinOp, target: Place, count: Expr) {
 /// As in herd7, a failure writes nothing.
 fn compare_exchange(asm: &mut Assembler, syntax: Syntax, target: Place, new: Expr) {
     let bits = target.bits();
-    let accumulator = Place::Register(Register::accumulator(asm, syntax, bits), bits);
+    let accumulator = Place::Register(Register::numbered(asm, syntax, 0, bits), bits);
     let (old, expected) = (target.read(asm), accumulator.read(asm));
     asm.set_flags(Flags::subtraction(expected, old, bits));
     let [found, wanted] = [old, expected].map(|value| Expr::from(value).signed(bits));

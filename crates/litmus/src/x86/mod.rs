@@ -1,9 +1,13 @@
 //! x86: `X86` has 32 bits and Intel's order of operands, `X86_64` has 64 and AT&T's.
 
+mod bits;
 mod compose;
 mod decode;
 mod lower;
 mod operands;
+mod place;
+mod stack;
+mod wide;
 
 use lisa_source::{Result, Scanner};
 
@@ -61,6 +65,8 @@ fn body(
     if builder.options.reading == Reading::Native {
         builder.test.dialect = native;
     }
+    // Intel promises more, up to a cache line, and AMD does not.
+    builder.bytes.block = 8;
     assembly::body(scanner, builder, JUMPS, instruction)
 }
 

@@ -6,6 +6,8 @@ use super::Syntax;
 use crate::assembly::{Assembler, feature, mask, numbered};
 use crate::{BinOp, Expr, Reg};
 
+pub(super) const SP: usize = 7;
+
 #[derive(Clone)]
 pub(super) enum Operand {
     Immediate(Expr),
@@ -23,10 +25,19 @@ pub(super) struct Register {
 }
 
 impl Register {
-    /// The lowest `bits` of the first register.
-    pub fn accumulator(asm: &mut Assembler, syntax: Syntax, bits: u8) -> Self {
-        let name = syntax.register_name(0);
-        Self { whole: asm.code.register(&name, &name), bits: Some(bits), shift: 0 }
+    /// The lowest `bits` of a register, by its rank in printing.
+    pub fn numbered(asm: &mut Assembler, syntax: Syntax, number: usize, bits: u8) -> Self {
+        let name = syntax.register_name(number);
+        let whole = asm.code.register(&name, &name);
+        if number == SP {
+            asm.point_at_stack(whole);
+        }
+        Self { whole, bits: Some(bits), shift: 0 }
+    }
+
+    /// `ah`, of `al`.
+    pub fn second_byte(self) -> Self {
+        Self { shift: 8, ..self }
     }
 
     pub fn value(self) -> Expr {
@@ -71,6 +82,15 @@ pub(super) fn operands(asm: &mut Assembler, syntax: Syntax) -> Result<Vec<Operan
     Ok(operands)
 }
 
+/// Whether a jump's target is an operand, and no label. Takes the `*` that says so.
+pub(super) fn sees_address(asm: &mut Assembler, syntax: Syntax) -> bool {
+    let word = asm.scanner.peek_word(b"%");
+    let is_register = syntax
+        .part(word.strip_prefix('%').unwrap_or(word))
+        .is_some_and(|part| part.bits == syntax.word_bits());
+    asm.scanner.eat("*") || asm.scanner.sees("[") || is_register || word.eq_ignore_ascii_case("dword")
+}
+
 /// Takes the operand that only makes a `nop` longer.
 pub(super) fn skip_padding(asm: &mut Assembler) {
     while matches!(asm.scanner.peek(), Some(b'0'..=b'9' | b'%' | b'(' | b')' | b','))
@@ -83,7 +103,9 @@ pub(super) fn skip_padding(asm: &mut Assembler) {
 fn operand(asm: &mut Assembler, syntax: Syntax) -> Result<Operand> {
     if asm.scanner.eat("$") {
         let number = asm.scanner.integer()?;
-        return number.map_or_else(|| asm.variable(), |number| Ok(number.into())).map(Operand::Immediate);
+        return number
+            .map_or_else(|| asm.label_or_variable(), |number| Ok(number.into()))
+            .map(Operand::Immediate);
     }
     if let Some(register) = register(asm, syntax)? {
         return Ok(Operand::Register(register));
@@ -92,7 +114,13 @@ fn operand(asm: &mut Assembler, syntax: Syntax) -> Result<Operand> {
     let mut ahead = *asm.scanner;
     let displacement = match asm.scanner.integer()? {
         Some(number) => Some(Expr::int(number)),
-        None if ahead.name(b"./").is_some() && ahead.sees("(") => Some(asm.variable()?),
+        None if ahead.name(b"./").is_some() && ahead.sees("(") => Some(asm.label_or_variable()?),
+        // `x+4(%rip)`
+        None if ahead.eat("+") && ahead.integer()?.is_some() && ahead.sees("(") => {
+            let variable = asm.variable()?;
+            asm.scanner.expect("+")?;
+            Some(variable.with(BinOp::Add, asm.integer()?))
+        }
         None => None,
     };
     let closing = match displacement {
@@ -133,8 +161,7 @@ fn register(asm: &mut Assembler, syntax: Syntax) -> Result<Option<Register>> {
     }
     let register = match syntax.part(name) {
         Some(part) => {
-            let name = syntax.register_name(part.number);
-            Register { whole: asm.code.register(&name, &name), bits: Some(part.bits), shift: part.shift }
+            Register { shift: part.shift, ..Register::numbered(asm, syntax, part.number, part.bits) }
         }
         None if name == written => return Ok(None),
         // These would pass for symbolic registers.

@@ -206,6 +206,10 @@ impl<'a> Reader<'a> {
             Meaning::Given(given, may) => Value::Relation(self.terms().given(given, may)),
             Meaning::PointwiseSet => Value::Set(self.pointwise(Cases::ONE_EVENT)),
             Meaning::PointwiseRelation => Value::Relation(self.pointwise(Cases::ALL)),
+            Meaning::AtLeast(pairs) => {
+                let (sure, others) = (self.terms().constant(pairs), self.pointwise(Cases::ALL));
+                Value::Relation(self.terms().union(sure, others))
+            }
             Meaning::FinalWrites => Value::Set(self.final_writes()),
             Meaning::LeastCoherence => Value::Relation(self.least_coherence()),
             Meaning::Unread => Value::Unread,

@@ -11,6 +11,8 @@ pub enum Meaning {
     /// A set or a relation that no third event has a say in, such as a region or a scope.
     PointwiseSet,
     PointwiseRelation,
+    /// Such a relation that has all of these pairs.
+    AtLeast(Pairs),
     /// `FW`
     FinalWrites,
     /// `pco`

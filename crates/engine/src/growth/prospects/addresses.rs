@@ -6,7 +6,6 @@ use lisa_litmus::{BinOp, Expr, Op, Process, Reg, Test, Value};
 
 use super::flow::{actions, successors};
 use crate::ids::LocationId;
-use crate::paths::Access;
 
 /// A set of locations, or of objects. Those whose numbers are 64 apart share a bit, so it may hold too many.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -192,30 +191,6 @@ impl Targets {
         let is_variable =
             |held: &Held| matches!(held, Held::Constant(address) if self.variables.contains(address));
         !self.addresses.iter().flatten().flatten().all(is_variable)
-    }
-
-    /// Each read and write, with each address that it may have.
-    pub fn accesses(&self, test: &Test) -> impl Iterator<Item = Access> {
-        let steps = test.processes.iter().enumerate().flat_map(|(process, code)| {
-            actions(code)
-                .filter(|(_, action)| action.kind.is_memory())
-                .map(move |(step, action)| (process, step, action))
-        });
-        steps.flat_map(|(process, step, action)| {
-            let written = if let Some(Held::Constant(address)) = self.addresses[process][step] {
-                Some(address)
-            } else {
-                None
-            };
-            let addresses = self.of(process, step).map(|location| self.variables[location]).chain(written);
-            addresses.map(move |address| Access {
-                process,
-                step,
-                address,
-                writes: action.kind.writes(),
-                is_computed: written.is_none(),
-            })
-        })
     }
 
     pub fn locations(&self, process: usize, step: usize) -> Locations {

@@ -1,6 +1,6 @@
 //! What follows a read inside its own instruction, where `po` may leave events unordered.
 
-use lisa_litmus::{Action, Link, Op, Pairing, Process, Test};
+use lisa_litmus::{Action, Link, Op, Pairing, Process, Test, Tie};
 use lisa_relation::EventSet;
 
 use super::flow::{actions, begins_instruction, carries, successors};
@@ -92,8 +92,9 @@ fn half(process: &Process, read: usize, action: &Action) -> Option<usize> {
         (0..process.steps.len())
             .any(|from| from + 1 != step && successors(process, from).any(|next| next == step))
     };
-    let later = (read + 1..)
-        .take_while(|&step| action.pairing == Pairing::Opens && !begins_instruction(process, step));
+    let later = (read + 1..).take_while(|&step| {
+        action.pairing == Pairing::Opens && action.tie == Tie::None && !begins_instruction(process, step)
+    });
     for step in later.take_while(|&step| !is_target(step)) {
         match &process.steps[step].op {
             Op::Act(action) if action.pairing == Pairing::Closes => return Some(step),

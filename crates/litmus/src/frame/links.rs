@@ -1,0 +1,69 @@
+//! The addresses of instructions. Each column of the table is an object that has no cells.
+
+use super::table::Column;
+use crate::{Object, Role, Type, Value};
+
+#[derive(Default)]
+pub(crate) struct Links {
+    /// Whether the test has a call, a jump to an address, or a label as a value.
+    pub are_needed: bool,
+    /// Whether the body has been read, so that a label without an address gets none.
+    pub are_final: bool,
+    /// Names that an instruction has taken for variables, each with its column.
+    pub may_be_labels: Vec<(usize, String)>,
+    /// The columns whose addresses are values, so that other processes may run them too.
+    pub exported: Vec<usize>,
+    /// The variables of the prelude.
+    pub declared: Vec<String>,
+    /// By column. Empty until the test is linked.
+    columns: Vec<Linked>,
+    stride: i32,
+}
+
+struct Linked {
+    object: u32,
+    /// Each with the cell that it stands before.
+    labels: Vec<(String, usize)>,
+}
+
+impl Links {
+    pub fn is_linked(&self) -> bool {
+        !self.columns.is_empty()
+    }
+
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.declared.iter().any(|declared| declared == name)
+    }
+
+    pub fn export(&mut self, column: usize) {
+        self.are_needed = true;
+        if !self.exported.contains(&column) {
+            self.exported.push(column);
+        }
+    }
+
+    /// Adds an object for each column. Its instructions lie `stride` bytes apart.
+    pub fn link<T>(&mut self, columns: &[Column<T>], stride: i32, objects: &mut Vec<Object>) {
+        self.stride = stride;
+        for (number, column) in columns.iter().enumerate() {
+            let labels: Vec<_> = column.labels().map(|((name, _), cell)| (name.clone(), cell)).collect();
+            let offset = |cell: usize| (cell as i32).saturating_mul(stride);
+            let shown =
+                labels.iter().map(|(name, cell)| (offset(*cell), format!("label:\"P{number}:{name}\"")));
+            let role = Role::Code { end: offset(column.cells.len()), labels: shown.collect() };
+            self.columns.push(Linked { object: objects.len() as u32, labels });
+            objects.push(Object { role, ..Object::new(&format!("P{number}:code"), Type::INT) });
+        }
+    }
+
+    /// That of a cell. `None` until the test is linked.
+    pub fn address(&self, column: usize, cell: usize) -> Option<Value> {
+        let offset = (cell as i32).saturating_mul(self.stride);
+        Some(Value::Address { object: self.columns.get(column)?.object, offset })
+    }
+
+    pub fn label(&self, column: usize, name: &str) -> Option<Value> {
+        let (_, cell) = self.columns.get(column)?.labels.iter().find(|(own, _)| own == name)?;
+        self.address(column, *cell)
+    }
+}

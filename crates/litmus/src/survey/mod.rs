@@ -1,0 +1,201 @@
+//! Where each access and each jump to an address may go, found without running the test. The answer errs
+//! towards more.
+//!
+//! Each process is followed until its registers have no more values to take. Ways that meet at a step
+//! are merged, unless they differ in their addresses of code or of the stack. That keeps the calls of
+//! one function apart.
+
+mod held;
+mod memory;
+mod registers;
+
+pub(crate) use held::{Guess, Held};
+use lisa_source::Result;
+use rustc_hash::FxHashMap;
+
+use self::memory::Memory;
+use self::registers::{Context, Registers};
+use crate::frame::Leaps;
+use crate::{Action, Op, Process, Role, STACK_BYTES, Test, Value};
+
+/// The most pairs of a step and a context that one process may have.
+const MAX_CONTEXTS: usize = 1 << 14;
+
+/// What is known of one step.
+#[derive(Clone, Default)]
+pub(crate) struct Site {
+    /// Where it accesses memory, or where it leaps to.
+    pub address: Held,
+    pub may_write_pointer: bool,
+    pub is_reached: bool,
+}
+
+pub(crate) struct Survey {
+    /// By process and step.
+    pub sites: Vec<Vec<Site>>,
+    /// By object: whether it is a stack that only its own process uses, and only at known places.
+    pub is_private: Vec<bool>,
+}
+
+impl Survey {
+    /// `leaps` is by process.
+    pub fn of(test: &Test, leaps: &[Leaps]) -> Result<Self> {
+        let mut memory = Memory::new(&test.objects);
+        let mut is_private: Vec<_> =
+            test.objects.iter().map(|object| matches!(object.role, Role::Stack { .. })).collect();
+        loop {
+            let follow = |(number, process): (usize, &Process)| {
+                let sites = vec![Site::default(); process.steps.len()];
+                let (memory, is_private, leaps) = (&mut memory, &mut is_private[..], &leaps[number]);
+                Follower { test, number, process, leaps, memory, is_private, sites }.follow()
+            };
+            let sites = test.processes.iter().enumerate().map(follow).collect::<Result<_>>()?;
+            if !std::mem::take(&mut memory.has_news) {
+                return Ok(Self { sites, is_private });
+            }
+        }
+    }
+}
+
+struct Follower<'a> {
+    test: &'a Test,
+    number: usize,
+    process: &'a Process,
+    leaps: &'a Leaps,
+    memory: &'a mut Memory,
+    is_private: &'a mut [bool],
+    sites: Vec<Site>,
+}
+
+impl Follower<'_> {
+    fn follow(mut self) -> Result<Vec<Site>> {
+        let steps = &self.process.steps;
+        let mut is_join = vec![false; steps.len() + 1];
+        steps.iter().filter_map(|step| step.op.target()).for_each(|target| is_join[target] = true);
+        let mut entries = FxHashMap::<(usize, Context), Registers>::default();
+        let mut pending = vec![(0, Registers::initial(self.process))];
+        while let Some((start, arrived)) = pending.pop() {
+            if start == steps.len() {
+                continue;
+            }
+            if entries.len() == MAX_CONTEXTS {
+                return Err(self.too_deep(start));
+            }
+            let entry = entries.entry((start, arrived.context(&self.test.objects))).or_default();
+            if !entry.add(&arrived) {
+                continue;
+            }
+            let mut registers = entry.clone();
+            for step in start.. {
+                let mut targets = Vec::new();
+                let falls = self.step(step, &mut registers, &mut targets)?;
+                targets.extend((falls && is_join[step + 1]).then_some(step + 1));
+                // The earliest step goes first, so that a join mostly waits for all ways to it.
+                for target in targets {
+                    let place = pending.partition_point(|(later, _)| *later > target);
+                    pending.insert(place, (target, registers.clone()));
+                }
+                if !falls || is_join[step + 1] || step + 1 == steps.len() {
+                    break;
+                }
+            }
+        }
+        Ok(self.sites)
+    }
+
+    /// Adds the steps that it may jump to, and tells whether it may go on with the next.
+    fn step(&mut self, step: usize, registers: &mut Registers, targets: &mut Vec<usize>) -> Result<bool> {
+        self.sites[step].is_reached = true;
+        if let Some(leap) = self.leaps.at(step) {
+            let address = registers.evaluate(&leap.register.into()).held;
+            targets.extend(self.leaps.destinations(&address).map(|(_, entry)| entry));
+            self.sites[step].address.add(&address);
+            return Ok(false);
+        }
+        match &self.process.steps[step].op {
+            Op::Assign { register, value, .. } => {
+                let value = registers.evaluate(value);
+                registers.set(*register, value);
+            }
+            &Op::Round(counter) => registers.set(counter, Held::any_number().into()),
+            Op::Act(action) => self.act(step, action, registers)?,
+            Op::Branch(branch) => {
+                let truth = registers.evaluate(&branch.condition).held.value().map(Value::is_true);
+                targets.extend((truth != Some(false)).then_some(branch.target));
+                return Ok(truth != Some(true));
+            }
+            &Op::Choose { target } => targets.push(target),
+            Op::Assume(condition) => {
+                return Ok(registers.evaluate(condition).held.value() != Some(Value::ZERO));
+            }
+            _ => {}
+        }
+        Ok(true)
+    }
+
+    fn act(&mut self, step: usize, action: &Action, registers: &mut Registers) -> Result<()> {
+        let mut operand =
+            |operand: &Option<_>| operand.as_ref().map(|operand| registers.evaluate(operand).held);
+        let (address, mut value) = (operand(&action.address).unwrap_or_default(), operand(&action.value));
+        for &place in address.guesses() {
+            self.note_use_of_stack(step, place)?;
+        }
+        let mut result = value.clone().unwrap_or_else(|| Value::ZERO.into());
+        if action.kind.reads() {
+            result = Held::default();
+            for &place in address.guesses() {
+                match self.private_offset(place) {
+                    Some(offset) => _ = result.add(&registers.pop(offset, action.width)),
+                    None => self.memory.read(place, action.width, &mut result),
+                }
+            }
+            // A process goes on after a read through something that is no address.
+            if address.guesses().iter().all(|place| place.object.is_none()) {
+                result = Held::any_number();
+            }
+        }
+        action.into.into_iter().for_each(|into| registers.set(into, result.clone().into()));
+        if action.kind.reads() {
+            value = action.value.as_ref().map(|value| registers.evaluate(value).held);
+        }
+        if let Some(value) = value.filter(|_| action.kind.writes()) {
+            self.sites[step].may_write_pointer |= value.may_point();
+            for &place in address.guesses() {
+                match self.private_offset(place) {
+                    Some(offset) => {
+                        registers.push(offset, action.width, &value, address.guesses().len() == 1)
+                    }
+                    None => self.memory.write(place, action.width, &value),
+                }
+            }
+        }
+        self.sites[step].address.add(&address);
+        Ok(())
+    }
+
+    fn note_use_of_stack(&mut self, step: usize, place: Guess) -> Result<()> {
+        let Some(object) = place.object.map(|object| object as usize) else { return Ok(()) };
+        let Role::Stack { process } = self.test.objects[object].role else { return Ok(()) };
+        match place.value() {
+            Some(Value::Address { offset, .. }) if offset < -STACK_BYTES => return Err(self.too_deep(step)),
+            Some(_) if process == self.number => {}
+            _ => self.memory.has_news |= std::mem::take(&mut self.is_private[object]),
+        }
+        Ok(())
+    }
+
+    fn private_offset(&self, place: Guess) -> Option<i32> {
+        match place.value()? {
+            Value::Address { object, offset } if self.is_private[object as usize] => Some(offset),
+            _ => None,
+        }
+    }
+
+    fn too_deep(&self, step: usize) -> lisa_source::Diagnostic {
+        let span = self.process.instructions[self.process.steps[step].instruction].span;
+        let message = format!("the calls or the stack of P{} may go too deep here", self.number);
+        self.test.source.error(span, message).with_help(format!(
+            "a stack has {STACK_BYTES} bytes, and the depth of a recursion must not depend on shared memory"
+        ))
+    }
+}

@@ -1,0 +1,161 @@
+//! What the registers and the private stack of a process may hold at one step.
+
+use std::collections::BTreeMap;
+
+use super::held::Held;
+use crate::{BinOp, Expr, Object, Process, Reg, Role, STACK_BYTES, Value};
+
+/// Tells a value from others since the last join, so that `r ^ r` is known to be zero whatever `r` is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Identity {
+    number: usize,
+    /// The last change of its width.
+    extension: Option<(BinOp, Value)>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Tracked {
+    pub held: Held,
+    identity: Option<Identity>,
+}
+
+impl From<Held> for Tracked {
+    fn from(held: Held) -> Self {
+        Self { held, identity: None }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holder {
+    Register(usize),
+    Slot(i32),
+}
+
+/// The addresses of code and of stacks that a process surely holds.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Context(Vec<(Holder, Value)>);
+
+#[derive(Clone, Default)]
+pub(super) struct Registers {
+    /// Empty where no way has arrived yet.
+    registers: Vec<Tracked>,
+    /// By offset and width.
+    stack: BTreeMap<(i32, u8), Held>,
+    identities: usize,
+}
+
+fn overlap((first, first_width): (i32, u8), (second, second_width): (i32, u8)) -> bool {
+    first < second.saturating_add(second_width.into()) && second < first.saturating_add(first_width.into())
+}
+
+impl Registers {
+    pub fn initial(process: &Process) -> Self {
+        let registers = process.registers.iter().map(|register| Held::from(register.initial).into());
+        // One more, so that a process without registers has arrived too.
+        Self { registers: registers.chain([Tracked::default()]).collect(), ..Self::default() }
+    }
+
+    pub fn context(&self, objects: &[Object]) -> Context {
+        let registers =
+            self.registers.iter().enumerate().map(|(index, own)| (Holder::Register(index), &own.held));
+        let slots = self.stack.iter().map(|(&(offset, _), held)| (Holder::Slot(offset), held));
+        let matters = |(holder, held): (Holder, &Held)| match held.value()? {
+            value @ Value::Address { object, offset } => match objects[object as usize].role {
+                Role::Variable => None,
+                // Twice the stack, so that an overflow is seen as one.
+                Role::Stack { .. } | Role::Code { .. } => {
+                    let end =
+                        if let Role::Code { end, .. } = objects[object as usize].role { end } else { 8 };
+                    (-2 * STACK_BYTES..=end).contains(&offset).then_some((holder, value))
+                }
+            },
+            Value::Int(_) => None,
+        };
+        Context(registers.chain(slots).filter_map(matters).collect())
+    }
+
+    /// Merges another way to the same step into this one, and tells whether that added any value.
+    pub fn add(&mut self, other: &Self) -> bool {
+        if self.registers.is_empty() {
+            self.registers = other.registers.iter().map(|own| own.held.clone().into()).collect();
+            self.stack.clone_from(&other.stack);
+            return true;
+        }
+        let pairs = self.registers.iter_mut().zip(&other.registers);
+        let grew = pairs.fold(false, |grew, (own, other)| own.held.add(&other.held) | grew);
+        let merged = |&(offset, width): &(i32, u8)| {
+            let mut held = self.pop(offset, width);
+            held.add(&other.pop(offset, width));
+            ((offset, width), held)
+        };
+        let stack = self.stack.keys().chain(other.stack.keys()).map(merged).collect();
+        grew | (std::mem::replace(&mut self.stack, stack) != self.stack)
+    }
+
+    pub fn set(&mut self, register: Reg, value: Tracked) {
+        self.registers[register.0 as usize] = value;
+    }
+
+    pub fn evaluate(&mut self, expression: &Expr) -> Tracked {
+        match expression {
+            &Expr::Constant(value) => Held::from(value).into(),
+            Expr::Register(register) => {
+                self.identities += 1;
+                let own = &mut self.registers[register.0 as usize];
+                own.identity.get_or_insert(Identity { number: self.identities, extension: None });
+                own.clone()
+            }
+            Expr::Quiet(operand) => self.evaluate(operand),
+            Expr::Select(operands) => match self.evaluate(&operands[0]).held.value() {
+                Some(truth) => self.evaluate(&operands[if truth.is_true() { 1 } else { 2 }]),
+                None => {
+                    let mut held = self.evaluate(&operands[1]).held;
+                    held.add(&self.evaluate(&operands[2]).held);
+                    held.into()
+                }
+            },
+            Expr::Binary(op, operands) => {
+                let [left, right] = operands.each_ref().map(|operand| self.evaluate(operand));
+                if matches!(op, BinOp::Xor | BinOp::Sub)
+                    && left.identity.is_some()
+                    && left.identity == right.identity
+                {
+                    return Held::from(Value::ZERO).into();
+                }
+                let bits = right.held.value().filter(|_| matches!(op, BinOp::SignExtend | BinOp::ZeroExtend));
+                let identity = left.identity.zip(bits).and_then(|(identity, bits)| {
+                    let extension = Some((*op, bits));
+                    [None, extension]
+                        .contains(&identity.extension)
+                        .then_some(Identity { extension, ..identity })
+                });
+                Tracked { held: left.held.apply(*op, &right.held), identity }
+            }
+        }
+    }
+
+    /// What a read of the private stack gives.
+    pub fn pop(&self, offset: i32, width: u8) -> Held {
+        let mut held = self.stack.get(&(offset, width)).cloned().unwrap_or_else(|| Value::ZERO.into());
+        for (_, other) in self
+            .stack
+            .iter()
+            .filter(|(slot, _)| **slot != (offset, width) && overlap(**slot, (offset, width)))
+        {
+            held.add(&other.blurred());
+        }
+        held
+    }
+
+    /// A write to the private stack, which may have gone elsewhere unless it `is_sure`.
+    pub fn push(&mut self, offset: i32, width: u8, value: &Held, is_sure: bool) {
+        let mut held = value.clone();
+        if is_sure {
+            let end = |offset: i32, width: u8| offset.saturating_add(width.into());
+            self.stack.retain(|&(other, wide), _| other < offset || end(other, wide) > end(offset, width));
+        } else {
+            held.add(&self.pop(offset, width));
+        }
+        self.stack.insert((offset, width), held);
+    }
+}
