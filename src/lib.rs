@@ -52,7 +52,7 @@ pub use ask::explanation::{Answer, Explanation, Question, explain};
 pub use ask::generate::{Suite, from_cycle, generate};
 pub use ask::liveness::{Liveness, Termination, liveness};
 pub use ask::options::{Interrupt, Options};
-pub use ask::outcome::{Observation, Outcome, State, Verdict, run};
+pub use ask::outcome::{Fault, Observation, Outcome, State, Verdict, run};
 pub use ask::picture::{Drawing, Events, Picture};
 pub use ask::search::{Search, Side};
 pub use ask::trace::{Executions, Listing, trace};

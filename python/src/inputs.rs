@@ -130,7 +130,7 @@ impl Setup {
 #[pymethods]
 impl Setup {
     #[new]
-    #[pyo3(signature = (*, conf=None, models=None, bell=None, macros=None, include=None, variants=None, skip_checks=None))]
+    #[pyo3(signature = (*, conf=None, models=None, bell=None, macros=None, include=None, variants=None, skip_checks=None, defines=None))]
     #[allow(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         py: Python<'_>,
@@ -141,12 +141,14 @@ impl Setup {
         include: Option<Vec<PathBuf>>,
         variants: Option<Vec<String>>,
         skip_checks: Option<Vec<String>>,
+        defines: Option<Vec<String>>,
     ) -> PyResult<Self> {
         let mut settings = lisa::Settings::default();
         (settings.conf, settings.bell, settings.macros) = (conf.map(name), bell.map(name), macros.map(name));
         settings.models = models.into_iter().flatten().map(name).collect();
         settings.include = include.unwrap_or_default();
         settings.variants = variants.unwrap_or_default();
+        settings.defines = defines.unwrap_or_default();
         settings.skip_checks = skip_checks.unwrap_or_default();
         raised(py, lisa::Setup::new(&settings)).map(Self)
     }

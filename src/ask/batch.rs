@@ -192,6 +192,9 @@ impl Batch {
         let (mut setups, mut found) = (vec![self.setup.clone()], BTreeSet::new());
         for source in self.inputs.iter().map(Input::source) {
             add(source.as_ref().map_or("", |source| source.text()));
+            let includes = source.as_ref().ok().filter(|source| source.text().contains('#'));
+            let test = includes.and_then(|source| self.setup.read(source, &Ending::default()).ok());
+            test.iter().flat_map(|test| test.core.source.included()).for_each(|file| add(file.text()));
             let in_kernel = source.ok().filter(|source| self.setup.kernel_above(source).is_some());
             let conf =
                 in_kernel.and_then(|source| self.setup.read(&source, &Ending::default()).ok()?.found_conf);
@@ -200,6 +203,7 @@ impl Batch {
         }
         for setup in &setups {
             add(&format!("{:?} {:?}", setup.context().rules, setup.context().variants));
+            setup.context().preprocessing.defines.iter().for_each(|define| add(define));
             setup.texts().for_each(&mut add);
         }
         format!("{:016x}", Hasher::finish(&hasher))

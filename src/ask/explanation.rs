@@ -43,6 +43,9 @@ fn patience(timeout: Option<Duration>) -> Duration {
 
 impl Task<'_> {
     pub fn explain(&self, question: &Question, request: &Request) -> lisa_source::Result<Explanation> {
+        if let Some(deeper) = self.deepened() {
+            return deeper.explain(question, request);
+        }
         let diagnostics = self.diagnostics(&self.problem()?);
         let mut found =
             engine::explain(&self.test.core, &self.model.cat, &self.engine, request, self.control)?;

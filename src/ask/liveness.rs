@@ -22,7 +22,8 @@ pub fn liveness(test: &Test, model: &Model, options: &Options) -> Result<Livenes
 
 impl Task<'_> {
     fn liveness(mut self) -> lisa_source::Result<Liveness> {
-        self.set_unroll(self.unroll().max(LEAST_UNROLL));
+        self.set_unroll(self.unroll().max(LEAST_UNROLL))?;
+        self = self.deepened().unwrap_or(self);
         let problem = self.problem()?;
         problem.check_model()?;
         let report = report::Termination::new(

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use lisa_engine::explain::Wanted;
 use lisa_engine::{Extent, Problem, Shard, Stats};
 use lisa_report::text::{self, written};
 use lisa_report::{Entry, Report, herd, html};
@@ -30,13 +31,24 @@ pub struct Part<'a> {
 impl Task<'_> {
     pub fn run(&self, shard: Option<Shard>) -> lisa_source::Result<Outcome> {
         let extent = if self.options.verdict_only { Extent::FirstDecisive } else { Extent::Everything };
-        self.outcome(&self.problem()?, Part { extent, flag: None, shard })
+        let run = |task: &Self| task.outcome(&task.problem()?, Part { extent, flag: None, shard });
+        let outcome = run(self)?;
+        // Every shard must take the same bound, whatever it has seen itself.
+        let deeper = (outcome.report.is_bounded() || shard.is_some()).then(|| self.deepened()).flatten();
+        deeper.map_or(Ok(outcome), |task| run(&task))
     }
 
     pub fn outcome(&self, problem: &Problem, part: Part) -> lisa_source::Result<Outcome> {
         let mut found = problem.outcome(part.extent, part.flag, part.shard, self.control)?;
         let (stats, diagnostics) = (std::mem::take(&mut found.stats), self.diagnostics(problem));
+        let bad = found.bad.take();
         let mut report = Report::new(problem, &self.model.name, found);
+        if let (Some(program), Some(bad)) = (&mut report.program, &bad) {
+            let raised = |flag| problem.raised(flag, Some(bad), &Wanted::default(), self.control).transpose();
+            program.add_faults(
+                &bad.bad_flags().into_iter().filter_map(raised).collect::<lisa_source::Result<Vec<_>>>()?,
+            );
+        }
         (report.diagnostics, report.client) = (remarks(&diagnostics), self.client());
         Ok(Outcome { report, diagnostics, stats })
     }
@@ -80,6 +92,16 @@ pub struct State {
     pub executions: u64,
     /// Whether it meets the condition's proposition.
     pub matches: bool,
+}
+
+/// Something that goes wrong in a C program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// Such as `failed-assertion`, `use-after-free` or `data-race`.
+    pub kind: String,
+    /// Each a file and a line. A race has two.
+    pub places: Vec<(String, usize)>,
 }
 
 /// What a model allows a test to do.
@@ -144,6 +166,16 @@ impl Outcome {
     /// The flags that some allowed execution raises.
     pub fn flags(&self) -> &[String] {
         &self.report.flags
+    }
+
+    /// Of a whole C program: what goes wrong in the first execution in which anything does.
+    pub fn faults(&self) -> Vec<Fault> {
+        let faults = self.report.program.iter().flat_map(|program| &program.faults);
+        let fault = |fault: &lisa_report::Fault| Fault {
+            kind: fault.kind.clone(),
+            places: fault.places.iter().map(|place| (place.file.clone(), place.line)).collect(),
+        };
+        faults.map(fault).collect()
     }
 
     /// What is suspect in the test, the model or the settings.

@@ -13,6 +13,10 @@ use crate::diagnostic::Diagnostic;
 use crate::load::model::Model;
 use crate::load::test::Test;
 
+/// The bounds that a program tries, if none is given and the default is too low.
+const HIGHER_BOUNDS: [u32; 6] = [3, 4, 8, 16, 32, 64];
+
+#[derive(Clone)]
 pub struct Task<'a> {
     pub test: Cow<'a, Test>,
     pub model: &'a Model,
@@ -25,7 +29,7 @@ impl<'a> Task<'a> {
     pub fn new(test: &'a Test, model: &'a Model, options: &'a Options, control: &'a Control) -> Result<Self> {
         let engine = Self::engine_options(model, options);
         let mut task = Self { test: test.in_context(&model.context)?, model, options, engine, control };
-        options.force_unroll.into_iter().for_each(|bound| task.set_unroll(bound));
+        task.set_unroll(options.force_unroll.unwrap_or(task.unroll()))?;
         Ok(task)
     }
 
@@ -49,11 +53,37 @@ impl<'a> Task<'a> {
         self.test.core.unroll.unwrap_or(self.engine.unroll)
     }
 
-    pub fn set_unroll(&mut self, bound: u32) {
+    pub fn set_unroll(&mut self, bound: u32) -> Result<()> {
         self.engine.unroll = bound;
-        if self.test.core.unroll.is_some() {
+        if self.test.core.laid_out_for.is_some_and(|own| own != bound) {
+            self.test = Cow::Owned(self.test.laid_out_for(bound)?);
+        }
+        if self.test.core.unroll.is_some_and(|own| own != bound) {
             self.test.to_mut().core.unroll = None;
         }
+        Ok(())
+    }
+
+    /// For a program whose bound nobody has chosen: the task under a higher bound that no loop reaches,
+    /// if short searches find one.
+    pub fn deepened(&self) -> Option<Self> {
+        let is_chosen = self.options.force_unroll.or(self.model.context.rules.unroll).is_some();
+        let reaches = |task: &Self| task.problem().ok()?.soon_reaches_bound(self.control).ok()?;
+        if !self.test.core.is_program
+            || is_chosen
+            || self.unroll() != lisa_litmus::DEFAULT_UNROLL
+            || !reaches(self)?
+        {
+            return None;
+        }
+        let mut task = self.clone();
+        for bound in HIGHER_BOUNDS {
+            task.set_unroll(bound).ok()?;
+            if !reaches(&task)? {
+                return Some(task);
+            }
+        }
+        None
     }
 
     pub fn client(&self) -> Client {

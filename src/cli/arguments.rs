@@ -22,6 +22,9 @@ pub struct ModelArguments {
     /// A .def file of macros for C tests [default: those of C11]
     #[arg(long, value_name = "FILE")]
     pub macros: Option<String>,
+    /// Define a macro for the preprocessor of C
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
+    pub define: Vec<String>,
     /// A folder to look for models and included files in
     #[arg(short = 'I', long, value_name = "FOLDER")]
     pub include: Vec<PathBuf>,
@@ -70,6 +73,7 @@ impl ModelArguments {
             models: self.model.clone(),
             bell: self.bell.clone(),
             macros: self.macros.clone(),
+            defines: self.define.clone(),
             include: self.include.clone(),
             variants: self.variant.clone(),
             skip_checks: self.skip_check.clone(),

@@ -194,6 +194,9 @@ impl Printer {
         if report.is_stopped() {
             self.status = self.status.and(Status::Limited);
         }
+        if report.has_fault() && !(self.arguments.expect && report.expected.is_some()) {
+            self.status = self.status.and(Status::Found);
+        }
         match report.against_expectation().filter(|_| self.arguments.expect) {
             Some(Ok(())) => self.expectations[0] += 1,
             Some(Err(fault)) => {

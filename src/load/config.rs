@@ -30,14 +30,15 @@ pub struct Config {
     pub bell: Option<String>,
     pub macros: Option<String>,
     pub variants: Vec<String>,
+    pub defines: Vec<String>,
     pub rules: Rules,
     depth: usize,
 }
 
 impl Config {
     pub fn empty(client: Client, files: SearchPath) -> Self {
-        let (models, bell, macros, variants, rules) = Default::default();
-        Self { client, files, models, bell, macros, variants, rules, depth: 0 }
+        let (models, bell, macros, variants, defines, rules) = Default::default();
+        Self { client, files, models, bell, macros, variants, defines, rules, depth: 0 }
     }
 
     pub fn new(settings: &Settings) -> Result<Self> {
@@ -47,6 +48,7 @@ impl Config {
         }
         config.variants.extend_from_slice(&settings.variants);
         config.rules.skipped.extend_from_slice(&settings.skip_checks);
+        config.defines.clone_from(&settings.defines);
         config.bell = settings.bell.clone().or(config.bell);
         config.macros = settings.macros.clone().or(config.macros);
         if !settings.models.is_empty() {

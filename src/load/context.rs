@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lisa_litmus::{ByteOrder, Macros, Reading};
+use lisa_litmus::{ByteOrder, Macros, Preprocessing, Reading};
 use lisa_report::Client;
 use lisa_source::{Result, Source};
 
@@ -45,6 +45,7 @@ pub struct Context {
     pub variants: Vec<String>,
     /// `None` for the bundled ones of C11.
     pub macros: Option<Arc<Macros>>,
+    pub preprocessing: Preprocessing,
     pub rules: Rules,
 }
 
@@ -59,7 +60,7 @@ impl Context {
         variants.extend((client == Client::Herd).then(|| "herd7".to_owned()));
         let variants = lisa_litmus::canonical_variants(&variants)?;
         let macros = macros.map(Macros::parse).transpose()?.map(Arc::new);
-        Ok(Arc::new(Self { client, variants, macros, rules }))
+        Ok(Arc::new(Self { client, variants, macros, preprocessing: Preprocessing::default(), rules }))
     }
 
     /// How the front end is to read a test.
@@ -70,6 +71,7 @@ impl Context {
             macros: Some(self.macros.clone().map_or_else(bundled::macros, Ok)?),
             byte_order: self.rules.byte_order,
             grain: self.rules.grain,
+            preprocessing: self.preprocessing.clone(),
             ..Default::default()
         })
     }

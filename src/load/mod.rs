@@ -7,6 +7,7 @@ mod bundled;
 pub mod config;
 pub mod context;
 pub mod files;
+mod headers;
 pub mod inputs;
 mod kernel;
 pub mod keys;

@@ -52,6 +52,11 @@ impl SearchPath {
         }
     }
 
+    /// Those that were given, without the current one.
+    pub fn given(&self) -> Vec<PathBuf> {
+        self.folders.iter().filter(|folder| !folder.as_os_str().is_empty()).cloned().collect()
+    }
+
     /// The path for what `model` includes. A bundled file may include a user's, from beside the model.
     pub fn for_model(&self, model: &Source) -> Self {
         let mut path = self.clone();

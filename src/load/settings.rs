@@ -20,7 +20,9 @@ pub struct Settings {
     pub bell: Option<String>,
     /// A `.def` file of macros for C tests. The default is those of C11.
     pub macros: Option<String>,
-    /// Folders to look for files in.
+    /// Macros for the preprocessor of C, each `NAME` or `NAME=VALUE`.
+    pub defines: Vec<String>,
+    /// Folders to look for files in, also for those that C includes.
     pub include: Vec<PathBuf>,
     /// The variants to turn on.
     pub variants: Vec<String>,

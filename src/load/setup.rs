@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lisa_cat::{Bundled, NoFiles};
+use lisa_litmus::Preprocessing;
 use lisa_report::Client;
 use lisa_source::{Cause, Diagnostic, Result, Source};
 use rustc_hash::FxHashMap;
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::config::Config;
 use super::context::Context;
 use super::files::{Kind, read_test, text_source};
+use super::headers::Headers;
 use super::kernel;
 use super::model::Model;
 use super::settings::Settings;
@@ -89,8 +91,12 @@ impl Setup {
         let open =
             |name: &Option<String>, kind| name.as_ref().map(|name| config.files.open(name, kind)).transpose();
         let (bell, macros) = (open(&config.bell, Kind::Bell)?, open(&config.macros, Kind::Macros)?);
-        let context = Context::new(config.client, &config.variants, macros.as_ref(), config.rules.clone())
-            .map_err(|error| config.blame(error, Kind::Macros, macros.as_ref()))?;
+        let mut context =
+            Context::new(config.client, &config.variants, macros.as_ref(), config.rules.clone())
+                .map_err(|error| config.blame(error, Kind::Macros, macros.as_ref()))?;
+        let includes = Arc::new(Headers(config.files.given()));
+        Arc::make_mut(&mut context).preprocessing =
+            Preprocessing { defines: config.defines.clone(), includes: Some(includes) };
         let (models, defaults, searched, kernels) = Default::default();
         let mut loaded = Loaded { config, context, bell, models, unconfigured, defaults, searched, kernels };
         for name in &loaded.config.models {

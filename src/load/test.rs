@@ -12,7 +12,7 @@ use lisa_source::{Cause, Result, Source};
 use super::context::Context;
 use crate::diagnostic::{Diagnostic, Error};
 
-/// A litmus test, in any dialect.
+/// A litmus test in any dialect, or a whole C program.
 #[derive(Clone)]
 pub struct Test {
     pub(crate) core: lisa_litmus::Test,
@@ -27,6 +27,8 @@ pub struct Test {
 pub struct Ending {
     pub condition: Option<Arc<Source>>,
     pub quantifier: Option<Quantifier>,
+    /// Replaces its bound on unrolling, for what has to be laid out that often.
+    pub unroll: Option<u32>,
 }
 
 impl Ending {
@@ -37,14 +39,14 @@ impl Ending {
             let error = lisa_source::Diagnostic::new(format!("{name} is empty"));
             return Err(error.with_help("write a final state, as in '0:r1=1; x=2'"));
         }
-        Ok(Self { condition: Some(Source::new(name, state_condition(state).text())), quantifier: None })
+        Ok(Self { condition: Some(Source::new(name, state_condition(state).text())), ..Self::default() })
     }
 }
 
 impl Test {
     pub(crate) fn read(source: &Arc<Source>, context: &Arc<Context>, ending: &Ending) -> Result<Self> {
-        let Ending { condition, quantifier } = ending.clone();
-        let options = lisa_litmus::Options { condition, quantifier, ..context.reading()? };
+        let Ending { condition, quantifier, unroll } = ending.clone();
+        let options = lisa_litmus::Options { condition, quantifier, unroll, ..context.reading()? };
         let core = lisa_litmus::parse(source, &options).map_err(|error| match error.cause() {
             Some(Cause::KernelMacro) => error.with_help(context.client.kernel_model()),
             _ => error,
@@ -66,6 +68,11 @@ impl Test {
         let variants = lisa_litmus::canonical_variants(&[&own.variants[..], &wanted.variants].concat())?;
         let macros = own.macros.clone().or_else(|| wanted.macros.clone());
         self.read_again(&Arc::new(Context { variants, macros, ..own.clone() }), &self.ending).map(Cow::Owned)
+    }
+
+    /// The test with its recursion and its loops that allocate laid out for that bound.
+    pub(crate) fn laid_out_for(&self, bound: u32) -> Result<Self> {
+        self.read_again(&self.context, &Ending { unroll: Some(bound), ..self.ending.clone() })
     }
 
     /// Refuses to run the kernel's primitives under the dialect's own model, which would ignore them.
@@ -112,10 +119,10 @@ impl Test {
     }
 }
 
-/// The test printed afresh in its dialect, as herd7 reads it.
+/// The test printed afresh in its dialect, as herd7 reads it. A whole C program is printed as it was written.
 impl fmt::Display for Test {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.core.draft())
+        if self.core.is_program { out.write_str(self.source()) } else { write!(out, "{}", self.core.draft()) }
     }
 }
 

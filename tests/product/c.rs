@@ -159,15 +159,13 @@ fn c11_needs_no_other_file() {
 #[test]
 fn the_rest_of_c_is_refused_by_name() {
     let cases = [
-        ("goto end;", "`goto` is not supported"),
-        ("switch (1) { }", "`switch` is not supported"),
+        ("goto end;", "no such label"),
         ("float f;", "floating-point"),
-        ("int b[2];", "local arrays"),
-        ("int r = x->next;", "members of structs"),
-        ("int r; *p = &r;", "the address of a local variable"),
-        ("#define N 1", "the preprocessor"),
+        ("asm(\"mfence\");", "`asm` is not supported"),
+        ("int r = x->next;", "no struct or union"),
+        ("struct { int low : 1; } s; s.low = 1;", "bit-fields"),
         ("break;", "not inside a loop"),
-        ("3 = 4;", "expected a register"),
+        ("3 = 4;", "expected a variable"),
         ("int r = missing;", "does not declare or assign `missing`"),
         ("atomic_store(x);", "takes 2 arguments"),
         ("atomic_thread_fence(memory_order_relase);", "did you mean `memory_order_release`?"),

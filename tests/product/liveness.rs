@@ -34,7 +34,7 @@ fn a_lost_wake_up_needs_a_weak_model() {
 fn a_lock_that_is_never_released_hangs() {
     let take = "L: rmw[] r1 1 lock; b[] r1 L";
     liveness(&[take, take], "").assert(1, "can hang");
-    liveness(&[&format!("{take}; w[] lock 0") as &str; 2], "").assert(3, "a failed round writes to memory");
+    liveness(&[&format!("{take}; w[] lock 0") as &str; 2], "").assert(0, "always ends");
 }
 
 #[test]

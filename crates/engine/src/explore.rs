@@ -10,7 +10,7 @@ use std::time::Instant;
 use lisa_source::{Diagnostic, Result};
 
 use crate::growth::{Fit, Goal, Plan, Sightings, grow};
-use crate::paths::{Cuts, Listing};
+use crate::paths::{Cuts, Listing, StopsAfter};
 use crate::search::ListedPaths;
 use crate::tree::{self, Job, Judge, Visit};
 use crate::{Control, Execution, Found, Problem, Query};
@@ -122,6 +122,12 @@ impl Problem<'_> {
 
     /// If `control` stops this, a listing may be incomplete, but then it stops the search too.
     pub(crate) fn source(&self, judge: Judge, control: &Control) -> Result<Source<'_>> {
+        // Growth can tell when a process that stops has done so too soon.
+        if self.codes.iter().any(|code| code.stops_after != StopsAfter::Nothing)
+            && self.options.strategy != Strategy::Listing
+        {
+            return Ok(Source::Grown(self.plan(judge)));
+        }
         let small = self.listing(Room::Small, control)?;
         let has_at_most = |most: usize| small.as_ref().is_ok_and(|listing| listing.structures() <= most);
         let room = match (self.options.strategy, judge) {

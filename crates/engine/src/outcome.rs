@@ -1,6 +1,6 @@
 //! The answer to a test, and the searches that it takes.
 
-use lisa_litmus::Quantifier;
+use lisa_litmus::{Failure, Quantifier};
 use lisa_source::Result;
 
 use crate::explore::Source;
@@ -33,6 +33,8 @@ pub struct Outcome {
     pub bound: Bound,
     /// A read through something that is no address. The executions that have it are left out.
     pub stray: Option<At>,
+    /// Of a program: the first execution that raises a bad flag. The tally then has that one alone.
+    pub bad: Option<Execution>,
     pub stats: Stats,
 }
 
@@ -53,6 +55,9 @@ impl Problem<'_> {
         shard: Option<Shard>,
         control: &Control,
     ) -> Result<Outcome> {
+        if self.test.is_program && flag.is_none() {
+            return self.outcome_of_program(shard, control);
+        }
         let query = self.query(extent);
         let mut found =
             self.search(&Query { shard, flag: flag.map(Flag::Named), ..query.clone() }, control)?;
@@ -60,6 +65,7 @@ impl Problem<'_> {
         if found.stopped.is_none() {
             bound = self.what_the_bound_did(query, &mut found, control)?;
             stray = self.stray_read(&mut found, control)?;
+            self.add_hidden_failures(&mut found, control)?;
         }
         let stats = Stats { paths_time: *self.preparation(), ..found.stats };
         Ok(Outcome {
@@ -69,13 +75,60 @@ impl Problem<'_> {
             unroll: self.unroll,
             bound,
             stray,
+            bad: None,
             stats,
         })
     }
 
+    fn outcome_of_program(&self, shard: Option<Shard>, control: &Control) -> Result<Outcome> {
+        let found = self.search(&Query { amount: Amount::UntilBad, shard, ..Query::default() }, control)?;
+        let tally = found.first.as_ref().map_or(found.tally, |bad| Tally {
+            flags: bad.flags.iter().cloned().collect(),
+            undefined: bad.undefined,
+            failing: 1,
+            ..Tally::default()
+        });
+        let bound = if found.first.is_some() { Bound::NotReached } else { self.bound_of_program(&tally) };
+        let stats = Stats { paths_time: *self.preparation(), ..found.stats };
+        let (extent, unroll) = (Extent::Everything, self.unroll);
+        Ok(Outcome {
+            tally,
+            extent,
+            stopped: found.stopped,
+            unroll,
+            bound,
+            stray: None,
+            bad: found.first,
+            stats,
+        })
+    }
+
+    /// A program's threads stop after idle rounds, which hides nothing if the model lets those be dropped.
+    pub(crate) fn bound_of_program(&self, tally: &Tally) -> Bound {
+        match (tally.cut, self.first_loop()) {
+            (Some(at), _) => Bound::Reached(at),
+            (None, Some(at)) if !self.plan(Judge::Model).survives_dropping(self) => Bound::Unproved(at),
+            _ => Bound::NotReached,
+        }
+    }
+
+    /// A process that fails may leave the others spinning, and then no execution that counts shows it.
+    fn add_hidden_failures(&self, found: &mut Found, control: &Control) -> Result<()> {
+        let is_known = found.tally.flags.iter().any(|flag| Failure::of_flag(flag).is_some());
+        if self.cuts() != Cuts::None
+            && !is_known
+            && found.left_out.map_or_else(|| self.test.can_fail(), |left_out| left_out.failure)
+        {
+            let failing = self.aside(Query { scope: Scope::Failure, ..Query::default() }, found, control)?;
+            let failures = failing.iter().flat_map(Execution::failures);
+            found.tally.flags.extend(failures.map(|(_, failure)| failure.flag().to_owned()));
+        }
+        Ok(())
+    }
+
     fn what_the_bound_did(&self, query: Query, found: &mut Found, control: &Control) -> Result<Bound> {
-        if self.cuts() == Cuts::None {
-            return Ok(Bound::NotReached);
+        if self.cuts() == Cuts::None || self.test.is_program {
+            return Ok(found.tally.cut.map_or(Bound::NotReached, Bound::Reached));
         }
         let wants_any_cut = self.policies.omissions == Omissions::AnyCut;
         if wants_any_cut && matches!(self.source(Judge::Anarchy, control)?, Source::Listed(_)) {

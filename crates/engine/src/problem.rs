@@ -9,9 +9,10 @@ use lisa_source::{Diagnostic, Result, Span};
 
 use crate::events::{Annotations, PREDEFINED};
 use crate::explore::{Prepared, Strategy};
-use crate::paths::Code;
+use crate::paths::{Code, StopsAfter};
 use crate::policy::Policies;
-use crate::{At, Control};
+use crate::tree::Judge;
+use crate::{At, Control, Flag};
 
 /// Part `index` of `count`, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +44,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            unroll: 2,
+            unroll: lisa_litmus::DEFAULT_UNROLL,
             skipped: Vec::new(),
             through: false,
             use_filter: true,
@@ -94,7 +95,20 @@ impl<'a> Problem<'a> {
         let (options, prepared, preparation) = (options.clone(), Prepared::default(), Mutex::default());
         let problem =
             Self { test, program, options, unroll, policies, annotations, codes, prepared, preparation };
-        problem.small_listing(control).map(|_| problem)
+        if !test.is_program {
+            return problem.small_listing(control).map(|_| problem);
+        }
+        // An idle round leaves the same values, but they may then come from other reads.
+        let mut problem = problem.stopping_after(StopsAfter::IdleRounds);
+        if problem.plan(Judge::Model).sees_origins() {
+            problem.codes.iter_mut().for_each(|code| code.stops_after = StopsAfter::SpinRounds);
+        }
+        Ok(problem)
+    }
+
+    pub(crate) fn stopping_after(mut self, rounds: StopsAfter) -> Self {
+        self.codes.iter_mut().for_each(|code| code.stops_after = rounds);
+        Self { prepared: Prepared::default(), ..self }
     }
 
     pub(crate) fn first_loop(&self) -> Option<At> {
@@ -116,6 +130,13 @@ impl<'a> Problem<'a> {
         let annotated = self.annotations.sets.keys().chain(self.annotations.relations.keys());
         let built_in = PREDEFINED.iter().map(|own| own.name).chain(self.test.dialect.sets.iter().copied());
         built_in.chain(annotated.map(String::as_str))
+    }
+
+    /// The names of the model's checks that find a program wrong.
+    pub fn bad_checks(&self) -> Vec<String> {
+        let alarms =
+            self.program.alarms().filter(|&(name, is_undefined)| is_undefined || Flag::Named(name).is_bad());
+        alarms.map(|(name, _)| name.to_owned()).collect()
     }
 
     pub fn span(&self, process: usize, step: usize) -> Span {

@@ -28,6 +28,10 @@ pub struct Tally {
     pub undefined: bool,
     /// An operation whose result did not fit 64 bits.
     pub overflow: Option<At>,
+    /// Of a program: whether some thread does not end in some execution, and where the bound cuts one.
+    /// Such executions raise flags, and are counted nowhere.
+    pub has_unfinished: bool,
+    pub cut: Option<At>,
 }
 
 impl Tally {
@@ -39,6 +43,8 @@ impl Tally {
         self.thin_air += other.thin_air;
         self.undecided += other.undecided;
         self.flags.extend(other.flags);
+        self.has_unfinished |= other.has_unfinished;
+        self.cut = self.cut.into_iter().chain(other.cut).min();
         self.undefined |= other.undefined;
         self.overflow = self.overflow.into_iter().chain(other.overflow).min();
     }

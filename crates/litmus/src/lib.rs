@@ -7,6 +7,7 @@ mod c;
 mod condition;
 mod dialect;
 pub mod draft;
+mod failure;
 mod frame;
 mod lisa;
 mod mixed;
@@ -27,21 +28,25 @@ mod x86;
 
 use std::sync::Arc;
 
-pub use c::Macros;
+pub use c::{Includes, Macros, Preprocessing};
 pub use condition::{Condition, Observed, Part, Piece, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
+pub use failure::{Failure, Refusal};
 pub use frame::{Header, KNOWN_VARIANTS, canonical_variants};
 use lisa_source::{Result, Source};
 pub use mixed::MIXED;
 pub use object::{ByteOrder, Field, Object, Role, STACK_BYTES};
 pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,
-    Tie, Trail,
+    Tie, Trail, Waiting,
 };
 pub use scope_tree::ScopeTree;
 pub use test::{MAX_PROCESSES, Test};
 pub use value::{BinOp, Type, Value};
 pub use written::Written;
+
+/// How often a loop may jump back, unless something says otherwise.
+pub const DEFAULT_UNROLL: u32 = 2;
 
 /// Whose rules hold where the paper and herd7 differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,6 +64,9 @@ pub struct Options {
     pub variants: Vec<String>,
     /// The macros of C tests.
     pub macros: Option<Arc<Macros>>,
+    pub preprocessing: Preprocessing,
+    /// The bound on unrolling, if it is known. See [`Test::laid_out_for`].
+    pub unroll: Option<u32>,
     /// Replaces the test's final condition.
     pub condition: Option<Arc<Source>>,
     /// Replaces the final condition's quantifier.
@@ -69,7 +77,7 @@ pub struct Options {
     pub grain: Option<u8>,
 }
 
-/// Reads a test of any dialect.
+/// Reads a test of any dialect, or a whole C program.
 pub fn parse(source: &Arc<Source>, options: &Options) -> Result<Test> {
-    frame::parse(source, options)
+    if c::is_program(source) { c::program(source, options) } else { frame::parse(source, options) }
 }

@@ -6,7 +6,7 @@
 
 use lisa_source::Span;
 
-use crate::{BinOp, Value};
+use crate::{BinOp, Failure, Refusal, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Process {
@@ -128,6 +128,24 @@ pub enum Marker {
     /// Only herd7 7.58 has this outcome of the instruction. It is left out for a model of the current herd7.
     Superseded,
     Nop,
+    Failure(Failure),
+    /// An assumption of a program is false. The execution does not count, but what fails in it does.
+    Abandon,
+    /// The whole program ends.
+    Exit,
+    /// It is an error if an allowed execution gets here.
+    Refusal(Refusal),
+}
+
+/// What is known in advance of how a read waits for a write.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Waiting {
+    #[default]
+    Usual,
+    /// It is part of a mutex or of a thread's start or end, so its failed rounds can show no error.
+    InLibrary,
+    /// Unless some process fails, no write that is still to come can be its source.
+    Never,
 }
 
 #[derive(Clone, Debug)]
@@ -251,6 +269,7 @@ pub struct Action {
     pub declared_as: Option<&'static str>,
     /// A labelled fence orders only the instructions with these labels.
     pub between: Option<[Vec<String>; 2]>,
+    pub waiting: Waiting,
 }
 
 impl Action {
@@ -268,6 +287,7 @@ impl Action {
             tags: Vec::new(),
             declared_as: None,
             between: None,
+            waiting: Waiting::Usual,
         }
     }
 

@@ -25,6 +25,12 @@ pub struct Test {
     pub variants: Vec<String>,
     /// The bound of an `Unroll=` line.
     pub unroll: Option<u32>,
+    /// If recursion, or a loop that allocates, is laid out as often as a bound allows: that bound. Under
+    /// another one the test must be read again.
+    pub laid_out_for: Option<u32>,
+    /// Whether it is a whole C program. It has no final state: the question is whether anything can fail,
+    /// even in an execution in which other threads never end.
+    pub is_program: bool,
     pub objects: Vec<Object>,
     pub processes: Vec<Process>,
     pub scopes: Option<ScopeTree>,
@@ -56,6 +62,12 @@ impl Test {
         self.variants.iter().any(|variant| variant == name)
     }
 
+    /// Whether any step is a [failure](crate::Failure).
+    pub fn can_fail(&self) -> bool {
+        let mut steps = self.processes.iter().flat_map(|process| &process.steps);
+        steps.any(|step| matches!(step.op, crate::Op::Mark(crate::Marker::Failure(_))))
+    }
+
     /// What a `Result:` comment says.
     pub fn expectation(&self) -> Option<&str> {
         crate::frame::expectation(self.source.text())
@@ -70,6 +82,17 @@ impl Test {
     pub fn text(&self, process: usize, instruction: usize) -> String {
         let span = self.processes[process].instructions[instruction].span;
         self.source.slice(span).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// The name of the file that a span lies in, without its folder, where a line alone would not do.
+    pub fn file_of(&self, span: Span) -> Option<String> {
+        let name = self.source.locate(span).0.name();
+        let is_needed = self.is_program || self.source.included_at(span).is_some();
+        is_needed.then(|| {
+            std::path::Path::new(name)
+                .file_name()
+                .map_or(name.into(), |own| own.to_string_lossy().into_owned())
+        })
     }
 
     /// The address of each shared variable, with its initial value.

@@ -99,6 +99,10 @@ pub enum BinOp {
     /// Keeps as many low bits as the right operand, a constant, says.
     SignExtend,
     ZeroExtend,
+    /// Whether the left lies from zero up to just below the right. Of addresses, that needs one object.
+    Within,
+    /// Clears the bits of the right operand, which are so low that an object's address has none of them.
+    ClearBits,
 }
 
 impl BinOp {
@@ -138,6 +142,8 @@ impl BinOp {
             Self::UnsignedLe => (unsigned_left <= unsigned_right).into(),
             Self::SignExtend => extend(left, right, true),
             Self::ZeroExtend => extend(left, right, false),
+            Self::Within => (unsigned_left < unsigned_right).into(),
+            Self::ClearBits => left & !right,
         })
     }
 
@@ -154,6 +160,13 @@ impl BinOp {
             (Self::Sub, Address { object, offset }, Int(by)) => moved(object, offset, by.checked_neg()?),
             (Self::Or, address, Int(0)) | (Self::Or, Int(0), address) => Some(address),
             (Self::SignExtend | Self::ZeroExtend, address, Int(_)) => Some(address),
+            (Self::Within, Address { object, offset }, Address { object: other, offset: end }) => {
+                Some((object == other && (0..end).contains(&offset)).into())
+            }
+            (Self::Within, ..) => Some(Value::ZERO),
+            (Self::ClearBits, Address { object, offset }, Int(bits)) => {
+                Some(Address { object, offset: offset & !(bits as i32) })
+            }
             (Self::Xor, ..) if left == right => Some(Value::ZERO),
             (
                 Self::Sub | Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe,
@@ -205,6 +218,8 @@ impl BinOp {
             Self::UnsignedLe => "<=u",
             Self::SignExtend => "sext",
             Self::ZeroExtend => "zext",
+            Self::Within => "within",
+            Self::ClearBits => "&~",
         }
     }
 }

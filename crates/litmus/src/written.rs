@@ -1,5 +1,7 @@
 //! What lowering leaves behind of a test's frame, kept so that the test can become a draft again.
 
+use lisa_source::Span;
+
 use crate::Reg;
 use crate::draft::Entry;
 
@@ -8,6 +10,8 @@ pub struct Written {
     pub(crate) prelude: Vec<Entry>,
     /// Each symbolic register: its process, the real register that stands for it, and its own name.
     pub(crate) symbolic: Vec<(usize, Reg, String)>,
-    /// Where the parameters of each C process open.
-    pub(crate) functions: Vec<usize>,
+    /// The processes of a C test, with all that stands among them.
+    pub(crate) body: Span,
+    /// Whether that has more of C than herd7 reads.
+    pub(crate) is_extended: bool,
 }

@@ -1,5 +1,7 @@
 //! A test's `Result:` comment, judged as the Linux kernel's scripts judge it.
 
+use lisa_litmus::Failure;
+
 use crate::{Observation, Report};
 
 impl Report {
@@ -13,11 +15,14 @@ impl Report {
         let race = self.undefined || self.flags.iter().any(|flag| flag == "data-race");
         let deadlock = self.positive + self.negative == 0;
         let observed = format!("{:?}", self.observation());
+        let failure =
+            self.flags.iter().find(|flag| Failure::of_flag(flag).is_some() && !expected.contains(*flag));
         let fault = match outcome {
             _ if self.is_stopped() => "the result is incomplete".to_owned(),
             _ if race != race_expected => {
                 if race { "found a data race" } else { "found no data race" }.to_owned()
             }
+            _ if failure.is_some() => format!("the flag {} is raised", failure.map_or("", |flag| flag)),
             "DEADLOCK" if deadlock => return Some(Ok(())),
             "DEADLOCK" => "some execution is allowed".to_owned(),
             _ if deadlock => "no execution is allowed".to_owned(),

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use lisa_engine::{At, Doubt, Execution, Lasting, Liveness, Problem};
 use serde::Serialize;
 
+use crate::text::line_in;
 use crate::{Client, Limit, Spot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -30,14 +31,12 @@ pub struct Termination {
 #[derive(Clone, Debug, Serialize)]
 struct Access {
     line: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
     instruction: String,
     effect: String,
     /// Whether it is part of the round that runs for ever.
     repeats: bool,
-}
-
-fn spot(problem: &Problem, At { process, step }: At) -> Spot {
-    Spot { process, line: problem.test.source.position(problem.span(process, step)).0 }
 }
 
 impl Termination {
@@ -51,7 +50,10 @@ impl Termination {
                 let stuck: Vec<_> = execution
                     .cuts()
                     .into_iter()
-                    .map(|at| format!("P{} (at line {})", at.process, spot(problem, at).line))
+                    .map(|at| Spot::new(problem, at))
+                    .map(|spot| {
+                        format!("P{} (at {})", spot.process, line_in(spot.file.as_deref(), spot.line))
+                    })
                     .collect();
                 let reason = format!(
                     "In this execution every write is visible, and {} can go round for ever.",
@@ -87,7 +89,11 @@ impl Termination {
             writeln!(out, "\nP{process}{}", if hangs { ", which repeats the lines marked *" } else { "" })?;
             let row = |access: &Access| {
                 vec![
-                    format!("{} line {}", if access.repeats { '*' } else { ' ' }, access.line),
+                    format!(
+                        "{} {}",
+                        if access.repeats { '*' } else { ' ' },
+                        line_in(access.file.as_deref(), access.line)
+                    ),
                     access.instruction.clone(),
                     access.effect.clone(),
                 ]
@@ -102,15 +108,16 @@ fn doubt_text(problem: &Problem, doubt: Doubt, client: Client) -> String {
     match doubt {
         Doubt::Lasting(at, lasting) => {
             let effect = if lasting == Lasting::Writes { "writes to memory" } else { "sets a register that is used later" };
-            let (at, bound) = (spot(problem, at), problem.unroll);
+            let (at, bound) = (Spot::new(problem, at), problem.unroll);
             format!("The loop at {at} is no spin loop: a failed round {effect}. It may reach its bound of {bound}; if it ends later, raise {}.", client.option("unroll"))
         }
-        Doubt::Spurious(at) => format!("The loop at {} goes on for as long as an operation in it fails without cause, and nothing says how long that is.", spot(problem, at)),
+        Doubt::Spurious(at) => format!("The loop at {} goes on for as long as an operation in it fails without cause, and nothing says how long that is.", Spot::new(problem, at)),
         Doubt::Model => "No hang was found within the bound, but the model may depend on a loop's failed rounds, so longer executions may differ.".to_owned(),
-        Doubt::Blocking(at) => format!("No loop hangs within the bound, but the operation at {} may wait in a way that only the model describes.", spot(problem, at)),
+        Doubt::Blocking(at) => format!("No loop hangs within the bound, but the operation at {} may wait in a way that only the model describes.", Spot::new(problem, at)),
         Doubt::ModelBlocks => "No loop hangs, but the model may itself keep a process from going on, as when a grace period waits for a critical section.".to_owned(),
-        Doubt::Stray(at) => format!("The access at {} can go through a value that is no address, and nothing says what follows.", spot(problem, at)),
+        Doubt::Stray(at) => format!("The access at {} can go through a value that is no address, and nothing says what follows.", Spot::new(problem, at)),
         Doubt::Undefined => "No loop hangs, but an allowed execution has undefined behaviour.".to_owned(),
+        Doubt::Fails(failure) => format!("No loop hangs, but in an allowed execution {}.", failure.description()),
         Doubt::Undecided => format!("The solver gave up on a candidate with cyclic values. {}", client.solver_budget()),
         Doubt::Stopped(why) => format!("Incomplete: {} stopped the search.", Limit::from(why).cause()),
     }
@@ -132,7 +139,7 @@ fn accesses(
         let read = execution.sources[index].map(|write| {
             let write = &structure.events[write];
             let writer = write.process.map_or("the initial state".to_owned(), |process| {
-                spot(problem, At { process, step: write.step }).to_string()
+                Spot::new(problem, At { process, step: write.step }).to_string()
             });
             format!("reads {variable}={} from {writer}", show(execution.read[index]))
         });
@@ -153,8 +160,10 @@ fn accesses(
         });
         let access = |index: usize| {
             let step = structure.events[index].step;
+            let Spot { line, file, .. } = Spot::new(problem, At { process, step });
             Access {
-                line: spot(problem, At { process, step }).line,
+                line,
+                file,
                 instruction: test.text(process, code.steps[step].instruction),
                 effect: effect(index),
                 repeats: round.as_ref().is_some_and(|round| round.contains(&(index - start))),

@@ -81,9 +81,10 @@ impl Report {
         self.flags.dedup();
         self.undefined |= part.undefined;
         self.stopped = self.stopped.or(part.stopped);
-        self.unrolling = self.unrolling.or(part.unrolling);
-        self.stray_read = self.stray_read.or(part.stray_read);
-        self.overflow = self.overflow.into_iter().chain(part.overflow).min();
+        self.unrolling = self.unrolling.take().or(part.unrolling);
+        self.stray_read = self.stray_read.take().or(part.stray_read);
+        self.overflow = self.overflow.take().into_iter().chain(part.overflow).min();
+        self.program.iter_mut().zip(part.program).for_each(|(whole, part)| whole.absorb(part));
         self.states.merge(part.states);
         self.states.sort();
     }

@@ -6,7 +6,7 @@ use lisa_litmus::{Part, Type};
 use lisa_source::{Cause, Diagnostic};
 use serde::{Deserialize, Serialize};
 
-use crate::{Client, Remark, proposition_text};
+use crate::{Client, Program, Remark, proposition_text};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
@@ -32,6 +32,9 @@ pub struct Report {
     pub unrolling: Option<Unrolling>,
     pub overflow: Option<Spot>,
     pub stray_read: Option<Spot>,
+    /// Of a whole C program, which has no condition and no states.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub program: Option<Program>,
     /// The test's `Result:` comment.
     pub expected: Option<String>,
     /// What is suspect in the test, the model or the settings.
@@ -68,14 +71,24 @@ pub enum Limit {
 }
 
 /// An instruction of the test.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Spot {
     pub process: usize,
     pub line: usize,
+    /// In a program, or in a file that is included.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+}
+
+impl Spot {
+    pub fn new(problem: &Problem, At { process, step }: At) -> Self {
+        let span = problem.span(process, step);
+        Self { process, line: problem.test.source.position(span).0, file: problem.test.file_of(span) }
+    }
 }
 
 /// The bound on unrolling cut an execution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Unrolling {
     pub bound: u32,
     pub at: Spot,
@@ -138,10 +151,14 @@ pub enum Observation {
 impl Report {
     pub fn new(problem: &Problem, model: &str, outcome: Outcome) -> Self {
         let (test, tally) = (problem.test, outcome.tally);
-        let spot = |At { process, step }| Spot {
-            process,
-            line: test.source.position(problem.span(process, step)).0,
-        };
+        let spot = |at| Spot::new(problem, at);
+        let program = test.is_program.then(|| Program {
+            threads: test.processes.len(),
+            checks: problem.bad_checks(),
+            has_unfinished: tally.has_unfinished,
+            faults: Vec::new(),
+            execution: Vec::new(),
+        });
         let mut cell = 0;
         let columns = test.shown().iter().map(|observed| {
             cell = if let Part::Cell { first: false, .. } = observed.part { cell + 1 } else { 0 };
@@ -181,6 +198,7 @@ impl Report {
             }),
             overflow: tally.overflow.map(spot),
             stray_read: outcome.stray.map(spot),
+            program,
             expected: test.expectation().map(str::to_owned),
             diagnostics: Vec::new(),
             client: Client::default(),
@@ -196,7 +214,12 @@ impl Report {
 
     /// Whether the bound on unrolling may hide states.
     pub fn is_bounded(&self) -> bool {
-        self.unrolling.is_some_and(|unrolling| !unrolling.states_complete)
+        self.unrolling.as_ref().is_some_and(|unrolling| !unrolling.states_complete)
+    }
+
+    /// Whether it is of a program in which something goes wrong.
+    pub fn has_fault(&self) -> bool {
+        self.program.is_some() && self.negative > 0
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -242,13 +265,19 @@ impl Report {
                 self.client.solver_budget()
             ));
         }
-        if let Some(Unrolling { bound, at, states_complete: false, endless }) = self.unrolling {
+        if let Some(Unrolling { bound, at, states_complete: false, endless }) = &self.unrolling {
+            let missing = if self.program.is_some() { "errors" } else { "states" };
             warnings.push(format!(
-                "Incomplete: the loop at {at} was cut at its bound of {bound}, so states may be missing. {}",
-                self.client.advice_on_bound(endless)
+                "Incomplete: the loop at {at} was cut at its bound of {bound}, so {missing} may be missing. {}",
+                self.client.advice_on_bound(*endless)
             ));
         }
-        if self.positive + self.negative == 0 && !self.verdict_only && !self.is_stopped() {
+        if self.program.is_some() {
+            let never_ends = self.positive + self.negative == 0 && !self.is_stopped() && !self.is_bounded();
+            let warning =
+                "No execution runs to its end: in each, a thread waits for ever or an assumption is false.";
+            warnings.extend(never_ends.then(|| warning.to_owned()));
+        } else if self.positive + self.negative == 0 && !self.verdict_only && !self.is_stopped() {
             let cause = if self.is_bounded() {
                 "within the bound on unrolling"
             } else {
@@ -256,10 +285,10 @@ impl Report {
             };
             warnings.push(format!("No execution is allowed {cause}."));
         }
-        warnings.extend(self.overflow.map(|at| {
+        warnings.extend(self.overflow.as_ref().map(|at| {
             format!("The operation at {at} overflows 64 bits in an allowed execution, and wraps.")
         }));
-        warnings.extend(self.stray_read.map(|at| {
+        warnings.extend(self.stray_read.as_ref().map(|at| {
             format!(
                 "The read at {at} can go through a value that is no address. Such executions are left out."
             )
@@ -307,6 +336,9 @@ impl Quantifier {
 
 impl std::fmt::Display for Spot {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "line {} of P{}", self.line, self.process)
+        match &self.file {
+            Some(file) => write!(out, "{file}:{} in P{}", self.line, self.process),
+            None => write!(out, "line {} of P{}", self.line, self.process),
+        }
     }
 }

@@ -13,6 +13,11 @@ pub fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// `line 3`, or `lock.h:3`.
+pub(crate) fn line_in(file: Option<&str>, line: usize) -> String {
+    file.map_or_else(|| format!("line {line}"), |file| format!("{file}:{line}"))
+}
+
 /// What `write` writes, as a string.
 pub fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
     let mut bytes = Vec::new();
@@ -23,6 +28,9 @@ pub fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
 
 /// The observation, or the verdict where only that was asked for, with what qualifies it.
 pub fn headline(report: &Report) -> String {
+    if let Some(program) = &report.program {
+        return program.headline(report);
+    }
     let mut words = vec![match report.observation() {
         Observation::Unknown if report.verdict() != Verdict::Unknown && !report.undefined => {
             if report.quantifier == Quantifier::Forall { "Not always" } else { "Possible" }.to_owned()
@@ -40,8 +48,20 @@ pub fn headline(report: &Report) -> String {
     if words.len() == 1 { words.remove(0) } else { format!("{} ({})", words[0], words[1..].join(", ")) }
 }
 
-/// The verdict in a sentence.
+/// The test's condition. A program has none.
+pub fn condition(report: &Report) -> String {
+    if report.program.is_some() {
+        String::new()
+    } else {
+        format!("{} ({})", report.quantifier.word(), report.proposition)
+    }
+}
+
+/// The verdict in a sentence, or for a program in several lines.
 pub fn sentence(report: &Report) -> String {
+    if let Some(program) = &report.program {
+        return program.account(report).join("\n");
+    }
     let (meeting, all) = (report.positive, report.positive + report.negative);
     let verdict = match report.verdict() {
         Verdict::Holds => "The condition holds",
@@ -72,7 +92,7 @@ pub fn sentence(report: &Report) -> String {
 
 pub fn full(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
     writeln!(out, "{} under {}: {}", report.test, report.model, headline(report))?;
-    writeln!(out, "{} ({})\n{}", report.quantifier.word(), report.proposition, sentence(report))?;
+    writeln!(out, "{}", [condition(report), sentence(report)].join("\n").trim_start())?;
     if !report.columns.is_empty() && !report.states.is_empty() {
         writeln!(out)?;
         states(out, report, all_states)?;
@@ -86,7 +106,18 @@ pub fn full(out: &mut impl Write, report: &Report, all_states: bool) -> io::Resu
 
 /// What follows the table of states, a sentence each.
 pub(crate) fn notes(report: &Report) -> Vec<String> {
-    let mut notes: Vec<_> = report.flags.iter().map(|flag| format!("Flag raised: {flag}")).collect();
+    let mut notes: Vec<_> = report
+        .flags
+        .iter()
+        .filter(|_| !report.has_fault())
+        .map(|flag| format!("Flag raised: {flag}"))
+        .collect();
+    if report.program.as_ref().is_some_and(|program| program.has_unfinished)
+        && report.positive > 0
+        && !report.is_bounded()
+    {
+        notes.push("Executions in which a thread does not end were checked too. Liveness tells whether one can hang.".to_owned());
+    }
     if let Some(Unrolling { states_complete: true, .. }) = report.unrolling {
         notes
             .push("Every loop only spins, so these states are complete for any number of rounds.".to_owned());
@@ -172,6 +203,15 @@ pub fn line(out: &mut impl Write, entry: &Entry) -> io::Result<()> {
                 report.positive + report.negative,
                 plural(report.states.len() as u64, "state")
             );
+            let counts = match report
+                .program
+                .as_ref()
+                .map(|program| program.faults.iter().flat_map(|fault| &fault.places).next())
+            {
+                Some(Some(place)) => format!("{}:{}", place.file, place.line),
+                Some(None) => plural(report.positive, "execution"),
+                None => counts,
+            };
             writeln!(
                 out,
                 "{word:<10} {:<32} {}{}{notes}",

@@ -42,8 +42,13 @@ pub struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Arc<Source>, comments: Comments) -> Self {
+        Self::at(source, 0, comments)
+    }
+
+    pub fn at(source: &'a Arc<Source>, position: usize, comments: Comments) -> Self {
         let text = source.text();
-        let mut scanner = Self { source, text, position: 0, taken: 0, depth: 0, comments, unclosed: None };
+        let mut scanner =
+            Self { source, text, position, taken: position, depth: 0, comments, unclosed: None };
         scanner.skip();
         scanner
     }

@@ -89,6 +89,7 @@ impl Selection {
         let ending = Ending {
             condition: self.conditions.get(name).cloned(),
             quantifier: self.kinds.get(name).copied(),
+            unroll: None,
         };
         let mut test = setup.read(source, &ending)?;
         test.core.name.clone_from(name);

@@ -52,7 +52,13 @@ impl Summary {
             seen[usize::from(state.meets)] += 1;
             seen[usize::from(state.meets)] <= LISTED
         };
-        let states: Vec<_> = report.states.iter().filter(listed).map(|state| row(report, state)).collect();
+        let states: Vec<_> = report
+            .states
+            .iter()
+            .filter(|_| report.program.is_none())
+            .filter(listed)
+            .map(|state| row(report, state))
+            .collect();
         let warnings = Remark::warnings(&report.diagnostics).chain(outcome.caveats());
         let suspect = |Diagnostic(diagnostic): &Diagnostic| {
             let (source, span) = diagnostic.place()?;
@@ -65,7 +71,7 @@ impl Summary {
             test: report.test.clone(),
             observation: report.observation(),
             headline: text::headline(report),
-            condition: format!("{} ({})", report.quantifier.word(), report.proposition),
+            condition: text::condition(report),
             sentence: text::sentence(report),
             complete: outcome.is_complete(),
             warnings: warnings.collect(),
@@ -77,7 +83,7 @@ impl Summary {
                 .chain(report.flags.clone())
                 .collect(),
             columns: report.columns.iter().map(|column| column.heading()).collect(),
-            unlisted: report.states.len() - states.len(),
+            unlisted: if report.program.is_some() { 0 } else { report.states.len() - states.len() },
             states,
         }
     }

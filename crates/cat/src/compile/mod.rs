@@ -176,6 +176,16 @@ impl Program {
         self.globals.iter().map(|&(symbol, _)| self.name(symbol))
     }
 
+    /// The flags and the `undefined_unless` at its top level, each by name and with whether it is the latter.
+    pub fn alarms(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Test(Test { role: role @ (Role::Flag | Role::UndefinedUnless), name, .. }) => {
+                Some((name.map_or("undefined", |name| self.name(name)), *role == Role::UndefinedUnless))
+            }
+            _ => None,
+        })
+    }
+
     pub fn place(&self, site: Site) -> (&Arc<Source>, Span) {
         (&self.sources[site.file as usize], site.span)
     }

@@ -1,8 +1,9 @@
 //! Laws that most models keep, and that spare a search most of its candidates.
 
+use super::causality::Halves;
 use super::certain::Certain;
 use super::scene::{Grid, Scene};
-use crate::formula::Given::{Coherence, ProgramOrder, ReadsFrom};
+use crate::formula::Given::{Coherence, FromReads, ProgramOrder, ReadsFrom, Rmw};
 use crate::formula::{Alphabet, Case, Cases, Formula, Shape, TermId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +53,14 @@ impl Formula {
         }
     }
 
+    /// Whether each such write comes after the write that its read takes, with none of another process's between.
+    pub fn are_atomic(&self, pairs: impl Iterator<Item = Halves>) -> bool {
+        let mut certain = Certain::new(self);
+        pairs
+            .flat_map(|halves| torn_halves(&self.terms.alphabet, halves))
+            .all(|scene| certain.forbids(&scene))
+    }
+
     pub fn orders_all_writes(&self) -> bool {
         self.coherence.is_some_and(|coherence| self.terms.alphabet.writes.is_within(coherence.sorts))
     }
@@ -81,6 +90,29 @@ fn going_back(alphabet: &Alphabet, [first, second]: [Access; 2], along: Option<T
     }
     scene.add(Coherence, older, newer);
     scene
+}
+
+/// As [`torn_updates`], for a read and a write.
+fn torn_halves(alphabet: &Alphabet, halves: Halves) -> [Scene; 2] {
+    let later_writes = alphabet.writes.without(alphabet.initial);
+    let start = |others: Cases| {
+        let mut scene = Scene::default();
+        let [read, write] =
+            [halves.read, halves.write].map(|sort| scene.actor(sort.into(), Case::SameBoth.into()));
+        scene.add(Rmw, read, write);
+        if halves.are_in_po {
+            scene.add(ProgramOrder, read, write);
+        }
+        let other = scene.actor(later_writes, others);
+        (scene, [read, write, other])
+    };
+    let (mut before, [read, write, source]) = start(Cases::SAME_LOCATION);
+    before.add(ReadsFrom, source, read);
+    before.add(Coherence, write, source);
+    let (mut apart, [read, write, between]) = start(Case::SameLocation.into());
+    apart.add(FromReads, read, between);
+    apart.add(Coherence, between, write);
+    [before, apart]
 }
 
 /// An update before the write that it reads, and one with another write in between.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lisa_cat::Chosen;
-use lisa_litmus::Value;
+use lisa_litmus::{Failure, Value};
 
 use super::structure::Structure;
 use crate::paths::{Listing, Path};
@@ -51,6 +51,13 @@ impl Execution {
 
     pub fn cut(&self) -> Option<At> {
         self.cuts().first().copied()
+    }
+
+    /// What each process runs into.
+    pub fn failures(&self) -> impl Iterator<Item = (At, Failure)> {
+        self.paths().enumerate().flat_map(|(process, path)| {
+            path.failures().map(move |(step, failure)| (At { process, step }, failure))
+        })
     }
 
     /// An access through something that is no address.

@@ -5,6 +5,9 @@ use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Explanation {
+    /// Whether it is of a whole program, whose outcome is that something goes wrong.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_program: bool,
     /// Whether it is about the executions that *fail* the proposition, as it is for `forall`.
     pub negated: bool,
     pub answer: Answer,
@@ -153,6 +156,9 @@ pub struct Raised {
     pub execution: Candidate,
     /// Whether that execution is the witness.
     pub on_witness: bool,
+    /// The process that runs into a failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub process: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -204,6 +210,8 @@ pub enum Shape {
     Nothing,
     /// The check is on a relation between classes of events.
     Classes,
+    /// No check is concerned: a process runs into a failure.
+    Failure,
 }
 
 /// The claim that `relation` holds the pair `(from, to)`, with its grounds.
@@ -291,6 +299,9 @@ pub struct Event {
     /// `None` for an initial write, as are the next two.
     pub process: Option<usize>,
     pub line: Option<usize>,
+    /// In a program, or in a file that is included.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     pub instruction: Option<String>,
     pub location: Option<String>,
     pub read: Option<String>,

@@ -93,6 +93,7 @@ impl Run<'_, '_> {
             label,
             process: event.process,
             line: span.map(|span| test.source.position(span).0),
+            file: span.and_then(|span| test.file_of(span)),
             instruction: span.map(|span| one_line(test.source.slice(span).trim_end_matches(';'))),
             location,
             read,

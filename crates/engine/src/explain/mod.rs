@@ -11,6 +11,7 @@ mod describe;
 mod guides;
 mod offence;
 mod outline;
+mod raised;
 mod rcu;
 mod replay;
 mod sample;
@@ -26,7 +27,6 @@ pub use data::{
     Offence, Origin, Place, Raised, Reason, Relation, Sample, Section, Shape, Step, StepKind, Weakness,
 };
 pub use derive::formula;
-use lisa_cat::syntax::Role;
 use lisa_cat::{End, Model};
 use lisa_litmus::{Quantifier, Test};
 use lisa_source::{Diagnostic, Result};
@@ -34,7 +34,8 @@ use replay::{Orders, Run, each_run};
 use sample::Sampler;
 
 use crate::{
-    Amount, At, Bound, Control, Execution, Extent, Filter, Flag, Judge, Options, Problem, Query, Stopped,
+    Amount, At, Bound, Control, Execution, Extent, Filter, Flag, Found, Judge, Options, Problem, Query,
+    Stopped,
 };
 
 /// The sets and relations to list on each candidate, beside the usual ones.
@@ -73,10 +74,14 @@ pub fn explain(
 ) -> Result<Explanation> {
     let problem = Problem::new(test, model, options, control)?;
     problem.check_wanted(&request.wanted)?;
-    let query = problem.query(Extent::FirstDecisive);
+    let query = match test.is_program {
+        true => Query { amount: Amount::UntilBad, ..Query::default() },
+        false => problem.query(Extent::FirstDecisive),
+    };
     let mut found = problem.search(&query, control)?;
     let has_loop = problem.cuts() != crate::paths::Cuts::None;
     let mut explanation = Explanation {
+        is_program: test.is_program,
         negated: test.condition.quantifier == Quantifier::Forall,
         answer: Answer::Unknown,
         stopped: found.stopped,
@@ -93,6 +98,9 @@ pub fn explain(
         other: None,
         flags: Vec::new(),
     };
+    if test.is_program {
+        return problem.add_program(&found, request, control, &mut explanation).map(|()| explanation);
+    }
     if let Some(execution) = &mut found.first {
         problem.add_witness(execution, &query, request, control, &mut explanation)?;
         explanation.answer = if explanation.witness.is_some() { Answer::Allowed } else { Answer::Unknown };
@@ -182,6 +190,44 @@ impl Problem<'_> {
         Ok(())
     }
 
+    /// The first execution in which something goes wrong, or else any one.
+    fn add_program(
+        &self,
+        found: &Found,
+        request: &Request,
+        control: &Control,
+        explanation: &mut Explanation,
+    ) -> Result<()> {
+        let Some(bad) = &found.first else {
+            let bound = self.bound_of_program(&found.tally);
+            (explanation.cut, explanation.is_endless) =
+                (bound.place().map(|at| self.line(at)), matches!(bound, Bound::Unproved(_)));
+            if found.stopped.is_none() && found.tally.undecided == 0 {
+                let other = self.search(&Query { amount: Amount::First, ..Query::default() }, control)?.first;
+                let other = other.map(|other| self.describe(&other, &request.wanted, control)).transpose()?;
+                (explanation.answer, explanation.other) = (Answer::Forbidden, other.flatten());
+            }
+            return Ok(());
+        };
+        let parts =
+            |run: &mut Run| Some((run.describe(&request.wanted), run.is_interleaving(), run.weakness()));
+        let Some((witness, interleaving, weakness)) = self.on_allowed(bad, control, parts)? else {
+            explanation.stopped = control.stopped().or(Some(Stopped::Memory));
+            return Ok(());
+        };
+        (explanation.answer, explanation.witness) = (Answer::Allowed, Some(witness));
+        // A race needs no reordering, and yet barriers may end it.
+        (explanation.interleaving, explanation.weakness) = (interleaving && !bad.undefined, weakness);
+        for flag in bad.bad_flags() {
+            explanation.flags.extend(self.raised(flag, Some(bad), &request.wanted, control)?);
+        }
+        Ok(())
+    }
+
+    fn line(&self, At { process, step }: At) -> Line {
+        Line { process, line: self.test.source.position(self.span(process, step)).0 }
+    }
+
     fn add_reasons(
         &self,
         model: &Model,
@@ -246,7 +292,7 @@ impl Problem<'_> {
         control: &Control,
         explanation: &mut Explanation,
     ) -> Result<()> {
-        let has_flags = request.flags && self.program.has_flags();
+        let has_flags = request.flags && (self.program.has_flags() || self.test.can_fail());
         if witness.is_some() && !has_flags {
             return Ok(());
         }
@@ -256,10 +302,7 @@ impl Problem<'_> {
             None,
             control,
         )?;
-        let line = |At { process, step }| Line {
-            process,
-            line: self.test.source.position(self.span(process, step)).0,
-        };
+        let line = |at| self.line(at);
         explanation.stopped = outcome.stopped;
         explanation.undecided = outcome.tally.undecided;
         if witness.is_none() {
@@ -277,7 +320,7 @@ impl Problem<'_> {
         for flag in
             undefined.then_some(Flag::Undefined).into_iter().chain(names.iter().map(|name| Flag::Named(name)))
         {
-            match self.raised(flag, witness, request, control)? {
+            match self.raised(flag, witness, &request.wanted, control)? {
                 Some(raised) => explanation.flags.push(raised),
                 None => {
                     explanation.stopped = explanation.stopped.or(control.stopped()).or(Some(Stopped::Memory))
@@ -285,40 +328,5 @@ impl Problem<'_> {
             }
         }
         Ok(())
-    }
-
-    fn raised(
-        &self,
-        flag: Flag,
-        witness: Option<&Execution>,
-        request: &Request,
-        control: &Control,
-    ) -> Result<Option<Raised>> {
-        let raises = |witness: &&Execution| match flag {
-            Flag::Undefined => witness.undefined,
-            Flag::Named(name) => witness.flags.iter().any(|own| own == name),
-        };
-        let (execution, on_witness) = match witness.filter(raises) {
-            Some(witness) => (Some(witness.clone()), true),
-            None => (
-                self.search(&Query { flag: Some(flag), amount: Amount::First, ..Query::default() }, control)?
-                    .first,
-                false,
-            ),
-        };
-        let Some(execution) = execution else { return Ok(None) };
-        self.on_allowed(&execution, control, |run| {
-            let judged = *run.evaluation.judged.iter().find(|judged| match judged.role {
-                Role::UndefinedUnless => flag == Flag::Undefined && !judged.holds,
-                role => role == Role::Flag && judged.holds && judged.name.map(Flag::Named) == Some(flag),
-            })?;
-            let offence = run.offence(&judged)?;
-            Some(Raised {
-                check: run.check(&judged),
-                offence,
-                execution: run.describe(&request.wanted),
-                on_witness,
-            })
-        })
     }
 }

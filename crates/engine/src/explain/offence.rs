@@ -11,7 +11,7 @@ use super::replay::Run;
 use super::{Check, CheckRole, Offence, Shape, Step, StepKind};
 
 impl Offence {
-    fn without_steps(shape: Shape) -> Self {
+    pub(super) fn without_steps(shape: Shape) -> Self {
         let (steps, outline, beside, sections, grace_periods) = Default::default();
         Self { shape, steps, outline, beside, sections, grace_periods }
     }

@@ -18,6 +18,15 @@ use crate::values::Known;
 const TRIAL: u64 = 1 << 12;
 const SPARING: u64 = 31;
 
+/// The writes that a read is offered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Offer {
+    /// Those from this event on.
+    Since(usize),
+    /// Only the latest, to a process that spins and gives up.
+    Last,
+}
+
 /// What came of trying one way for an access.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tried {
@@ -167,15 +176,16 @@ impl Grower<'_, '_, '_> {
         graph.check(|_| true).is_some()
     }
 
-    /// Tries each write from `since` on as a read's source, from the newest backwards.
+    /// Tries each write that is offered as a read's source, from the newest backwards.
     #[inline(always)]
     pub fn read<B: Bits>(
         &mut self,
         graph: &mut Graph<B>,
         own: Move,
         location: LocationId,
-        since: usize,
+        offer: Offer,
     ) -> Flow {
+        let since = if let Offer::Since(since) = offer { since } else { 0 };
         let earlier = self.enter(graph, own, Some(location));
         let (event, floor) = (self.tree.emitted(own.node).event, self.floor(graph, location, earlier));
         let is_placed =
@@ -191,6 +201,9 @@ impl Grower<'_, '_, '_> {
         for &write in writes.unplaced.iter().rev().take_while(|&&write| write >= since) {
             sources.push(Seen { write, older: None });
         }
+        if offer == Offer::Last {
+            sources.truncate(1);
+        }
         let mut is_exhausted = false;
         self.each(sources.len(), |this, option| {
             let source @ Seen { write, older } = sources[option];
@@ -203,11 +216,18 @@ impl Grower<'_, '_, '_> {
                 this.hindsight.note_gap(0);
                 return Ok(());
             }
+            let spins = this.plan.stops_early && this.spins_at(stop.node, event.kind, location);
+            if offer == Offer::Last && !spins {
+                return Ok(());
+            }
             this.history.records[graph.len() - 1].source = Source::Write(write);
             if is_placed && !is_adjacent {
                 return this.place(graph, own, stop, location, Some(source), floor);
             }
             let joining = Joining { source: Some(source), place: older.filter(|_| is_adjacent) };
+            if spins && offer != Offer::Last && !this.raises_alarm(graph, own, location, joining) {
+                return Ok(());
+            }
             let is_rejected = this.join(graph, own, stop, joining)? == Tried::Rejected;
             is_exhausted |=
                 is_rejected && older.is_some() && option + 2 < sources.len() && this.is_too_old(graph);
@@ -215,6 +235,21 @@ impl Grower<'_, '_, '_> {
         })?;
         self.leave(graph, own.process);
         Ok(())
+    }
+
+    /// Whether the newest event, a read, would raise an alarm that is not raised yet.
+    fn raises_alarm<B: Bits>(
+        &mut self,
+        graph: &mut Graph<B>,
+        own: Move,
+        location: LocationId,
+        joining: Joining,
+    ) -> bool {
+        self.plan.is_exact() && !self.plan.formula.alarms.is_empty() && {
+            self.history.supply_sources(graph, location, joining);
+            self.history.supply_targets(graph, location, joining);
+            graph.check(|_| true).is_none() && graph.alarms() & !own.trace.alarms != 0
+        }
     }
 
     /// Joins the newest event to its location's writes and, if the monitor lets it, goes on at `stop`.

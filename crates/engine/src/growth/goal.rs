@@ -31,11 +31,16 @@ pub(crate) enum Skipping {
 pub(crate) struct Sightings {
     pub cut: AtomicBool,
     pub stray: AtomicBool,
+    pub failure: AtomicBool,
 }
 
 impl Sightings {
     pub fn left_out(self) -> LeftOut {
-        LeftOut { cut: self.cut.into_inner(), stray: self.stray.into_inner() }
+        LeftOut {
+            cut: self.cut.into_inner(),
+            stray: self.stray.into_inner(),
+            failure: self.failure.into_inner(),
+        }
     }
 }
 

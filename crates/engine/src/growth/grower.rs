@@ -18,7 +18,7 @@ use super::prospects::{Foresight, Locations};
 use super::schedule::{Course, Schedule, State, Turn};
 use super::tree::{NodeId, NodeKind, PathTree, Stop};
 use crate::ids::LocationId;
-use crate::paths::TermId;
+use crate::paths::{Stoppage, TermId};
 use crate::tree::{Counter, Flow, Halt, Scope, Weight, Worker};
 use crate::values::Known;
 use crate::{At, Stopped};
@@ -36,6 +36,7 @@ pub(super) struct Trace {
     /// Whether something is left for the search of the structure to decide or to report.
     pub is_unsettled: bool,
     pub has_stray: bool,
+    pub has_mark: bool,
     /// Whether a process has taken an arm of a choice before the read that the arm may assume something of.
     pub may_block: bool,
 }
@@ -46,7 +47,11 @@ impl Trace {
     }
 
     pub fn after(self, stop: Stop) -> Self {
-        Self { is_unsettled: self.is_unsettled || stop.has_fault, ..self }
+        Self {
+            is_unsettled: self.is_unsettled || stop.has_fault || stop.has_mark,
+            has_mark: self.has_mark || stop.has_mark,
+            ..self
+        }
     }
 }
 
@@ -191,7 +196,7 @@ impl Grower<'_, '_, '_> {
             trace = trace.after(stop);
             let course = self.course(process, stop.node);
             self.schedule.courses.push(course);
-            if !self.may_stand(process, stop.node)? {
+            if !self.may_stand(process, stop.node, trace)? {
                 return Ok(());
             }
         }
@@ -244,19 +249,30 @@ impl Grower<'_, '_, '_> {
     /// Whether the goal can still be met with a process at that node. The events so far must have passed
     /// the monitor.
     #[inline]
-    fn may_stand(&mut self, process: usize, node: NodeId) -> Result<bool, Halt> {
+    fn may_stand(&mut self, process: usize, node: NodeId, trace: Trace) -> Result<bool, Halt> {
+        if trace.has_mark {
+            note(&self.sightings.failure);
+        }
         let (job, own) = (self.worker.job, self.tree.node(node));
         Ok(match (&own.kind, self.goal) {
-            (NodeKind::Cut(round), Goal::LastingCut) if round.lasting.is_none() => true,
+            (NodeKind::Cut(round), Goal::LastingCut)
+                if round.stoppage == Stoppage::Idle && round.is_spurious =>
+            {
+                false
+            }
+            (NodeKind::Cut(round), Goal::LastingCut)
+                if round.lasting.is_none() || round.stoppage != Stoppage::Bound =>
+            {
+                !self.stops_too_soon(process, round, trace)
+            }
             (NodeKind::Cut(round), Goal::Bound(_) | Goal::LastingCut) => {
                 return self.worker.reach(At { process, step: own.step }, round.lasting).map(|()| false);
             }
             (NodeKind::Cut(round), Goal::Executions) => {
                 note(&self.sightings.cut);
-                job.query
-                    .scope
-                    .admit_round(round)
-                    .is_some_and(|admitted| self.plan.may_stay(&self.history, process, admitted.pinned))
+                let admitted = job.query.scope.admit_round(round);
+                admitted.is_some_and(|admitted| self.plan.may_stay(&self.history, process, admitted.pinned))
+                    && !self.stops_too_soon(process, round, trace)
             }
             (NodeKind::End(registers), Goal::Executions) => job
                 .assumptions
@@ -274,7 +290,7 @@ impl Grower<'_, '_, '_> {
     /// Whether a process at that node ends the branch with nothing to learn, so that the monitor need not look.
     #[inline]
     pub fn is_hopeless(&self, node: NodeId) -> bool {
-        matches!(self.tree.node(node).kind, NodeKind::Cut(_))
+        matches!(&self.tree.node(node).kind, NodeKind::Cut(round) if !round.counts)
             && self.goal == Goal::Executions
             && self.worker.job.query.scope == Scope::Complete
             && self.sightings.cut.load(Relaxed)
@@ -298,7 +314,7 @@ impl Grower<'_, '_, '_> {
         stop: Stop,
         trace: Trace,
     ) -> Flow {
-        if !self.may_stand(process, stop.node)? {
+        if !self.may_stand(process, stop.node, trace.after(stop))? {
             self.hindsight.note_gap(0);
             return Ok(());
         }
@@ -346,6 +362,7 @@ impl Grower<'_, '_, '_> {
             Turn::Finished => self.finish(trace),
             _ if graph.is_full() => self.widen(graph, |this, graph| this.grow(graph, trace)),
             Turn::Move(process) => self.turn(graph, process, trace),
+            Turn::GiveUp(process) => self.give_up(graph, process, trace),
             Turn::Open(process) => self.open(graph, process, trace),
         }
     }
@@ -374,6 +391,7 @@ impl Grower<'_, '_, '_> {
             courses: &self.schedule.courses,
             alarms: (self.plan.is_exact() && !trace.is_unsettled).then_some(trace.alarms),
             has_stray: trace.has_stray,
+            has_mark: trace.has_mark,
         };
         finished.conclude(self.worker, self.counter)
     }

@@ -11,12 +11,12 @@ use super::history::{History, Record, Source};
 use super::plan::Plan;
 use super::schedule::Course;
 use super::tree::{NodeKind, PathTree};
-use crate::Structure;
 use crate::ids::EventId;
 use crate::paths::{Aimed, Listing, Terms, Walker};
 use crate::search::search_structure;
 use crate::tree::{Counter, Flag, Flow, Scope, Worker};
 use crate::values::{Settled, Valuation};
+use crate::{At, Structure};
 
 pub(super) struct Finished<'f> {
     pub plan: &'f Plan,
@@ -26,6 +26,7 @@ pub(super) struct Finished<'f> {
     /// The alarms that it raises, if it is known to be allowed.
     pub alarms: Option<u64>,
     pub has_stray: bool,
+    pub has_mark: bool,
 }
 
 impl Finished<'_> {
@@ -48,11 +49,24 @@ impl Finished<'_> {
             return Ok(());
         }
         // Only the search of a structure makes an execution that can be shown.
-        if counter.wants_executions() {
+        if counter.wants_execution(&raised) {
             return self.hand_over(worker, counter);
         }
         if worker.cursor.owns_leaf() {
-            _ = counter.count(&raised, &Settled::Plain, observe);
+            let stop = |(process, course): (usize, &Course)| {
+                let node = self.tree.node(course.node);
+                if let NodeKind::Cut(round) = &node.kind {
+                    Some((At { process, step: node.step }, round))
+                } else {
+                    None
+                }
+            };
+            _ = counter.count(
+                &raised,
+                self.courses.iter().enumerate().filter_map(stop),
+                &Settled::Plain,
+                observe,
+            );
         }
         Ok(())
     }
@@ -73,7 +87,9 @@ impl Finished<'_> {
 
     /// Spares the search the executions that are plainly outside the scope.
     fn may_be_in(&self, scope: Scope) -> bool {
-        let mut is_marked = scope == Scope::Complete || scope.admits_strays() && self.has_stray;
+        let mut is_marked = scope == Scope::Complete
+            || scope.admits_strays() && self.has_stray
+            || scope == Scope::Failure && self.has_mark;
         for (process, course) in self.courses.iter().enumerate() {
             if let NodeKind::Cut(round) = &self.tree.node(course.node).kind {
                 match scope.admit_round(round) {

@@ -25,6 +25,7 @@ mod plan;
 mod prospects;
 mod schedule;
 mod sorts;
+mod spinning;
 mod tree;
 mod turn;
 mod variables;

@@ -14,7 +14,7 @@ use super::sorts::SortTable;
 use super::variables::Variables;
 use crate::Problem;
 use crate::ids::LocationId;
-use crate::paths::{Edge, Listing};
+use crate::paths::{Edge, Listing, StopsAfter};
 use crate::tree::Judge;
 
 /// How much of the model's work the monitor takes on.
@@ -57,6 +57,11 @@ pub(crate) struct Plan {
     is_mixed: bool,
     /// Whether neither the test nor the model can block a process, and no read is ever open.
     pub(super) has_hindsight: bool,
+    /// Whether processes stop after idle rounds, and then whether the model lets each go on whatever has happened.
+    pub(super) stops_early: bool,
+    pub(super) lets_all_go_on: bool,
+    /// The locations whose reads may be left open.
+    pub(super) loose: Locations,
     /// The locations whose reads and orders growth decides. The others cannot change a path.
     pub(super) decided: Locations,
     /// The sorts of write that coherence orders.
@@ -139,6 +144,9 @@ impl Plan {
         let mut plan = Self {
             has_hindsight: false,
             is_mixed: test.is_mixed,
+            stops_early: problem.codes.iter().any(|code| code.stops_after != StopsAfter::Nothing),
+            lets_all_go_on: false,
+            loose: futures.loose_locations(),
             fit,
             decided,
             rule_sites: formula.rules.iter().map(|rule| rule.site).collect(),
@@ -160,6 +168,7 @@ impl Plan {
             ordered,
         };
         plan.has_hindsight = plan.is_exact() && always_go_on(test, &instructions) && plan.never_blocks();
+        plan.lets_all_go_on = plan.stops_early && (plan.has_hindsight || plan.never_blocks());
         plan
     }
 
@@ -227,6 +236,20 @@ impl Plan {
     /// One event of each sort.
     pub fn examples(&self, problem: &Problem) -> Listing {
         self.sorts.examples(problem)
+    }
+
+    /// Whether the model asks at least for coherence and atomic read-modify-writes, and lets no read that
+    /// can steer a process depend on its own future.
+    pub fn keeps_basic_laws(&self) -> bool {
+        let (alphabet, exclusive) = (&self.sorts.alphabet, self.sorts.exclusive);
+        let exclusives = (alphabet.opening & exclusive).iter().flat_map(|read| {
+            (alphabet.closing & exclusive).iter().map(move |write| Halves { read, write, are_in_po: true })
+        });
+        matches!(self.fit, Fit::Whole | Fit::Coherent)
+            && self.laws.is_coherent
+            && self.laws.updates_are_atomic
+            && self.formula.has_final_writes_last()
+            && self.formula.are_atomic(self.halves.iter().copied().chain(exclusives))
     }
 
     /// Whether the model lets every process go on, whatever has happened.

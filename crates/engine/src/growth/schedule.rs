@@ -35,12 +35,16 @@ pub(super) struct Wait {
     pub loose: Locations,
     /// The first write that it has not been offered yet.
     pub news: Option<usize>,
+    /// Whether the latest write would only make the process spin. If no other comes, it takes that one.
+    pub is_spinning: bool,
 }
 
 pub(super) enum Turn {
     Move(usize),
     /// Every process waits, and this one's read may be part of a cycle.
     Open(usize),
+    /// This process spins, and nothing can come to end that.
+    GiveUp(usize),
     /// Some read waits for a write that cannot come. If another process could still move, this has the
     /// event at which the newest such wait began.
     Stuck(Option<usize>),
@@ -96,9 +100,12 @@ impl Schedule {
     /// `None` if each read that waits may be served, by what is `coming` or by a process that is served.
     fn stuck(&self, mut coming: Locations) -> Option<Turn> {
         loop {
-            let (before, mut newest, mut may_move) = (coming, None, false);
-            for course in &self.courses {
+            let (before, mut newest, mut spinning, mut may_move) = (coming, None, None, false);
+            for (process, course) in self.courses.iter().enumerate() {
                 match course.state {
+                    State::Waiting(Wait { on, is_spinning: true, news: None, .. }) if !on.meets(coming) => {
+                        (spinning, may_move) = (spinning.or(Some(process)), true)
+                    }
                     State::Waiting(Wait { on, began, news: None, .. }) if !on.meets(coming) => {
                         newest = newest.max(Some(began))
                     }
@@ -106,8 +113,10 @@ impl Schedule {
                     _ => (coming, may_move) = (coming | course.future, true),
                 }
             }
-            if coming == before || newest.is_none() {
-                return newest.map(|began| Turn::Stuck(may_move.then_some(began)));
+            if coming == before || newest.is_none() && spinning.is_none() {
+                return newest
+                    .map(|began| Turn::Stuck(may_move.then_some(began)))
+                    .or(spinning.map(Turn::GiveUp));
             }
         }
     }

@@ -46,6 +46,8 @@ pub(super) enum NodeKind {
     Round(Box<[[TermId; 2]]>),
     /// A result over unbounded integers was lost before any read had a say.
     Overflow,
+    /// A failure, or another mark that only the search of the structure reports.
+    Mark,
     Fork(Box<Forking>),
     /// With the final terms of the registers.
     End(Box<[TermId]>),
@@ -92,6 +94,13 @@ pub(super) struct Stop {
     pub node: NodeId,
     /// Whether an operation on the way had no result, or one that did not fit.
     pub has_fault: bool,
+    pub has_mark: bool,
+}
+
+impl Stop {
+    pub fn at(node: NodeId) -> Self {
+        Self { node, has_fault: false, has_mark: false }
+    }
 }
 
 pub(super) struct PathTree<'a> {
@@ -221,7 +230,7 @@ impl<'a> PathTree<'a> {
     /// Goes down from a node for as long as the values decide the way. `None` if they allow none.
     #[inline]
     pub fn advance(&mut self, process: usize, mut node: NodeId) -> Option<Stop> {
-        let mut has_fault = false;
+        let (mut has_fault, mut has_mark) = (false, false);
         loop {
             has_fault |= self.compute(node);
             let fails =
@@ -232,14 +241,15 @@ impl<'a> PathTree<'a> {
                 NodeKind::Impossible => return None,
                 NodeKind::Require(_) | NodeKind::Round(_) => node = node.next(),
                 NodeKind::Overflow => (has_fault, node) = (true, node.next()),
+                NodeKind::Mark => (has_mark, node) = (true, node.next()),
                 NodeKind::Fork(forking) => {
                     let Some(value) = forking.fork.condition().and_then(|term| self.value(term).value())
                     else {
-                        return Some(Stop { node, has_fault });
+                        return Some(Stop { node, has_fault, has_mark });
                     };
                     node = self.arm(process, node, forking.fork.arm_for(value)?);
                 }
-                _ => return Some(Stop { node, has_fault }),
+                _ => return Some(Stop { node, has_fault, has_mark }),
             }
         }
     }
@@ -384,6 +394,9 @@ impl Stretch<'_> {
         made.guards.into_iter().for_each(|guard| self.push(NodeKind::Require(guard), step));
         if made.has_overflowed {
             self.push(NodeKind::Overflow, step);
+        }
+        if made.has_mark {
+            self.push(NodeKind::Mark, step);
         }
     }
 

@@ -3,6 +3,7 @@
 use lisa_litmus::Kind;
 use smallvec::SmallVec;
 
+use super::accesses::Offer;
 use super::bits::Bits;
 use super::goal::{Goal, Skipping};
 use super::grower::{Aim, Grower, Move, Trace};
@@ -30,7 +31,11 @@ impl Grower<'_, '_, '_> {
         for arm in Arm::BOTH {
             let first = self.tree.arm(process, stop.node, arm);
             if let Some(next) = self.tree.advance(process, first) {
-                let next = Stop { has_fault: stop.has_fault || next.has_fault, ..next };
+                let next = Stop {
+                    has_fault: stop.has_fault || next.has_fault,
+                    has_mark: stop.has_mark || next.has_mark,
+                    ..next
+                };
                 self.alternatives(process, next, depth + 1, all);
             }
         }
@@ -66,7 +71,7 @@ impl Grower<'_, '_, '_> {
     #[inline(always)]
     pub fn stops(&mut self, process: usize) -> SmallVec<[Stop; 2]> {
         let (Course { node, state, .. }, mut stops) = (self.schedule.courses[process], SmallVec::new());
-        self.alternatives(process, Stop { node, has_fault: false }, 0, &mut stops);
+        self.alternatives(process, Stop::at(node), 0, &mut stops);
         if let State::Waiting(_) = state {
             stops.retain(|stop| self.awaited(stop.node).is_some());
         }
@@ -83,7 +88,14 @@ impl Grower<'_, '_, '_> {
         let (stops, event, since) = (self.stops(process), graph.len(), earlier.map_or(0, |wait| wait.since));
         // The reads that a choice leads to, as the two of a compare-and-swap, wait together.
         let began = earlier.map_or(event, |wait| wait.began);
-        let mut wait = Wait { began, since: event, on: Locations::NONE, loose: Locations::NONE, news: None };
+        let mut wait = Wait {
+            began,
+            since: event,
+            on: Locations::NONE,
+            loose: Locations::NONE,
+            news: None,
+            is_spinning: false,
+        };
         let mut locations = SmallVec::<[LocationId; 2]>::new();
         for stop in &stops {
             if let Some(location) = self.awaited(stop.node) {
@@ -92,15 +104,21 @@ impl Grower<'_, '_, '_> {
                 wait.loose |= self.plan.futures.loose(process, self.tree.node(stop.node).step);
             }
         }
-        let may_wait = self.schedule.may_serve(process, wait);
+        let mut may_wait = self.schedule.may_serve(process, wait);
+        if self.plan.stops_early {
+            wait.is_spinning = stops.iter().any(|stop| self.would_spin(process, stop.node));
+            may_wait = wait.is_spinning
+                || may_wait && !stops.iter().any(|stop| self.never_waits(process, stop.node));
+        }
         let has_turned_down_latest = |&location: &LocationId| {
             self.history.writes[location].order.last().is_some_and(|&last| last < since)
         };
         if !may_wait && locations.iter().any(has_turned_down_latest) {
             self.hindsight.note_gap(began);
         }
-        let watch = (may_wait && earlier.is_none() && !trace.may_block && self.has_hindsight())
-            .then(|| self.hindsight.begin(&self.worker.cursor));
+        let watch =
+            (may_wait && !wait.is_spinning && earlier.is_none() && !trace.may_block && self.has_hindsight())
+                .then(|| self.hindsight.begin(&self.worker.cursor));
         let trace =
             Trace { may_block: trace.may_block || stops.len() > 1 && locations.len() < stops.len(), ..trace };
         self.each(stops.len() + usize::from(may_wait), |this, option| {
@@ -119,7 +137,7 @@ impl Grower<'_, '_, '_> {
             };
             let own = Move { process, node: stop.node, trace: trace.after(stop) };
             match (this.awaited(stop.node), &this.tree.node(stop.node).kind) {
-                (Some(location), _) => this.read(graph, own, location, since),
+                (Some(location), _) => this.read(graph, own, location, Offer::Since(since)),
                 (None, NodeKind::Event(_)) => this.act(graph, own),
                 (None, NodeKind::Fork(forking)) if forking.fork.condition().is_some() => {
                     this.guess(graph, own)

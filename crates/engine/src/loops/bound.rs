@@ -66,6 +66,15 @@ pub(crate) enum Patience {
 }
 
 impl Problem<'_> {
+    /// Whether a thread of a program can get to the bound, if a short search tells.
+    pub fn soon_reaches_bound(&self, control: &Control) -> Result<Option<bool>> {
+        Ok(match self.reach(Goal::LastingCut, Patience::Short, control, &mut Stats::default())? {
+            Reach::No => Some(false),
+            Reach::Yes(..) => Some(true),
+            Reach::Perhaps(_) => None,
+        })
+    }
+
     pub(crate) fn bound(&self, patience: Patience, control: &Control, stats: &mut Stats) -> Result<Bound> {
         let mut reach =
             |skipping| self.reach(Goal::Bound(skipping), patience, control, stats).map(Reach::place);

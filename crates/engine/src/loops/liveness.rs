@@ -7,14 +7,22 @@
 
 use std::ops::Range;
 
-use lisa_litmus::{Kind, Op};
-use lisa_source::Result;
+use lisa_cat::{Model, NoFiles};
+use lisa_litmus::{Failure, Kind, Op};
+use lisa_source::{Result, Source};
 
 use super::bound::{Patience, Reach};
 use crate::growth::{Goal, Skipping};
-use crate::paths::Lasting;
+use crate::paths::{Lasting, StopsAfter};
 use crate::tree::Judge;
-use crate::{Amount, At, Control, Execution, Filter, Problem, Query, Scope, Stats, Stopped};
+use crate::{Amount, At, Control, Execution, Filter, Options, Problem, Query, Scope, Stats, Stopped};
+
+const BASIC_LAWS: &str = r#""Coherence, atomicity, and no read from its own future"
+include "cos.cat"
+acyclic po-loc | rmw | rf | co | fr
+empty rmw & (fre ; coe)
+acyclic po | rmw | rf
+"#;
 
 #[derive(Clone, Debug)]
 pub enum Liveness {
@@ -39,6 +47,8 @@ pub enum Doubt {
     /// An access can go through a value that is no address, and nothing says what follows.
     Stray(At),
     Undefined,
+    /// A process may fail, and then goes no further.
+    Fails(Failure),
     /// The solver gave up on a candidate.
     Undecided,
     Stopped(Stopped),
@@ -73,21 +83,43 @@ impl Problem<'_> {
     }
 
     fn inquire(&self, control: &Control) -> Inquiry<()> {
-        let may_be_cut = self.reaches(Goal::Bound(Skipping::Nothing), control)?.place().is_some();
+        let may_be_cut = match self.test.is_program {
+            true => self.first_loop().is_some(),
+            false => self.reaches(Goal::Bound(Skipping::Nothing), control)?.place().is_some(),
+        };
         if may_be_cut {
             self.look_for_hangs(control)?;
         }
         unless(self.blocking().map(Doubt::Blocking))?;
         let plan = self.plan(Judge::Model);
         if may_be_cut {
-            unless(match self.reaches(Goal::LastingCut, control)? {
+            let doubt = match self.reaches(Goal::LastingCut, control)? {
                 Reach::No => (!plan.survives_dropping(self)).then_some(Doubt::Model),
                 Reach::Yes(at, Some(lasting)) => Some(Doubt::Lasting(at, lasting)),
                 Reach::Yes(..) | Reach::Perhaps(_) => Some(Doubt::Model),
-            })?;
+            };
+            if doubt.is_some() && !self.ends_under_basic_laws(control) {
+                unless(control.stopped().map(Doubt::Stopped).or(doubt))?;
+            }
         }
         self.look_for_misbehaviour(control)?;
         unless((!plan.never_blocks()).then_some(Doubt::ModelBlocks))
+    }
+
+    /// A round that only writes back what it has read can be dropped, if its readers take the write before
+    /// it. No proof says that any model allows that, but the weakest that keeps the basic laws does. So if
+    /// every loop ends under that model, they do under any stronger one.
+    fn ends_under_basic_laws(&self, control: &Control) -> bool {
+        let options = Options { skipped: Vec::new(), through: false, ..self.options.clone() };
+        let inquire = || -> Inquiry<bool> {
+            let model = Model::load(&Source::new("the basic laws", BASIC_LAWS), None, &NoFiles);
+            let weakest =
+                model.and_then(|model| Problem::compiled(self.test, model.program(&[])?, &options, control));
+            let weakest = weakest.map_err(Short::Error)?.stopping_after(StopsAfter::SilentRounds);
+            weakest.look_for_hangs(control)?;
+            Ok(matches!(weakest.reaches(Goal::LastingCut, control)?, Reach::No))
+        };
+        self.plan(Judge::Model).keeps_basic_laws() && inquire().unwrap_or(false)
     }
 
     fn reaches(&self, goal: Goal, control: &Control) -> Inquiry<Reach> {
@@ -110,10 +142,19 @@ impl Problem<'_> {
 
     /// An execution might go on in a way that the program does not say. An error in one is raised.
     fn look_for_misbehaviour(&self, control: &Control) -> Inquiry<()> {
+        let amount = if self.test.is_program { Amount::UntilBad } else { Amount::All };
         let found = self
-            .search(&Query { filter: Filter::Ignored, ..Query::default() }, control)
+            .search(&Query { filter: Filter::Ignored, amount, ..Query::default() }, control)
             .map_err(Short::Error)?;
-        if self.may_stray() {
+        let failure = found
+            .tally
+            .flags
+            .iter()
+            .filter_map(|flag| Failure::of_flag(flag))
+            .find(|&failure| failure != Failure::Warning);
+        unless(failure.map(Doubt::Fails))?;
+        unless(found.first.map(|_| Doubt::Undefined))?;
+        if self.may_stray() && !self.test.is_program {
             unless(
                 self.witness(Scope::AnyStray, control)?
                     .and_then(|execution| execution.stray())

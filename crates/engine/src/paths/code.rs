@@ -10,6 +10,17 @@ use crate::policy::Operands;
 
 pub(crate) const LOWER_THE_BOUND: &str = "if a loop is to blame, lower the bound on unrolling";
 
+/// The rounds after which a process goes no further, since it would only be where it was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StopsAfter {
+    Nothing,
+    SpinRounds,
+    /// Also those that set a register only to the value that it had.
+    IdleRounds,
+    /// Also those that write only what they have just read, in the same atomic step.
+    SilentRounds,
+}
+
 pub(crate) struct Code<'a> {
     pub process: &'a Process,
     pub number: usize,
@@ -18,6 +29,9 @@ pub(crate) struct Code<'a> {
     /// Whether the model comes from the library of the current herd7, as far as its names show.
     pub is_for_current_herd: bool,
     pub operands: Operands,
+    pub stops_after: StopsAfter,
+    /// Whether an execution counts although this process does not end.
+    pub may_stay_unfinished: bool,
     /// Each backward jump, from its target to its step.
     loops: Vec<std::ops::RangeInclusive<usize>>,
     /// By step: if rounds are counted there, the registers whose values may still be used. Empty without loops.
@@ -45,6 +59,7 @@ impl<'a> Code<'a> {
             counted.into_iter().for_each(|head| heads[head] = Some(live[head].clone()));
         }
         let (has_register_events, is_for_current_herd) = (program.catdep, program.uses.knows_exclusives);
+        let (stops_after, may_stay_unfinished) = (StopsAfter::Nothing, test.is_program);
         Self {
             process,
             number,
@@ -52,6 +67,8 @@ impl<'a> Code<'a> {
             has_register_events,
             is_for_current_herd,
             operands,
+            stops_after,
+            may_stay_unfinished,
             loops,
             heads,
         }

@@ -3,6 +3,7 @@
 use lisa_litmus::{Action, Expr, Kind, Link, Pairing, Reg, Tie, Value};
 use lisa_relation::EventSet;
 
+use super::code::StopsAfter;
 use super::path::{Edge, PathEvent};
 use super::run::Origins;
 use super::terms::{Term, TermId};
@@ -122,6 +123,26 @@ impl Walker<'_> {
         self.run.origins[register.0 as usize] = origins;
     }
 
+    /// Tells the rounds of an access with its address and what it writes, and of what it gives.
+    fn note_access(&mut self, action: &Action, access: Option<(TermId, TermId)>, result: TermId) {
+        let run = &mut self.run;
+        if action.kind.reads() {
+            run.rounds.note_read(action);
+        }
+        if action.kind == Kind::Update || action.pairing == Pairing::Opens {
+            run.reserved = access.map(|(address, _)| (address, result));
+        }
+        if action.kind.writes() || action.kind == Kind::Special {
+            let is_half = action.kind == Kind::Update || action.pairing == Pairing::Closes;
+            let halves = run
+                .reserved
+                .take()
+                .zip(access)
+                .filter(|_| is_half && self.code.stops_after == StopsAfter::SilentRounds);
+            run.rounds.note_write(halves.map(|((from, read), (to, written))| [[from, to], [read, written]]));
+        }
+    }
+
     pub(super) fn act(&mut self, action: &Action) {
         let mut inputs = <[Origins; 4]>::default();
         let address = action
@@ -138,9 +159,6 @@ impl Walker<'_> {
         let early = if action.kind.reads() { None } else { value(self, &mut inputs) };
         let event = self.emit(action.kind);
         self.operations_before_read = action.kind.reads().then_some(self.run.path.operations.len());
-        if action.kind.writes() || action.kind == Kind::Special {
-            self.run.rounds.note_write();
-        }
         let result = match action.kind.reads() {
             true => self.terms.intern(Term::Read { process: self.code.number as u16, event: event as u16 }),
             false => early.unwrap_or_else(|| self.terms.constant(Value::ZERO)),
@@ -159,6 +177,7 @@ impl Walker<'_> {
         let emitted = &mut self.run.path.events[event - self.run.drained];
         (emitted.address, emitted.value, emitted.read) =
             (address, written, action.kind.reads().then_some(result));
+        self.note_access(action, address.zip(written.or(Some(result))), result);
         self.connect(&inputs, event);
         if action.address.is_some() {
             self.edge(Edge::Address, inputs[Link::Address as usize].reads.clone(), event);

@@ -1,6 +1,6 @@
 //! One run of a process: its events, their dependencies, and what must hold for it to be taken.
 
-use lisa_litmus::{Kind, Reg, Test, Type, Value};
+use lisa_litmus::{Failure, Kind, Marker, Reg, Test, Type, Value};
 use lisa_relation::EventSet;
 
 use super::rounds::Round;
@@ -23,6 +23,8 @@ pub(crate) struct Path {
     pub overflow: Option<usize>,
     /// The first access whose address is no variable.
     pub stray: Option<usize>,
+    /// The failures and the like that it runs into, each with its step.
+    pub marks: Vec<(usize, Marker)>,
 }
 
 /// Where the bound on unrolling ended a path, and the last round before that.
@@ -51,7 +53,22 @@ impl Path {
 
     /// Whether it has an operation or an access that can go wrong.
     pub fn may_fault(&self) -> bool {
-        !self.operations.is_empty() || self.stray.is_some() || self.overflow.is_some()
+        !self.operations.is_empty()
+            || self.stray.is_some()
+            || self.overflow.is_some()
+            || !self.marks.is_empty()
+    }
+
+    /// Whether it ends the whole program, so that nothing can hang.
+    pub fn ends_all(&self, test: &Test) -> bool {
+        test.is_program && self.marks.iter().any(|&(_, mark)| mark != Marker::Failure(Failure::Warning))
+    }
+
+    /// Each with its step.
+    pub fn failures(&self) -> impl Iterator<Item = (usize, Failure)> {
+        self.marks.iter().filter_map(|&(step, mark)| {
+            if let Marker::Failure(failure) = mark { Some((step, failure)) } else { None }
+        })
     }
 }
 

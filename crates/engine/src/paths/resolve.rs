@@ -140,9 +140,11 @@ fn bases(terms: &Terms, term: TermId) -> (Vec<Value>, bool) {
                     .find(|&side| matches!(terms.as_constant(side), Some(Value::Address { .. })));
                 pending.extend(base.map_or([left, right], |base| [base, base]));
             }
-            Term::Binary(BinOp::Sub | BinOp::Or | BinOp::SignExtend | BinOp::ZeroExtend, left, right) => {
-                pending.extend([left, right])
-            }
+            Term::Binary(
+                BinOp::Sub | BinOp::Or | BinOp::ClearBits | BinOp::SignExtend | BinOp::ZeroExtend,
+                left,
+                right,
+            ) => pending.extend([left, right]),
             Term::Binary(..) => {}
             Term::Select(_, then, otherwise) => pending.extend([then, otherwise]),
         }

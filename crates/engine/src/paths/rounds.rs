@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use lisa_litmus::Reg;
+use lisa_litmus::{Action, Reg, Waiting};
 use smallvec::SmallVec;
 
 use super::code::Code;
@@ -19,8 +19,24 @@ pub enum Lasting {
     Writes,
 }
 
+/// Why a process does not end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stoppage {
+    Bound,
+    /// Its last round has changed nothing.
+    Idle,
+    /// An assumption is false.
+    Abandoned,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Round {
+    /// If it is a process's last.
+    pub stoppage: Stoppage,
+    /// Whether an execution counts although a process stops after it.
+    pub counts: bool,
+    /// Whether any read in it is the user's own, and no part of a library.
+    pub has_own_reads: bool,
     /// Numbered within the path.
     pub events: Range<usize>,
     pub lasting: Option<Lasting>,
@@ -33,8 +49,15 @@ pub(crate) struct Round {
 
 impl Round {
     /// What a cut has to show where no round is complete.
-    pub const NONE: Self =
-        Self { events: 0..0, lasting: Some(Lasting::Registers), may_repeat: false, is_spurious: false };
+    pub const NONE: Self = Self {
+        stoppage: Stoppage::Bound,
+        counts: false,
+        has_own_reads: false,
+        events: 0..0,
+        lasting: Some(Lasting::Registers),
+        may_repeat: false,
+        is_spurious: false,
+    };
 }
 
 /// A round that has just ended.
@@ -42,6 +65,10 @@ pub(super) struct Completed {
     pub round: Round,
     /// If it wrote nothing: the old and new terms of the registers that it set and that are used later.
     pub changes: Option<Vec<[TermId; 2]>>,
+    /// If it wrote only in read-modify-writes: the same, and the pairs of terms that are equal if those
+    /// changed nothing.
+    pub silence: Option<Vec<[TermId; 2]>>,
+    pub has_plain_reads: bool,
 }
 
 #[derive(Clone)]
@@ -51,6 +78,10 @@ struct Open {
     /// The registers that it has set and that are used later, with the terms that they had.
     set: SmallVec<[(Reg, TermId); 2]>,
     writes: bool,
+    /// `None` once it has written anything but the second half of a read-modify-write.
+    rewrites: Option<Vec<[TermId; 2]>>,
+    has_own_reads: bool,
+    has_plain_reads: bool,
     is_spurious: bool,
 }
 
@@ -66,13 +97,22 @@ impl Rounds {
     /// Begins a round at a head, and ends the last one that began there.
     pub fn visit(&mut self, head: usize, events: usize, registers: &[TermId]) -> Option<Completed> {
         self.end_choice();
-        let fresh =
-            Open { head, first_event: events, set: SmallVec::new(), writes: false, is_spurious: false };
+        let fresh = Open {
+            head,
+            first_event: events,
+            set: SmallVec::new(),
+            writes: false,
+            rewrites: Some(Vec::new()),
+            has_own_reads: false,
+            has_plain_reads: false,
+            is_spurious: false,
+        };
         let Some(open) = self.open.iter_mut().find(|open| open.head == head) else {
             self.open.push(fresh);
             return None;
         };
-        let Open { first_event, set, writes, is_spurious, .. } = std::mem::replace(open, fresh);
+        let Open { first_event, set, writes, rewrites, has_own_reads, has_plain_reads, is_spurious, .. } =
+            std::mem::replace(open, fresh);
         let lasting =
             if set.is_empty() { writes.then_some(Lasting::Writes) } else { Some(Lasting::Registers) };
         let changes = set.iter().map(|&(register, old)| [old, registers[register.0 as usize]]);
@@ -82,7 +122,11 @@ impl Rounds {
                 lasting,
                 may_repeat: changes.clone().all(|[old, new]| old == new),
                 is_spurious,
+                has_own_reads,
+                ..Round::NONE
             },
+            has_plain_reads,
+            silence: rewrites.filter(|_| writes).map(|rewrites| changes.clone().chain(rewrites).collect()),
             changes: (!writes).then(|| changes.collect()),
         })
     }
@@ -103,9 +147,22 @@ impl Rounds {
         }
     }
 
+    /// `rewrite` has the pairs of terms that are equal if it only writes back what it has read.
     #[inline]
-    pub fn note_write(&mut self) {
-        self.open.iter_mut().for_each(|open| open.writes = true);
+    pub fn note_write(&mut self, rewrite: Option<[[TermId; 2]; 2]>) {
+        for open in &mut self.open {
+            open.writes = true;
+            open.rewrites =
+                open.rewrites.take().zip(rewrite).map(|(earlier, pairs)| [&earlier[..], &pairs].concat());
+        }
+    }
+
+    #[inline]
+    pub fn note_read(&mut self, action: &Action) {
+        for open in &mut self.open {
+            open.has_own_reads |= action.waiting == Waiting::Usual;
+            open.has_plain_reads |= action.sets.is_empty() && action.tags.is_empty();
+        }
     }
 
     pub fn note_choice(&mut self) {

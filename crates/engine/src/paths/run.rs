@@ -5,7 +5,8 @@ use std::ops::Range;
 use lisa_relation::EventSet;
 
 use super::path::Path;
-use super::rounds::Rounds;
+use super::rounds::{Round, Rounds};
+use super::terms::TermId;
 
 /// Where a value comes from.
 #[derive(Clone, Default)]
@@ -49,7 +50,23 @@ pub(super) struct Run {
     pub opened: [Range<u32>; 2],
     /// Those of the read that the last write has closed.
     pub closed: Range<u32>,
+    /// The address and the value of the last read that a write may pair with.
+    pub reserved: Option<(TermId, TermId)>,
     pub rounds: Rounds,
+    /// The round that has just ended, while the walk forks on whether it changed anything.
+    pub undecided: Option<Box<Undecided>>,
+    /// Whether the head that comes next has been visited already, and the round that ended there.
+    pub is_at_head: bool,
+    pub last_round: Option<Round>,
+    /// Whether it has gone on after an idle round.
+    pub has_lingered: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Undecided {
+    pub round: Round,
+    /// Whether the process goes on even if nothing has changed.
+    pub lingers: bool,
 }
 
 /// A run in little memory, to go on with later.

@@ -6,7 +6,7 @@ use lisa_relation::EventSet;
 use super::code::Code;
 use super::fork::{Arm, Fork};
 use super::path::{Cut, Edge, Guard, Path, PathEvent};
-use super::rounds::Round;
+use super::rounds::{Completed, Round, Stoppage};
 use super::run::{Origins, Run, Suspended};
 use super::terms::{Term, TermId, Terms};
 
@@ -36,6 +36,7 @@ pub(crate) struct Made {
     /// If a round that wrote nothing has ended: the old and new terms of the registers that it changed.
     pub quiet_round: Option<Vec<[TermId; 2]>>,
     pub has_overflowed: bool,
+    pub has_mark: bool,
 }
 
 pub(crate) struct Walker<'a> {
@@ -122,6 +123,7 @@ impl<'a> Walker<'a> {
             operations_before_read: self.operations_before_read.take(),
             quiet_round: self.quiet_round.take(),
             has_overflowed: path.overflow.take().is_some(),
+            has_mark: !std::mem::take(&mut path.marks).is_empty(),
         }
     }
 
@@ -134,7 +136,18 @@ impl<'a> Walker<'a> {
             self.run.first_event = self.run.events();
             self.run.rounds.end_choice();
         }
-        let round = self.code.live_at_head(index).and_then(|_| self.visit(index));
+        let mut round = None;
+        if self.code.live_at_head(index).is_some() {
+            if std::mem::take(&mut self.run.is_at_head) {
+                round = self.run.last_round.take();
+            } else if let Some(completed) = self.visit(index) {
+                if let Some(progress) = self.after_round(&completed) {
+                    self.run.last_round = Some(completed.round);
+                    return progress;
+                }
+                round = Some(completed.round);
+            }
+        }
         match &step.op {
             _ if self.run.steps > MAX_STEPS => self.cut(None),
             Op::Assign { register, value, links } => self.assign(*register, value, links),
@@ -163,6 +176,10 @@ impl<'a> Walker<'a> {
                 (self.run.control, self.run.scoped) = (reads, controls);
             }
             Op::Mark(Marker::Superseded) if self.code.is_for_current_herd => return Progress::Impossible,
+            Op::Mark(Marker::Abandon) => self.stop(Round { stoppage: Stoppage::Abandoned, ..Round::NONE }),
+            &Op::Mark(mark @ (Marker::Failure(_) | Marker::Exit | Marker::Refusal(_))) => {
+                self.run.path.marks.push((index, mark))
+            }
             Op::Mark(_) => {}
         }
         Progress::Moved
@@ -170,6 +187,9 @@ impl<'a> Walker<'a> {
 
     /// Ends the step that forked. The caller answers for the arm's guard.
     pub fn take(&mut self, arm: Arm) {
+        if let Some(undecided) = self.run.undecided.take() {
+            return self.settle_round(*undecided, arm);
+        }
         match &self.code.process.steps[self.run.step].op {
             _ if arm == Arm::Falls => {}
             Op::Branch(branch) => self.jump(branch, false),
@@ -260,7 +280,7 @@ impl<'a> Walker<'a> {
             Bound::Never => false,
         };
         if counts && run.jumped.iter().filter(|&&known| known == target).count() >= self.code.unroll {
-            let round = self.visit(target);
+            let round = self.visit(target).map(|completed| completed.round);
             self.cut(round);
         } else if counts {
             run.jumped.push(target);
@@ -268,17 +288,24 @@ impl<'a> Walker<'a> {
     }
 
     /// Arrives at a loop's head, and gives the round that this ends.
-    fn visit(&mut self, head: usize) -> Option<Round> {
+    fn visit(&mut self, head: usize) -> Option<Completed> {
         let events = self.run.events();
         let completed = self.run.rounds.visit(head, events, &self.run.path.registers)?;
-        self.quiet_round = completed.changes.or(self.quiet_round.take());
-        Some(completed.round)
+        self.quiet_round = completed.changes.clone().or(self.quiet_round.take());
+        Some(completed)
     }
 
     fn cut(&mut self, round: Option<Round>) {
         self.run.instance += 1;
         self.emit(Kind::Cut);
-        self.run.path.cut = Some(Cut { step: self.run.step, round: round.unwrap_or(Round::NONE) });
+        self.stop(round.unwrap_or(Round::NONE));
+    }
+
+    pub(super) fn stop(&mut self, round: Round) {
+        // After a failure without cause the process could as well have gone on.
+        let counts =
+            self.code.may_stay_unfinished && !(round.stoppage == Stoppage::Idle && round.is_spurious);
+        self.run.path.cut = Some(Cut { step: self.run.step, round: Round { counts, ..round } });
         self.run.next = usize::MAX;
     }
 }

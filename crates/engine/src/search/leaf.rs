@@ -11,7 +11,7 @@ use super::watch::Precision;
 use crate::ids::{EventId, FinalId};
 use crate::tree::{Counter, Ending, Flow, Worker};
 use crate::values::{Settled, Undecided, Valuation};
-use crate::{Execution, Flag};
+use crate::{At, Execution, Flag};
 
 pub(super) enum Leaf {
     /// It is forbidden, or it is another shard's.
@@ -81,8 +81,15 @@ pub(super) fn conclude(
             return worker.fail(error);
         }
     }
-    let raised = raised_flags(stage, counter);
-    match counter.count(&raised, &values, |observed| valuation.observe(structure, observed)) {
+    let mut raised = raised_flags(stage, counter);
+    if stage.may_fault {
+        let failures = structure.paths.iter().flat_map(|path| path.failures());
+        raised.extend(failures.map(|(_, failure)| Flag::Named(failure.flag())));
+    }
+    let cuts =
+        structure.paths.iter().enumerate().filter_map(|(process, path)| Some((process, path.cut.as_ref()?)));
+    let stops = cuts.map(|(process, cut)| (At { process, step: cut.step }, &cut.round));
+    match counter.count(&raised, stops, &values, |observed| valuation.observe(structure, observed)) {
         Some(ending) => counter.deliver(worker, execution(stage, valuation, ending)),
         None => Ok(()),
     }

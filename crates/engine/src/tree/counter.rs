@@ -7,6 +7,7 @@ use lisa_litmus::{Test, Value};
 use super::job::{Finding, Job};
 use super::query::{Amount, Flag};
 use super::worker::{Flow, Halt, Worker};
+use crate::paths::{Round, Stoppage};
 use crate::policy::StateBits;
 use crate::values::{Settled, ThinAir, symbol_number};
 use crate::{At, Execution, Final, States, Tally};
@@ -43,6 +44,13 @@ impl<'a> Counter<'a> {
         self.job.query.amount == Amount::First || self.visit.is_some()
     }
 
+    /// The same for one that raises these flags.
+    #[inline]
+    pub fn wants_execution(&self, raised: &[Flag]) -> bool {
+        self.wants_executions()
+            || self.job.query.amount == Amount::UntilBad && raised.iter().any(|flag| flag.is_bad())
+    }
+
     /// Whether it can no longer matter if an execution raises this flag.
     #[inline]
     pub fn knows(&self, flag: Flag) -> bool {
@@ -58,14 +66,16 @@ impl<'a> Counter<'a> {
     }
 
     /// Counts an execution that the model allows and of which the job's assumptions hold, unless
-    /// it lacks the query's flag. `observe` gives each observed value.
+    /// it lacks the query's flag. `stops` has the last round of each process that does not end, and
+    /// `observe` gives each observed value.
     ///
     /// If this gives an ending, the caller must make the execution, and [deliver](Counter::deliver) it.
     #[inline]
     #[must_use]
-    pub fn count(
+    pub fn count<'r>(
         &mut self,
         raised: &[Flag],
+        stops: impl Iterator<Item = (At, &'r Round)>,
         values: &Settled,
         mut observe: impl FnMut(usize) -> Option<Value>,
     ) -> Option<Ending> {
@@ -78,6 +88,18 @@ impl<'a> Counter<'a> {
                 Flag::Named(name) => _ = self.tally.flags.insert(name.to_owned()),
             }
         }
+        let mut is_finished = true;
+        for (at, round) in stops.filter(|_| self.job.problem.test.is_program) {
+            let cut = (round.stoppage == Stoppage::Bound).then_some(at);
+            (is_finished, self.tally.has_unfinished) = (false, true);
+            self.tally.cut = self.tally.cut.into_iter().chain(cut).min();
+        }
+        if !is_finished {
+            self.key.clear();
+            return self
+                .wants_execution(raised)
+                .then(|| self.ending(raised, true, !matches!(values, Settled::Plain)));
+        }
         let solved = if let Settled::Solved(thin_air) = values { Some(thin_air) } else { None };
         self.encode_state(solved, &mut observe);
         let test = self.job.problem.test;
@@ -89,7 +111,7 @@ impl<'a> Counter<'a> {
         *(if meets { &mut self.tally.meeting } else { &mut self.tally.failing }) += 1;
         self.tally.thin_air += u64::from(thin_air);
         self.tally.mixed += u64::from(solved.is_some_and(|thin_air| thin_air.meets && thin_air.fails));
-        self.wants_executions().then(|| self.ending(raised, meets, thin_air))
+        self.wants_execution(raised).then(|| self.ending(raised, meets, thin_air))
     }
 
     pub fn deliver(&mut self, worker: &mut Worker, execution: Execution) -> Flow {

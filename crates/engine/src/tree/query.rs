@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lisa_litmus::Test;
+use lisa_litmus::{Failure, Test};
 
 use crate::paths::{Lasting, Path, Round, Terms};
 use crate::{At, Execution, Shard, Stats, Stopped, Tally};
@@ -11,7 +11,7 @@ use crate::{At, Execution, Shard, Stats, Stopped, Tally};
 /// least one takes a marked path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Scope {
-    /// Those in which every process ends.
+    /// Those in which every process ends. Of a program, also those in which some never do.
     #[default]
     Complete,
     /// Those that the bound on unrolling cuts.
@@ -24,6 +24,8 @@ pub enum Scope {
     Hang,
     /// The same, where one of the rounds repeats only because an operation fails without cause.
     SpuriousHang,
+    /// Those in which a process fails, cut or not.
+    Failure,
 }
 
 /// How a path lies in a scope.
@@ -51,7 +53,11 @@ impl Scope {
             Self::Complete | Self::Cut => (!path.reads_nothing(test, process, terms)).then_some(ending),
             Self::Stray => Some(Admitted::unpinned(path.reads_nothing(test, process, terms))),
             Self::AnyStray => Some(Admitted::unpinned(path.stray.is_some())),
-            Self::Hang | Self::SpuriousHang => path.stray.is_none().then_some(ending),
+            Self::Hang | Self::SpuriousHang => {
+                (path.stray.is_none() && !path.ends_all(test)).then_some(ending)
+            }
+            Self::Failure => (!path.reads_nothing(test, process, terms))
+                .then(|| Admitted::unpinned(path.failures().next().is_some())),
         }
     }
 
@@ -59,8 +65,9 @@ impl Scope {
     pub(crate) fn admit_round(self, round: &Round) -> Option<Admitted> {
         let pinned = |marked| round.may_repeat.then(|| Admitted { marked, pinned: round.events.clone() });
         match self {
-            Self::Complete | Self::Stray => None,
-            Self::Cut | Self::AnyStray => Some(Admitted::unpinned(self == Self::Cut)),
+            Self::Complete => round.counts.then(|| Admitted::unpinned(true)),
+            Self::Stray => None,
+            Self::Cut | Self::AnyStray | Self::Failure => Some(Admitted::unpinned(self == Self::Cut)),
             Self::Hang => pinned(true).filter(|_| !round.is_spurious),
             Self::SpuriousHang => pinned(round.is_spurious),
         }
@@ -77,6 +84,16 @@ pub enum Flag<'a> {
     /// An `undefined_unless` fails.
     Undefined,
     Named(&'a str),
+}
+
+impl Flag<'_> {
+    /// Whether a program that can raise it is wrong.
+    pub fn is_bad(self) -> bool {
+        match self {
+            Self::Undefined => true,
+            Self::Named(name) => name.to_lowercase().contains("race") || Failure::of_flag(name).is_some(),
+        }
+    }
 }
 
 /// How much say the model has.
@@ -102,6 +119,8 @@ pub enum Amount {
     All,
     /// The first execution, in the order of the tree.
     First,
+    /// All, unless one raises a [bad](Flag::is_bad) flag: then the first that does.
+    UntilBad,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,4 +161,6 @@ pub struct Found {
 pub(crate) struct LeftOut {
     pub cut: bool,
     pub stray: bool,
+    /// Or any beginning of an execution in which a process fails.
+    pub failure: bool,
 }

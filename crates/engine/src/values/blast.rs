@@ -245,6 +245,14 @@ impl<'a> Bits<'a> {
             BinOp::Lt => flag(!self.subtract(&biased(left), &biased(right)).1),
             BinOp::Le => flag(self.subtract(&biased(right), &biased(left)).1),
             BinOp::UnsignedLt => flag(!self.subtract(left, right).1),
+            BinOp::ClearBits => from_fn(|bit| self.and(left[bit], !right[bit])),
+            BinOp::Within => {
+                let high =
+                    |word: &Word| -> Word { from_fn(|bit| if bit < 32 { falsity } else { word[bit] }) };
+                let (is_beside, is_below) =
+                    (self.equal(&high(left), &high(right)), !self.subtract(left, right).1);
+                flag(self.and(is_beside, is_below))
+            }
             BinOp::UnsignedLe => flag(self.subtract(right, left).1),
             BinOp::SignExtend | BinOp::ZeroExtend => {
                 let kept = (0..7)

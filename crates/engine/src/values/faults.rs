@@ -51,6 +51,11 @@ impl Valuation {
                     .error(process, event.step, message)
                     .with_help(test.why_no_variable(address)));
             }
+            for &(step, mark) in &path.marks {
+                if let Marker::Refusal(refusal) = mark {
+                    return Err(problem.error(process, step, refusal.message()));
+                }
+            }
             if let Some(step) = overflow {
                 overflowed(At { process, step });
             }

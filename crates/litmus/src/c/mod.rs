@@ -1,24 +1,30 @@
-//! herd7's C dialect, for Linux-kernel and C11 tests, and the parts of C that its users have asked for.
+//! C: herd7's dialect for Linux-kernel and C11 tests, the rest of the language beside it, and whole programs.
+//!
+//! `read` makes syntax trees, `lower` turns them into steps, and `finish` does what needs all processes.
 
-mod c11;
 mod compose;
-mod expressions;
-mod kernel;
+mod finish;
 mod lower;
 mod macros;
-mod parse;
+mod memory;
+mod operators;
+mod read;
 mod recover;
-mod statements;
 mod syntax;
 mod types;
 
-use lisa_source::{Comments, Result, Scanner};
-pub use macros::Macros;
-pub(crate) use recover::body_at;
+use std::path::Path;
+use std::sync::Arc;
 
+use lisa_source::{Comments, Result, Scanner, Source, Span};
+pub use macros::Macros;
+pub use read::{Includes, Preprocessing};
+pub(crate) use recover::bodies;
+
+use self::syntax::Item;
 use crate::dialect::Layout;
-use crate::frame::{Builder, process_number, starts_postlude};
-use crate::{Dialect, MAX_PROCESSES, Type};
+use crate::frame::{Builder, Header};
+use crate::{Dialect, Options, Reading, Test, Type};
 
 pub(crate) static DIALECT: Dialect = Dialect {
     names: &["C"],
@@ -43,43 +49,45 @@ pub(crate) static DIALECT: Dialect = Dialect {
     body,
 };
 
-/// Inside C code, `(*` opens a dereference.
-const COMMENTS: Comments = Comments { ocaml: false, ..Comments::LITMUS };
+/// Syntax trees are deep, and so are inlined calls.
+fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, work)
+}
+
+/// Whether a text is a whole program. One that starts as a litmus test does is none, whatever its name.
+pub(crate) fn is_program(source: &Arc<Source>) -> bool {
+    let ending = Path::new(source.name()).extension().map(|ending| ending.to_ascii_lowercase());
+    let has_main = || source.text().split("main").skip(1).any(|rest| rest.trim_start().starts_with('('));
+    !Header::opens(source) && ending.map_or_else(has_main, |ending| ending == "c" || ending == "i")
+}
+
+pub(crate) fn program(source: &Arc<Source>, options: &Options) -> Result<Test> {
+    let is_kernel = options.macros.as_ref().is_some_and(|macros| macros.are_the_kernels());
+    let read::Parsed { unit, source } = read::program(source, &options.preprocessing, is_kernel)?;
+    let mut builder = Builder::new(&source, Header::of_program(&source, &DIALECT), options)?;
+    builder.test.is_program = true;
+    lower::lower(&mut builder, &unit)?;
+    builder.finish()
+}
 
 fn body(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
-    while builder.code.is_empty() || !starts_postlude(scanner) {
-        if scanner.eat_word("void") {
-            scanner.eat("*");
-        }
-        let number = builder.code.len();
-        match scanner.peek_word(b"") {
-            word if process_number(word) == Some(number) && number < MAX_PROCESSES => {
-                scanner.take(word.len())
-            }
-            "regions" | "scopes" | "levels" => {
-                return Err(scanner.error("scopes and regions are not supported in C tests"));
-            }
-            _ if scanner.sees("#") => {
-                return Err(scanner.error("the preprocessor is not supported: put macros in a .def file"));
-            }
-            _ if number == MAX_PROCESSES => {
-                return Err(scanner.error(format!("a test may have at most {MAX_PROCESSES} processes")));
-            }
-            _ => return Err(scanner.expected(&format!("the process `P{number}` or the final condition"))),
-        };
-        scanner.set_comments(COMMENTS);
-        builder.test.written.functions.push(scanner.position());
-        let (parameters, body) = parse::function(scanner)?;
-        scanner.set_comments(Comments::LITMUS);
-        scanner.eat(";");
-        let code = lower::process(builder, &parameters, &body)?;
-        builder.code.push(code);
+    let start = scanner.span_from(0).range().end;
+    let (read::Parsed { unit, source }, end) =
+        read::litmus_body(scanner.source(), start, &builder.options.preprocessing)?;
+    *scanner = Scanner::at(scanner.source(), end, Comments::LITMUS);
+    if !unit.items.iter().any(|item| matches!(item, Item::Process(_))) {
+        return Err(scanner.expected("the process `P0` or the final condition"));
     }
+    builder.test.source = source;
+    (builder.test.written.body, builder.test.written.is_extended) = (Span::new(start, end), unit.is_extended);
+    lower::lower(builder, &unit)?;
     // herd7 computes C on 32 bits, so there 0xffffffff is -1.
-    let exact = builder.options.reading == crate::Reading::Native;
+    let exact = builder.options.reading == Reading::Native || unit.is_extended;
     for object in &mut builder.test.objects {
-        let held = if exact { object.cell_type } else { Type::INT };
-        object.cells.iter_mut().for_each(|cell| *cell = held.cast(*cell));
+        for cell in 0..object.cells.len() {
+            object.cells[cell] =
+                if exact { object.type_of(cell) } else { Type::INT }.cast(object.cells[cell]);
+        }
     }
     Ok(())
 }

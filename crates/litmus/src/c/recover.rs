@@ -2,21 +2,31 @@
 
 use std::sync::Arc;
 
-use lisa_source::{Comments, Scanner, Source, Span};
+use lisa_source::{Comments, Source};
 
-use super::syntax::{Statement, StatementKind as Parsed};
-use super::{COMMENTS, parse};
+use super::read::{self, Preprocessing};
+use super::syntax::{Item, Statement, StatementKind as Parsed};
 use crate::draft::{self, Body, StatementKind, call, one_line, split};
 
-/// The process whose parameters open at `start`, in a test that has been read without error.
-pub(crate) fn body_at(source: &Arc<Source>, start: usize) -> Body {
-    let mut scanner = Scanner::new(source, Comments::LITMUS);
-    scanner.take(start - scanner.position());
-    scanner.set_comments(COMMENTS);
-    let Ok((_, body)) = parse::function(&mut scanner) else { return Body::default() };
-    let head = one_line(source, Span::new(start, body.span.range().start), COMMENTS);
-    let parameters = split(bracketed(&head), b',').into_iter().filter(|parameter| parameter != "void");
-    Body { sets: Vec::new(), parameters: parameters.collect(), statements: inside(source, &body) }
+/// Inside C code, `(*` opens a dereference.
+const COMMENTS: Comments = Comments { ocaml: false, ..Comments::LITMUS };
+
+/// The processes from `start` on, in a test of herd7's dialect that has been read without error.
+pub(crate) fn bodies(source: &Arc<Source>, start: usize) -> Vec<Body> {
+    let Ok((parsed, _)) = read::litmus_body(source, start, &Preprocessing::default()) else {
+        return Vec::new();
+    };
+    let body = |item: &Item| {
+        let Item::Process(function) = item else { return None };
+        let head = one_line(source, function.signature.span, COMMENTS);
+        let parameters = split(bracketed(&head), b',').into_iter().filter(|parameter| parameter != "void");
+        Some(Body {
+            sets: Vec::new(),
+            parameters: parameters.collect(),
+            statements: inside(source, &function.body),
+        })
+    };
+    parsed.unit.items.iter().filter_map(body).collect()
 }
 
 /// What stands between the first `(` and the last `)`.
@@ -54,6 +64,7 @@ fn statement(source: &Arc<Source>, parsed: &Statement) -> draft::Statement {
             body: inside(source, &parts.body),
             condition: bracketed(&text()).to_owned(),
         },
+        Parsed::Label(name) => StatementKind::Simple(format!("{name}:")),
         _ => {
             let text = text();
             let text = text.trim_end_matches([';', ' ']);

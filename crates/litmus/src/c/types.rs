@@ -1,123 +1,303 @@
-//! C's integer and pointer types, as on a 64-bit machine.
+//! C's types, laid out as on a 64-bit machine.
 
-use lisa_source::{Result, Scanner};
+use smol_str::SmolStr;
 
 use crate::Type;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct CType {
-    pub base: Type,
-    pub pointers: u8,
-    pub is_bool: bool,
-    /// Whether the base is one of C11's atomic types.
-    pub is_atomic: bool,
+pub(crate) enum Base {
+    Integer(Type),
+    Bool,
+    Void,
+    /// An index into [`Compounds`].
+    Compound(u32),
+    /// It may be declared, but not used. This names it in the plural.
+    Refused(&'static str),
 }
 
-const QUALIFIERS: [&str; 5] = ["volatile", "const", "_Atomic", "register", "__rcu"];
-const SPECIFIERS: [&str; 8] = ["int", "long", "short", "char", "signed", "unsigned", "void", "struct"];
-
-fn named(word: &str) -> Option<Type> {
-    let sized = |bytes, signed| Some(Type { bytes, signed });
-    match word.strip_prefix("atomic_").unwrap_or(word) {
-        "t" | "flag" if !word.starts_with("atomic_") => None,
-        "bool" | "_Bool" | "u8" | "uchar" => sized(1, false),
-        "s8" => sized(1, true),
-        "u16" | "ushort" => sized(2, false),
-        "s16" => sized(2, true),
-        "u32" | "uint" => sized(4, false),
-        "t" | "flag" | "s32" | "spinlock_t" | "mtx_t" => sized(4, true),
-        "u64" | "size_t" | "ulong" => sized(8, false),
-        "s64" | "long" | "long_t" | "atomic64_t" => sized(8, true),
-        name => Type::NAMED.iter().find(|(known, _)| *known == name).map(|(_, found)| *found),
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CType {
+    pub base: Base,
+    pub pointers: u8,
+    /// Bit `n` is set if the type with `n` pointers is `_Atomic`.
+    atomic_levels: u8,
 }
 
 impl CType {
     pub const INT: Self = Self::of(Type::INT);
+    pub const SIZE: Self = Self::of(Type::POINTER);
+    pub const CHAR: Self = Self::of(Type { bytes: 1, signed: true });
+    pub const VOID: Self = Self::new(Base::Void);
 
-    pub const fn of(base: Type) -> Self {
-        Self { base, pointers: 0, is_bool: false, is_atomic: false }
+    pub const fn new(base: Base) -> Self {
+        Self { base, pointers: 0, atomic_levels: 0 }
+    }
+
+    pub const fn of(integer: Type) -> Self {
+        Self::new(Base::Integer(integer))
+    }
+
+    /// The types that need no header: those of C11, of herd7 and of the Linux kernel.
+    pub fn named(word: &str) -> Option<Self> {
+        let sized = |bytes, signed| Self::of(Type { bytes, signed });
+        let plain = word.strip_prefix("atomic_");
+        let found = match plain.unwrap_or(word) {
+            "t" | "flag" if plain.is_none() => return None,
+            "bool" | "_Bool" => Self::new(Base::Bool),
+            "u8" | "uchar" => sized(1, false),
+            "s8" => sized(1, true),
+            "u16" | "ushort" => sized(2, false),
+            "s16" => sized(2, true),
+            "u32" | "uint" => sized(4, false),
+            "t" | "flag" | "s32" | "spinlock_t" | "mtx_t" => sized(4, true),
+            "u64" | "size_t" | "ulong" => sized(8, false),
+            "s64" | "long" | "long_t" | "atomic64_t" => sized(8, true),
+            "float" | "double" => Self::new(Base::Refused("floating-point types")),
+            name if name.contains("int128") => Self::new(Base::Refused("values of 128 bits")),
+            name => Self::of(Type::NAMED.iter().find(|(known, _)| *known == name)?.1),
+        };
+        Some(if plain.is_some_and(|name| name != "t" && name != "long_t") { found.atomic() } else { found })
     }
 
     /// How a value of this type is held.
     pub fn held(self) -> Type {
-        if self.pointers > 0 { Type::POINTER } else { self.base }
+        match self.base {
+            _ if self.pointers > 0 => Type::POINTER,
+            Base::Integer(integer) => integer,
+            Base::Bool => Type { bytes: 1, signed: false },
+            _ => Type::INT,
+        }
+    }
+
+    pub fn is(self, base: Base) -> bool {
+        self.pointers == 0 && self.base == base
     }
 
     /// What it points to. Tests keep pointers in integers freely, and then that is an `int`.
     pub fn target(self) -> Self {
-        if self.pointers > 0 { Self { pointers: self.pointers - 1, ..self } } else { Self::INT }
+        if self.pointers > 0 { Self { pointers: self.pointers - 1, ..self.plain() } } else { Self::INT }
     }
 
     pub fn pointer(self) -> Self {
         Self { pointers: self.pointers.saturating_add(1), ..self }
     }
 
+    fn level(self) -> u8 {
+        1u8.unbounded_shl(self.pointers.into())
+    }
+
+    pub fn atomic(self) -> Self {
+        Self { atomic_levels: self.atomic_levels | self.level(), ..self }
+    }
+
+    /// Without its own `_Atomic`.
+    pub fn plain(self) -> Self {
+        Self { atomic_levels: self.atomic_levels & !self.level(), ..self }
+    }
+
+    pub fn is_atomic(self) -> bool {
+        self != self.plain()
+    }
+
     /// The type that C computes an operation on both in.
     pub fn common(self, other: Self) -> Self {
         let rank = |side: &Self| {
-            (side.pointers > 0, side.held().bytes, side.held().bytes >= 4 && !side.held().signed)
+            let held = side.held();
+            (
+                side.pointers > 0,
+                side.pointers > 0 && side.base != Base::Void,
+                held.bytes,
+                held.bytes >= 4 && !held.signed,
+            )
         };
         [other, self, Self::INT].into_iter().max_by_key(rank).unwrap_or(Self::INT)
     }
+}
 
-    pub fn starts(scanner: &Scanner) -> bool {
-        let word = scanner.peek_word(b"");
-        QUALIFIERS.contains(&word)
-            || SPECIFIERS.contains(&word)
-            || named(word).is_some()
-            || word.contains("int128")
-            || matches!(word, "float" | "double")
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Compound {
+    /// A struct or a union whose members are not given. Tests use such a one as an `int`.
+    Incomplete,
+    Record(Record),
+    Array {
+        element: CType,
+        length: Option<i32>,
+    },
+    Function {
+        result: CType,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Record {
+    pub is_union: bool,
+    pub members: Vec<Member>,
+    size: i32,
+    alignment: i32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Member {
+    /// Empty for an anonymous struct or union.
+    pub name: SmolStr,
+    pub c_type: CType,
+    pub offset: i32,
+}
+
+/// The largest object, in bytes.
+pub(super) const MAX_SIZE: i32 = 1 << 28;
+
+/// A part of an object that is no struct and no array.
+#[derive(Clone, Copy)]
+pub(super) struct Scalar {
+    pub offset: i32,
+    pub c_type: CType,
+}
+
+#[derive(Default)]
+pub(super) struct Compounds(Vec<Compound>);
+
+impl Compounds {
+    pub fn add(&mut self, compound: Compound) -> CType {
+        let is_shared = matches!(compound, Compound::Array { .. } | Compound::Function { .. });
+        let known = is_shared.then(|| self.0.iter().position(|known| *known == compound)).flatten();
+        let index = known.unwrap_or_else(|| {
+            self.0.push(compound);
+            self.0.len() - 1
+        });
+        CType::new(Base::Compound(index as u32))
     }
 
-    /// The specifiers, without the stars of a declarator.
-    pub fn parse(scanner: &mut Scanner) -> Result<Self> {
-        if !Self::starts(scanner) {
-            return Err(scanner.expected("a type"));
+    pub fn get(&self, c_type: CType) -> Option<&Compound> {
+        match c_type.base {
+            Base::Compound(index) if c_type.pointers == 0 => Some(&self.0[index as usize]),
+            _ => None,
         }
-        let (mut found, mut signed) = (Self::INT, None);
-        let (mut is_named, mut is_atomic) = (false, false);
-        while Self::starts(scanner) {
-            let word = scanner.peek_word(b"");
-            match word {
-                "float" | "double" => return Err(scanner.error("floating-point types are not supported")),
-                _ if word.contains("int128") => {
-                    return Err(scanner.error("values of 128 bits are not supported"));
-                }
-                "signed" | "unsigned" => signed = Some(word == "signed"),
-                "int" | "void" | "struct" => {}
-                _ if QUALIFIERS.contains(&word) => {}
-                // After a type, this is the name that is being declared.
-                _ if is_named && !SPECIFIERS.contains(&word) => break,
-                _ => {
-                    found = Self {
-                        is_bool: word.to_lowercase().ends_with("bool"),
-                        ..Self::of(named(word).unwrap_or(Type::INT))
+    }
+
+    /// Lays out the members of a type that was incomplete. `None` if it would be too large.
+    pub fn complete(&mut self, c_type: CType, is_union: bool, mut members: Vec<Member>) -> Option<()> {
+        let round = |size: i32, to: i32| (size + to - 1) / to * to;
+        let (mut size, mut alignment) = (0, 1);
+        for member in &mut members {
+            let own = self.alignment(member.c_type);
+            member.offset = if is_union { 0 } else { round(size, own) };
+            size =
+                Some(size.max(member.offset + self.size(member.c_type))).filter(|&size| size <= MAX_SIZE)?;
+            alignment = alignment.max(own);
+        }
+        let Base::Compound(index) = c_type.base else { return None };
+        self.0[index as usize] =
+            Compound::Record(Record { is_union, members, size: round(size, alignment), alignment });
+        Some(())
+    }
+
+    /// Whether it is, or is an array of, a struct whose members are not given.
+    pub fn lacks_members(&self, c_type: CType) -> bool {
+        match self.get(c_type) {
+            Some(&Compound::Array { element, .. }) => self.lacks_members(element),
+            compound => compound == Some(&Compound::Incomplete),
+        }
+    }
+
+    /// Whether it is a struct that ends in an array of any length.
+    pub fn is_flexible(&self, c_type: CType) -> bool {
+        let Some(Compound::Record(record)) = self.get(c_type) else { return false };
+        let last = record.members.last().and_then(|last| self.get(last.c_type));
+        matches!(last, Some(Compound::Array { length: None | Some(0), .. }))
+    }
+
+    pub fn is_aggregate(&self, c_type: CType) -> bool {
+        matches!(self.get(c_type), Some(Compound::Record(_) | Compound::Array { .. }))
+    }
+
+    pub fn size(&self, c_type: CType) -> i32 {
+        match self.get(c_type) {
+            Some(Compound::Record(record)) => record.size,
+            Some(&Compound::Array { element, length }) => {
+                self.size(element).saturating_mul(length.unwrap_or(0))
+            }
+            _ => c_type.held().bytes.into(),
+        }
+    }
+
+    pub fn alignment(&self, c_type: CType) -> i32 {
+        match self.get(c_type) {
+            Some(Compound::Record(record)) => record.alignment,
+            Some(&Compound::Array { element, .. }) => self.alignment(element),
+            _ => c_type.held().bytes.into(),
+        }
+    }
+
+    /// The indices that lead to a member, through anonymous ones if need be.
+    pub fn path_to(&self, c_type: CType, name: &str) -> Option<Vec<i32>> {
+        let Compound::Record(record) = self.get(c_type)? else { return None };
+        (0..).zip(&record.members).find_map(|(index, member)| match member.name.as_str() {
+            "" => Some([vec![index], self.path_to(member.c_type, name)?].concat()),
+            own => (own == name).then(|| vec![index]),
+        })
+    }
+
+    /// A member or an element, with its offset. `None` past the last.
+    pub fn part(&self, c_type: CType, index: i32) -> Option<(i32, CType)> {
+        match self.get(c_type)? {
+            Compound::Record(record) => {
+                record.members.get(usize::try_from(index).ok()?).map(|member| (member.offset, member.c_type))
+            }
+            &Compound::Array { element, length }
+                if (0..length.filter(|&length| length > 0).unwrap_or(i32::MAX)).contains(&index) =>
+            {
+                Some((self.size(element).checked_mul(index).filter(|&offset| offset < MAX_SIZE)?, element))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn member(&self, c_type: CType, name: &str) -> Option<(i32, CType)> {
+        self.path_to(c_type, name)?.into_iter().try_fold((0, c_type), |(start, outer), index| {
+            self.part(outer, index).map(|(offset, inner)| (start + offset, inner))
+        })
+    }
+
+    pub fn member_names(&self, c_type: CType) -> Vec<&str> {
+        let Some(Compound::Record(record)) = self.get(c_type) else { return Vec::new() };
+        record.members.iter().map(|member| member.name.as_str()).collect()
+    }
+
+    /// Adds the scalars of an object at `offset`, until there are more than `most`. A union has those of
+    /// its first largest member.
+    pub fn scalars(&self, c_type: CType, offset: i32, most: usize, all: &mut Vec<Scalar>) {
+        match self.get(c_type) {
+            Some(Compound::Record(Record { is_union: true, members, .. })) => {
+                let largest = members.iter().rev().max_by_key(|member| self.size(member.c_type));
+                largest.into_iter().for_each(|member| self.scalars(member.c_type, offset, most, all));
+            }
+            Some(Compound::Record(_) | Compound::Array { .. }) if self.size(c_type) == 0 => {}
+            Some(Compound::Record(_) | Compound::Array { .. }) => {
+                for (start, part) in (0..).map_while(|index| self.part(c_type, index)) {
+                    if all.len() > most {
+                        return;
                     }
+                    self.scalars(part, offset + start, most, all);
                 }
             }
-            is_atomic |= word == "_Atomic"
-                || word.starts_with("atomic_") && !matches!(word, "atomic_t" | "atomic_long_t");
-            is_named |= !QUALIFIERS.contains(&word);
-            scanner.take(word.len());
-            if word == "struct" {
-                scanner.name(b"").ok_or_else(|| scanner.expected("the name of a struct"))?;
-            } else if word == "_Atomic" && scanner.eat("(") {
-                scanner.enter()?;
-                found = Self::parse(scanner)?.stars(scanner);
-                scanner.leave();
-                scanner.expect(")")?;
-            }
+            _ => all.push(Scalar { offset, c_type }),
         }
-        found.base.signed = signed.unwrap_or(found.base.signed);
-        Ok(Self { is_atomic, ..found })
     }
 
-    pub fn stars(mut self, scanner: &mut Scanner) -> Self {
-        while scanner.eat("*") {
-            self = self.pointer();
-            while QUALIFIERS.iter().any(|qualifier| scanner.eat_word(qualifier)) {}
+    /// What follows an object's name for its scalar of that width at that offset, such as `[1].next`.
+    pub fn suffix(&self, c_type: CType, offset: i32, width: u8) -> Option<String> {
+        match self.get(c_type) {
+            Some(Compound::Record(record)) => record.members.iter().find_map(|member| {
+                let inner = self.suffix(member.c_type, offset - member.offset, width)?;
+                Some(if member.name.is_empty() { inner } else { format!(".{}{inner}", member.name) })
+            }),
+            Some(&Compound::Array { element, .. }) => {
+                let index = offset.checked_div_euclid(self.size(element))?;
+                let (start, _) = self.part(c_type, index)?;
+                Some(format!("[{index}]{}", self.suffix(element, offset - start, width)?))
+            }
+            _ => (offset == 0 && c_type.held().bytes == width).then(String::new),
         }
-        self
     }
 }

@@ -16,6 +16,7 @@ impl Display for Draft {
         out.write_str("{")?;
         self.prelude.iter().try_for_each(|entry| write!(out, " {entry};"))?;
         out.write_str(" }\n")?;
+        self.verbatim.iter().try_for_each(|text| writeln!(out, "\n{text}\n"))?;
         match self.dialect.layout {
             Layout::Functions => functions(out, &self.processes)?,
             layout => table(out, &self.processes, layout)?,

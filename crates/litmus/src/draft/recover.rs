@@ -11,9 +11,8 @@ impl Test {
     /// The test as data, to edit or to print. Only its layout and its comments are lost.
     pub fn draft(&self) -> Draft {
         let processes = match self.dialect.layout {
-            Layout::Functions => {
-                self.written.functions.iter().map(|&start| crate::c::body_at(&self.source, start)).collect()
-            }
+            Layout::Functions if self.written.is_extended || self.is_program => Vec::new(),
+            Layout::Functions => crate::c::bodies(&self.source, self.written.body.range().start),
             _ => self.processes.iter().map(|process| self.column(process)).collect(),
         };
         let regions = self.regions.iter().flatten();
@@ -27,6 +26,10 @@ impl Test {
             expectation: self.expectation().map(str::to_owned),
             prelude: self.written.prelude.clone(),
             processes,
+            verbatim: self
+                .written
+                .is_extended
+                .then(|| self.source.slice(self.written.body).trim().to_owned()),
             scopes: self.scopes.clone(),
             levels: self.levels.clone(),
             regions: regions
@@ -54,7 +57,7 @@ impl Test {
                 let ((name, offset), size) =
                     (object.name_at(offset), i32::from(object.whole().cell_type.bytes));
                 let name = name.to_owned();
-                match offset != 0 && offset % size == 0 {
+                match offset != 0 && object.whole().fields.is_empty() && offset % size == 0 {
                     true => Constant::Cell { array: name, index: offset / size },
                     false => Constant::Address { variable: name, offset },
                 }

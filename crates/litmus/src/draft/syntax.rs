@@ -15,6 +15,8 @@ pub struct Draft {
     pub expectation: Option<String>,
     pub prelude: Vec<Entry>,
     pub processes: Vec<Body>,
+    /// Stands in place of the processes, for C with macros, functions or types of its own.
+    pub verbatim: Option<String>,
     pub scopes: Option<ScopeTree>,
     pub levels: Option<ScopeTree>,
     /// A variable, and a region that it is in.
@@ -36,6 +38,7 @@ impl Draft {
             expectation: None,
             prelude: Vec::new(),
             processes: Vec::new(),
+            verbatim: None,
             scopes: None,
             levels: None,
             regions: Vec::new(),

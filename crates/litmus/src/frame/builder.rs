@@ -44,7 +44,15 @@ pub(crate) struct Builder<'a> {
     pub has_offset_value: bool,
     /// What the filter and the condition name.
     pub mentions: Vec<Mention>,
+    /// The locals of C processes that live in memory, and so have no register to observe.
+    pub in_memory: Vec<(usize, String)>,
     objects: FxHashMap<String, u32>,
+}
+
+/// A builder as the prelude has left it.
+pub(crate) struct Mark {
+    objects: Vec<Object>,
+    warnings: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -74,6 +82,8 @@ impl<'a> Builder<'a> {
             info: header.info.into_iter().map(|(key, value, _)| (key, value)).collect(),
             variants: all_variants,
             unroll,
+            laid_out_for: None,
+            is_program: false,
             objects: Vec::new(),
             processes: Vec::new(),
             scopes: None,
@@ -102,6 +112,7 @@ impl<'a> Builder<'a> {
             object_spans: Vec::new(),
             has_offset_value: false,
             mentions: Vec::new(),
+            in_memory: Vec::new(),
             objects: FxHashMap::default(),
         })
     }
@@ -133,12 +144,30 @@ impl<'a> Builder<'a> {
     /// The object of that name, which need not be in memory.
     pub fn mention(&mut self, name: &str, span: Span) -> u32 {
         self.find_object(name).unwrap_or_else(|| {
-            let index = self.test.objects.len() as u32;
-            self.test.objects.push(Object::new(name, self.default_type));
-            self.object_spans.push(span);
+            let index = self.anonymous(name, span);
             self.objects.insert(name.to_owned(), index);
             index
         })
+    }
+
+    /// A new object that no prelude or condition can name.
+    pub fn anonymous(&mut self, name: &str, span: Span) -> u32 {
+        self.test.objects.push(Object::new(name, self.default_type));
+        self.object_spans.push(span);
+        self.test.objects.len() as u32 - 1
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { objects: self.test.objects.clone(), warnings: self.test.warnings.len() }
+    }
+
+    /// Forgets all that the body has added.
+    pub fn go_back(&mut self, to: &Mark) {
+        self.test.objects.clone_from(&to.objects);
+        self.test.warnings.truncate(to.warnings);
+        self.object_spans.truncate(to.objects.len());
+        self.objects.retain(|_, object| (*object as usize) < to.objects.len());
+        (self.test.sites, self.register_types, self.in_memory) = Default::default();
     }
 
     /// The address of a shared variable, which starts at zero unless the prelude says otherwise.
@@ -189,6 +218,11 @@ impl<'a> Builder<'a> {
         if process >= self.code.len() {
             return Err(self.error(*span, format!("there is no process P{process}")));
         }
+        if self.in_memory.iter().any(|(owner, own)| *owner == process && own == name) {
+            let error =
+                self.error(*span, format!("`{name}` lives in memory, and so is no register of P{process}"));
+            return Err(error.with_help("copy the value into another local, and name that"));
+        }
         let register = self.code[process].named(name, self.test.dialect);
         let dialect = self.test.dialect;
         let unknown = || match (dialect.whole_of)(name) {
@@ -219,12 +253,12 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> Result<Test> {
+    pub fn finish(mut self) -> Result<Test> {
         let leaps: Vec<_>;
         (self.test.processes, leaps) = self.code.into_iter().map(|code| (code.process, code.leaps)).unzip();
         let typed: Vec<_> = self.register_types.iter().map(|&(register, _)| register).collect();
         mixed::split(&mut self.test, &leaps, self.bytes, &typed, self.options)?;
-        if self.options.reading == Reading::Native {
+        if self.options.reading == Reading::Native && !self.test.is_program {
             suspect::check(&mut self.test, &self.mentions)?;
         }
         Ok(self.test)

@@ -19,14 +19,25 @@ impl Header {
         Self::scan(&mut Scanner::new(source, Comments::LITMUS))
     }
 
+    /// Whether the text begins with a dialect's name, a prelude or a process.
+    pub(crate) fn opens(source: &Arc<Source>) -> bool {
+        let scanner = Scanner::new(source, Comments::LITMUS);
+        let word = scanner.peek_word(b"+");
+        Dialect::named(word).is_some() || Dialect::UNSUPPORTED.contains(&word) || starts_program(&scanner)
+    }
+
+    /// A whole program has none written.
+    pub(crate) fn of_program(source: &Source, dialect: &'static Dialect) -> Self {
+        Self { dialect, name: stem(source.name()), info: Vec::new() }
+    }
+
     pub(super) fn scan(scanner: &mut Scanner) -> Result<Self> {
         let file = scanner.source().name();
         if scanner.at_end() {
             scanner.finish("a test")?;
             return Err(Diagnostic::new(format!("{file}: the file is empty: it holds no litmus test")));
         }
-        let stem =
-            || Path::new(file).file_stem().map_or(file.into(), |stem| stem.to_string_lossy().into_owned());
+        let stem = || stem(file);
         if starts_program(scanner) {
             return Ok(Self { dialect: &crate::lisa::DIALECT, name: stem(), info: Vec::new() });
         }
@@ -63,6 +74,10 @@ impl Header {
         }
         Ok(Self { dialect, name, info })
     }
+}
+
+fn stem(file: &str) -> String {
+    Path::new(file).file_stem().map_or(file.into(), |stem| stem.to_string_lossy().into_owned())
 }
 
 /// Published tests leave a comment open above the prelude. It ends where a line starts with `{`.

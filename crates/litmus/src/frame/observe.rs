@@ -1,7 +1,7 @@
 //! Collects what the postlude names, and puts it in herd7's order: registers by process and rank,
 //! then variables by name, then cells of arrays.
 
-use lisa_source::Result;
+use lisa_source::{Result, Span};
 
 use super::Builder;
 use super::prelude::Subject;
@@ -11,6 +11,40 @@ use crate::{Observed, Part, Place, Proposition, Value};
 pub(super) struct Observer {
     /// With the index of a cell that is observed alone.
     observed: Vec<(Observed, Option<i64>)>,
+}
+
+/// A scalar of a struct or of nested arrays, such as `nodes[1].next`. `None` if the name is of no such object.
+fn member(
+    builder: &Builder,
+    name: &str,
+    index: Option<i64>,
+    span: Span,
+    shown: bool,
+) -> Result<Option<Observed>> {
+    let name = index.map_or(name.to_owned(), |index| format!("{name}[{index}]"));
+    let (whole, suffix) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
+    let found = builder.find_object(whole).map(|number| (number, &builder.test.objects[number as usize]));
+    let Some((number, object)) = found.filter(|(_, object)| !object.fields.is_empty()) else {
+        let is_nested = index.is_none() && name.contains('[');
+        return if is_nested {
+            Err(builder.error(span, format!("`{whole}` has no part `{suffix}`")))
+        } else {
+            Ok(None)
+        };
+    };
+    let Some(field) = object.fields.iter().find(|field| field.suffix == suffix) else {
+        let error = builder.error(span, format!("`{name}` is no number or pointer of `{whole}`"));
+        return Err(error.with_help(format!("name one, such as `{whole}{}`", object.fields[0].suffix)));
+    };
+    let place = Place::Memory(Value::Address { object: number, offset: field.offset });
+    Ok(Some(Observed {
+        name: format!("[{name}]"),
+        place,
+        value_type: field.cell_type,
+        part: Part::Alone,
+        shown,
+        pieces: Vec::new(),
+    }))
 }
 
 impl Observer {
@@ -40,6 +74,9 @@ impl Observer {
             Subject::Variable(name, span) => (name, None, span),
             Subject::Indexed(name, index, span) => (name, Some(index), span),
         };
+        if let Some(observed) = member(builder, &name, index, span, shown)? {
+            return Ok((self.add(observed, None), None));
+        }
         builder.address(&name, span);
         let number = builder.mention(&name, span);
         let object = &builder.test.objects[number as usize];

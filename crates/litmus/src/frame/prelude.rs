@@ -218,6 +218,12 @@ pub(super) fn subject(scanner: &mut Scanner) -> Result<Subject> {
     }
     let bracketed = scanner.eat("[");
     let name = variable(scanner, "a variable or a register")?.to_owned();
+    if let Some(parts) = parts(scanner) {
+        if bracketed {
+            scanner.expect("]")?;
+        }
+        return Ok(Subject::Variable(name + parts, scanner.span_from(start)));
+    }
     if bracketed {
         scanner.expect("]")?;
     } else if scanner.eat("[") {
@@ -259,6 +265,18 @@ fn label(scanner: &mut Scanner, builder: &mut Builder) -> Result<Option<Value>> 
         }),
         found => Ok(Some(found.unwrap_or(Value::ZERO))),
     }
+}
+
+/// What follows the name in `nodes[1].next` or `grid[1][2]`. One index alone is none.
+fn parts<'a>(scanner: &mut Scanner<'a>) -> Option<&'a str> {
+    let (rest, mut depth) = (scanner.rest(), 0);
+    let is_part = |&byte: &u8| {
+        depth += i32::from(byte == b'[') - i32::from(byte == b']');
+        depth >= 0 && (byte.is_ascii_alphanumeric() || b"[]._".contains(&byte))
+    };
+    let length = rest.bytes().take_while(is_part).count();
+    let is_nested = rest.starts_with('[') && ["].", "]["].iter().any(|joint| rest[..length].contains(joint));
+    is_nested.then(|| scanner.take(length))
 }
 
 /// A constant. A variable that it names comes to exist only if `allocate` is set.
@@ -308,7 +326,13 @@ pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool
     if bracketed {
         scanner.expect("]")?;
         let object = builder.mention(name, span) as usize;
-        offset = offset.saturating_mul(builder.test.objects[object].cell_type.bytes.into());
+        let object = &builder.test.objects[object];
+        let element = object.fields.iter().find(|field| field.suffix.starts_with(&format!("[{offset}]")));
+        offset = match element {
+            Some(field) => field.offset.into(),
+            None if object.fields.is_empty() => offset.saturating_mul(object.cell_type.bytes.into()),
+            None => return Err(scanner.error_from(start, format!("`{name}` has no element {offset}"))),
+        };
     }
     BinOp::Add
         .apply(address, Value::Int(offset))

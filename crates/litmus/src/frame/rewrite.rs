@@ -1,6 +1,8 @@
 //! Replaces each step of a process by any number of others, and keeps its jumps on target.
 
-use crate::{Action, Bound, Branch, Expr, Link, Op, Process, Reg, Register, Step, Trail, Value};
+use crate::{
+    Action, Bound, Branch, Expr, Instruction, Link, Marker, Op, Process, Reg, Register, Step, Trail, Value,
+};
 
 pub(crate) struct Rewriter<'p> {
     process: &'p mut Process,
@@ -16,12 +18,16 @@ pub(crate) struct Rewriter<'p> {
 /// `replace` gets each step's number and operation. It must leave the first step of an instruction at least one.
 pub(crate) fn rewrite(process: &mut Process, mut replace: impl FnMut(usize, Op, &mut Rewriter)) {
     let old = std::mem::take(&mut process.steps);
+    let (instructions, mut current) = (process.instructions.len(), None);
     let (unaimed, temporaries) = Default::default();
     let mut out = Rewriter { process, old_count: old.len(), instruction: 0, unaimed, temporaries, taken: 0 };
     let mut moved = Vec::with_capacity(old.len() + 1);
     for (index, Step { instruction, op }) in old.into_iter().enumerate() {
         moved.push(out.here());
-        (out.instruction, out.taken) = (instruction, 0);
+        out.taken = 0;
+        if current.replace(instruction) != Some(instruction) {
+            out.instruction = instruction;
+        }
         replace(index, op, &mut out);
     }
     moved.push(out.here());
@@ -30,7 +36,9 @@ pub(crate) fn rewrite(process: &mut Process, mut replace: impl FnMut(usize, Op, 
             *target = moved[*target];
         }
     }
-    process.instructions.iter_mut().for_each(|instruction| instruction.entry = moved[instruction.entry]);
+    process.instructions[..instructions]
+        .iter_mut()
+        .for_each(|instruction| instruction.entry = moved[instruction.entry]);
 }
 
 impl Rewriter<'_> {
@@ -65,6 +73,29 @@ impl Rewriter<'_> {
         self.land(fork);
         case(self, true);
         self.land(end);
+    }
+
+    /// What `then` adds runs only if the condition is zero.
+    pub fn unless(&mut self, condition: Expr, then: impl FnOnce(&mut Self)) {
+        let fork = self.skip_if(condition);
+        then(self);
+        self.land(fork);
+    }
+
+    /// The process ends with this mark if the condition is zero.
+    pub fn require(&mut self, condition: Expr, marker: Marker) {
+        self.unless(condition, |out| {
+            out.push(Op::Mark(marker));
+            out.jump_to_old(Expr::int(1), out.end(), Bound::Never);
+        });
+    }
+
+    /// An event that starts an instruction of its own, and so comes after all before it.
+    pub fn act_apart(&mut self, action: Action) {
+        let (span, entry) = (self.process.instructions[self.instruction].span, self.here());
+        self.instruction = self.process.instructions.len();
+        self.process.instructions.push(Instruction { span, labels: Vec::new(), entry });
+        self.act(action);
     }
 
     fn skip_if(&mut self, condition: Expr) -> usize {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use lisa_engine::explain::{Candidate, EventKind, Origin, Relation};
 
 use crate::abridge::abridge;
-use crate::text::table;
+use crate::text::{line_in, table};
 
 /// The longest instruction that a table holds in full.
 const INSTRUCTION: usize = 72;
@@ -14,15 +14,14 @@ const INSTRUCTION: usize = 72;
 /// An event's name, place, instruction and effect.
 pub(super) fn row(candidate: &Candidate, event: usize, indent: &str) -> Vec<String> {
     let event = &candidate.events[event];
-    let place = event
-        .process
-        .zip(event.line)
-        .map_or_else(String::new, |(process, line)| format!("P{process} line {line}"));
+    let place = event.process.zip(event.line).map_or_else(String::new, |(process, line)| {
+        format!("P{process} {}", line_in(event.file.as_deref(), line))
+    });
     let instruction = abridge(event.instruction.as_deref().unwrap_or("the initial value"), INSTRUCTION);
     vec![format!("{indent}{}", event.name), place, instruction, event.label.clone()]
 }
 
-pub(super) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Result<()> {
+pub(crate) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Result<()> {
     let mut rows = Vec::new();
     let asked = || candidate.relations.iter().filter(|relation| relation.origin == Origin::Asked);
     for (index, event) in candidate.events.iter().enumerate().filter(|(_, event)| event.process.is_some()) {

@@ -10,9 +10,9 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use lisa_engine::explain::{Answer, Check, CheckRole, Coverage, Explanation, Line, Sample};
-use lisa_litmus::{Proposition, Test};
+use lisa_litmus::{Failure, Proposition, Test};
 use lisa_source::Source;
-pub(crate) use listing::state;
+pub(crate) use listing::{execution, state};
 use serde::Serialize;
 pub use text::Detail;
 
@@ -66,6 +66,9 @@ pub fn state_condition(state: &str) -> Arc<Source> {
 
 /// A check as the subject of a sentence.
 fn title(check: &Check) -> String {
+    if let Some(failure) = check.name.as_deref().and_then(Failure::of_flag) {
+        return failure.description().to_owned();
+    }
     match (check.role, &check.name) {
         (CheckRole::With, Some(name)) => format!("`with {name}` has nothing to choose from"),
         (CheckRole::Flag, Some(name)) => format!("the flag `{name}` is raised"),
@@ -121,6 +124,8 @@ impl Explained {
         let explanation = &self.explanation;
         let word = match (explanation.answer, explanation.negated) {
             (Answer::Unknown, _) => "Unknown",
+            (Answer::Allowed, _) if explanation.is_program => "Error",
+            _ if explanation.is_program => "No error",
             (Answer::Allowed, false) => "Allowed",
             (Answer::Allowed, true) => "A counterexample is allowed",
             (Answer::Forbidden, false) => "Forbidden",
@@ -145,6 +150,13 @@ impl Explained {
             .unroll
             .map_or_else(String::new, |bound| format!(", with loops unrolled to a bound of {bound}"));
         let mut sentences = vec![match explanation.answer {
+            Answer::Allowed if explanation.is_program => {
+                "Something goes wrong in this allowed execution. P0 is `main`.".to_owned()
+            }
+            Answer::Unknown if explanation.is_program => {
+                "It is not known whether anything goes wrong.".to_owned()
+            }
+            _ if explanation.is_program => "Nothing goes wrong in any allowed execution.".to_owned(),
             Answer::Allowed => format!("An allowed execution{passing} ends with {outcome}."),
             Answer::Unknown => {
                 format!("It is not known whether an allowed execution{passing} ends with {outcome}.")
@@ -222,6 +234,14 @@ impl Explained {
         warnings
     }
 
+    fn other_execution(&self) -> &'static str {
+        if self.explanation.is_program {
+            "This is one of them"
+        } else {
+            "This allowed execution has another outcome"
+        }
+    }
+
     /// How many reasons are worth telling. The rest are about incoherent candidates, beside which there are others.
     pub fn telling(&self) -> usize {
         let reasons = &self.explanation.reasons;
@@ -270,7 +290,7 @@ impl Explained {
                 }
                 caption.extend(self.summary());
                 let Some(other) = &explanation.other else { return Some(Picture::of_words(caption)) };
-                caption.push("This allowed execution has another outcome.".to_owned());
+                caption.push(format!("{}.", self.other_execution()));
                 (other, None)
             }
         };

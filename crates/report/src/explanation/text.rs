@@ -78,12 +78,13 @@ impl Explained {
             writeln!(out, "\n{}", incoherent(folded))?;
         }
         if let Some(other) = explanation.other.as_ref().filter(|_| detail.full || !detail.shown.is_empty()) {
-            writeln!(out, "\nThis allowed execution has another outcome:\n")?;
+            writeln!(out, "\n{}:\n", self.other_execution())?;
             whole(out, other, detail)?;
         }
         for raised in &explanation.flags {
             let on = if raised.on_witness { "in this execution" } else { "in the allowed execution below" };
-            writeln!(out, "\n{}", sentence(&format!("{on}, {}", title(&raised.check))))?;
+            let by = raised.process.map_or_else(String::new, |process| format!(" in P{process}"));
+            writeln!(out, "\n{}", sentence(&format!("{on}, {}{by}", title(&raised.check))))?;
             offence(out, &raised.check, &raised.offence, &raised.execution)?;
             if !raised.on_witness {
                 writeln!(out)?;
@@ -190,6 +191,7 @@ fn offence(out: &mut impl Write, check: &Check, offence: &Offence, candidate: &C
             format!("It finds the pair ({}, {}), which closes this cycle:", name(from), name(to))
         }
         (Shape::Pair, _) => format!("It finds the pair ({}, {}):", name(from), name(to)),
+        (Shape::Failure, _) => return Ok(()),
         (Shape::Event, _) => "It finds this event:".to_owned(),
         (Shape::NoCycle, _) => "What it tests has no cycle here.".to_owned(),
         (Shape::NoLoop, _) => "What it tests relates no event to itself here.".to_owned(),

@@ -80,20 +80,19 @@ pub fn result(report: &Report) -> String {
             row("td", &mut values.chain([state.executions.to_string(), text::remarks(report, *state)]))
         })
         .collect();
-    let table = match listed.is_empty() {
+    let table = match listed.is_empty() || report.program.is_some() {
         true => String::new(),
         false => format!("<table>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table>\n"),
     };
     let unlisted = Some(report.states.len() - listed.len()).filter(|&more| more > 0);
     let unlisted = unlisted.map(|more| format!("And {}.", plural(more as u64, "more state")));
     format!(
-        "<div>\n<p>{} under {}: <strong>{}</strong><br><code>{} ({})</code><br>{}</p>\n{}{table}{}</div>\n",
+        "<div>\n<p>{} under {}: <strong>{}</strong><br><code>{}</code><br>{}</p>\n{}{table}{}</div>\n",
         escape(&report.test),
         escape(&report.model),
         escape(&text::headline(report)),
-        report.quantifier.word(),
-        escape(&report.proposition),
-        escape(&text::sentence(report)),
+        escape(&text::condition(report)),
+        escape(&text::sentence(report)).replace('\n', "<br>"),
         warnings(&report.diagnostics),
         paragraphs(unlisted.into_iter().chain(text::notes(report))),
     )

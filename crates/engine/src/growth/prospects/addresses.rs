@@ -109,7 +109,12 @@ impl Held {
                         | [_, base @ Self::Constant(Value::Address { .. })],
                     ) => Self::Varying(base.objects()),
                     (
-                        BinOp::Add | BinOp::Sub | BinOp::Or | BinOp::SignExtend | BinOp::ZeroExtend,
+                        BinOp::Add
+                        | BinOp::Sub
+                        | BinOp::Or
+                        | BinOp::ClearBits
+                        | BinOp::SignExtend
+                        | BinOp::ZeroExtend,
                         [left, right],
                     ) => Self::Varying(left.objects() | right.objects()),
                     _ => Self::Varying(Locations::NONE),

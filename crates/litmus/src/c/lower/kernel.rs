@@ -6,14 +6,30 @@
 
 use lisa_source::Result;
 
-use super::expressions::Call;
-use super::lower::{Lowering, Typed};
-use super::syntax::{Expression, Kind as Syntax};
+use super::calls::Call;
+use super::{Lowering, Phase, Typed};
+use crate::c::syntax::{Expression, Kind as Syntax};
 use crate::{Action, Expr, Kind, Link, Pairing, Reg};
+
+/// Those that read and write, or that wait.
+const PRIMITIVES: [&str; 11] = [
+    "__xchg",
+    "__cmpxchg",
+    "__atomic_op",
+    "__atomic_op_return",
+    "__atomic_fetch_op",
+    "__atomic_add_unless",
+    "__lock",
+    "__unlock",
+    "__trylock",
+    "__islocked",
+    "__srcu",
+];
 
 pub(super) fn looks_like_kernel(name: &str) -> bool {
     let families = [
         "smp_",
+        "try_cmpxchg",
         "spin_",
         "rcu_",
         "srcu_",
@@ -47,25 +63,30 @@ struct Ordering {
 
 impl Lowering<'_, '_> {
     /// `None` if the name is no primitive.
-    pub fn kernel(&mut self, call: Call) -> Result<Option<Typed>> {
-        let sibling = self.inner_write.take();
+    pub(super) fn kernel(&mut self, call: Call) -> Result<Option<Typed>> {
+        let sibling = self.own.inner_write.take();
         let result = self.primitive(call);
-        self.inner_write = self.inner_write.or(sibling);
+        self.own.inner_write = self.own.inner_write.or(sibling);
         result
     }
 
     fn primitive(&mut self, call: Call) -> Result<Option<Typed>> {
+        let acts_at_once = ["__load", "__store", "__fence"].contains(&call.name);
+        if !acts_at_once && (call.name == "atomic_add_unless" || PRIMITIVES.contains(&call.name)) {
+            self.enter(Phase::Running);
+        }
         Ok(Some(match call.name {
             "__load" => self.tagged_load(call)?,
             "__store" => {
                 let [place, value] = self.arguments(call)?;
                 let (address, value) = (self.accessed(place, call)?, self.value(value, call.scope)?);
-                self.code.act(tagged(self.write(&address, value), call.tags));
+                let write = tagged(self.write(&address, value), call.tags);
+                self.perform(write, Some(&address));
                 Typed::nothing()
             }
             "__fence" => {
                 self.arguments::<0>(call)?;
-                self.code.act(tagged(Action::new(Kind::Fence), call.tags));
+                self.perform(tagged(Action::new(Kind::Fence), call.tags), None);
                 Typed::nothing()
             }
             "__xchg" => {
@@ -79,9 +100,7 @@ impl Lowering<'_, '_> {
             "__atomic_op" | "__atomic_op_return" | "__atomic_fetch_op" => self.atomic_operation(call)?,
             "__atomic_add_unless" => self.add_unless(call)?,
             // The kernel's older macro files leave this one to herd7.
-            "atomic_add_unless"
-                if self.macros.is_some_and(|macros| macros.definitions.contains_key("READ_ONCE")) =>
-            {
+            "atomic_add_unless" if self.macros.is_some_and(|macros| macros.are_the_kernels()) => {
                 self.add_unless(call)?
             }
             "__lock" | "__unlock" | "__trylock" | "__islocked" => self.spinlock(call)?,
@@ -94,12 +113,30 @@ impl Lowering<'_, '_> {
     fn accessed(&mut self, place: &Expression, call: Call) -> Result<Typed> {
         match call.scope.resolve(place) {
             (Expression { kind: Syntax::Prefix(b'*', _) | Syntax::Binary("[", _), .. }, _) => {
-                self.address(place, call.scope)
+                self.atomic_place(place, call)
+            }
+            (other, _)
+                if self.is_place(other)
+                    && !matches!(&other.kind, Syntax::Name(name) if self.lookup(name).is_none() && self.is_in_process()) =>
+            {
+                self.atomic_place(place, call)
             }
             (other, scope) => {
                 Err(self.error(other.span, scope, "this must be a place in memory, such as `*x` or `a[i]`"))
             }
         }
+    }
+
+    fn atomic_place(&mut self, place: &Expression, call: Call) -> Result<Typed> {
+        let address = self.address(place, call.scope)?;
+        if self.compounds.is_aggregate(self.usable(address.c_type.target(), place.span, call.scope)?) {
+            return Err(self.error(
+                place.span,
+                call.scope,
+                "a marked access to a whole struct or array is not supported",
+            ));
+        }
+        Ok(address)
     }
 
     fn tagged_load(&mut self, call: Call) -> Result<Typed> {
@@ -110,16 +147,16 @@ impl Lowering<'_, '_> {
             self.read(&address),
             &if is_dereference { vec!["once".to_owned()] } else { call.tags.to_vec() },
         );
-        let register = self.emit(read);
+        let register = self.emit(read, Some(&address));
         if is_dereference {
-            self.fence("rb_dep", Some(register));
+            self.tagged_fence("rb_dep", Some(register));
         }
         Ok(self.loaded(register, &address))
     }
 
-    fn fence(&mut self, tag: &str, after: Option<Reg>) -> Reg {
+    fn tagged_fence(&mut self, tag: &str, after: Option<Reg>) -> Reg {
         let links = after.map(|after| (Link::Control, after)).into_iter().collect();
-        self.emit(tagged(Action { links, ..Action::new(Kind::Fence) }, &[tag.to_owned()]))
+        self.emit(tagged(Action { links, ..Action::new(Kind::Fence) }, &[tag.to_owned()]), None)
     }
 
     fn is_first_version(&self) -> bool {
@@ -146,7 +183,7 @@ impl Lowering<'_, '_> {
     fn failed_read(&mut self, address: &Typed, call: Call) -> Reg {
         let tags = if self.is_first_version() { vec!["once".to_owned()] } else { call.tags.to_vec() };
         let read = Action { sets: vec!["RMW"], ..self.read(address) };
-        self.emit(tagged(read, &tags))
+        self.emit(tagged(read, &tags), Some(address))
     }
 
     /// Reads, and writes what `new` makes of the register read into, which it gives.
@@ -158,23 +195,24 @@ impl Lowering<'_, '_> {
         ordering: &Ordering,
         new: impl FnOnce(&mut Self, Reg) -> Result<Typed>,
     ) -> Result<Reg> {
-        let links = ordering.fenced.then(|| (Link::Control, self.fence("mb", None))).into_iter().collect();
+        let links =
+            ordering.fenced.then(|| (Link::Control, self.tagged_fence("mb", None))).into_iter().collect();
         let read = Action { links, sets: vec!["RMW"], pairing: Pairing::Opens, ..self.read(address) };
-        let old = self.emit(tagged(read, &ordering.read));
+        let old = self.emit(tagged(read, &ordering.read), Some(address));
         let new = new(self, old)?;
         let write = Action {
             links: [(Link::Control, old)]
                 .into_iter()
-                .chain(self.inner_write.map(|inner| (Link::Order, inner)))
+                .chain(self.own.inner_write.map(|inner| (Link::Order, inner)))
                 .collect(),
             sets: vec!["RMW"],
             pairing: Pairing::Closes,
             ..self.write(target, new)
         };
-        let write = self.emit(tagged(write, &ordering.write));
-        self.inner_write = Some(write);
+        let write = self.emit(tagged(write, &ordering.write), Some(address));
+        self.own.inner_write = Some(write);
         if ordering.fenced {
-            self.fence("mb", Some(write));
+            self.tagged_fence("mb", Some(write));
         }
         Ok(old)
     }
@@ -182,7 +220,7 @@ impl Lowering<'_, '_> {
     fn compare_and_exchange(&mut self, call: Call) -> Result<Typed> {
         let [address, expected, new] = self.arguments(call)?;
         let (address, expected) = (self.argument(address, call)?, self.argument(expected, call)?);
-        let (expected, result) = (self.stored(&address, expected), self.code.scratch());
+        let (expected, result) = (self.stored(&address, expected), self.own.code.scratch());
         let early = self.early_argument(new, call)?;
         self.either(|this, succeeds| {
             let old = match succeeds {
@@ -192,7 +230,7 @@ impl Lowering<'_, '_> {
                 false => this.failed_read(&address, call),
             };
             this.assume(old, succeeds, &expected);
-            this.code.assign(result, old.into());
+            this.assign(result, old.into());
             Ok(())
         })?;
         Ok(self.loaded(result, &address))
@@ -209,10 +247,11 @@ impl Lowering<'_, '_> {
         };
         let (address, operand) = (self.argument(address, call)?, self.argument(operand, call)?);
         let target = Typed { value: address.value.clone().quiet(), ..address };
-        let new = self.code.scratch();
+        let new = self.own.code.scratch();
         let old = self.exchange(&address, &target, &self.ordering(call), |this, old| {
             let sum = this.operate(operator, this.loaded(old, &address), operand);
-            this.code.assign(new, this.stored(&address, sum));
+            let sum = this.stored(&address, sum);
+            this.assign(new, sum);
             Ok(this.loaded(new, &address))
         })?;
         // In herd7 even the old value depends on the operand.
@@ -227,7 +266,8 @@ impl Lowering<'_, '_> {
     fn add_unless(&mut self, call: Call) -> Result<Typed> {
         let [address, addend, limit] = self.arguments(call)?;
         let (address, limit) = (self.argument(address, call)?, self.value(limit, call.scope)?);
-        let (limit, result) = (self.code.keep(self.stored(&address, limit)), self.code.scratch());
+        let limit = self.stored(&address, limit);
+        let (limit, result) = (self.hold(limit), self.own.code.scratch());
         let early = self.early_argument(addend, call)?;
         self.either(|this, adds| {
             let sum = |this: &mut Self, old| {
@@ -249,14 +289,17 @@ impl Lowering<'_, '_> {
     /// The model, not the search, says what a lock's events read from.
     fn spinlock(&mut self, call: Call) -> Result<Typed> {
         let (address, result) =
-            (self.argument(&self.arguments::<1>(call)?[0], call)?.value, self.code.scratch());
+            (self.argument(&self.arguments::<1>(call)?[0], call)?.value, self.own.code.scratch());
         let event = |this: &mut Self, sets: &[&'static str], links| {
-            this.emit(Action {
-                address: Some(address.clone()),
-                sets: sets.to_vec(),
-                links,
-                ..Action::new(Kind::Special)
-            })
+            this.emit(
+                Action {
+                    address: Some(address.clone()),
+                    sets: sets.to_vec(),
+                    links,
+                    ..Action::new(Kind::Special)
+                },
+                None,
+            )
         };
         let acquire = |this: &mut Self| {
             let read = event(this, &["LK", "LKR"], Vec::new());
@@ -275,7 +318,7 @@ impl Lowering<'_, '_> {
                     _ => Some(event(this, &[if yes { "RL" } else { "RU" }], Vec::new())),
                 };
                 // herd7 follows a dependency from these events only through a register.
-                this.set_flag(result, yes, seen.filter(|_| this.tested.is_none()).as_slice());
+                this.set_flag(result, yes, seen.filter(|_| this.own.tested.is_none()).as_slice());
                 Ok(())
             })?,
         }
@@ -289,16 +332,14 @@ impl Lowering<'_, '_> {
             _ => (
                 &self.arguments::<1>(call)?[0],
                 (call.tags == ["srcu-lock"])
-                    .then(|| Expr::int((self.builder.code.len() as i64 + 1) << 16 | self.code.here() as i64)),
+                    .then(|| Expr::int((self.own.number as i64 + 1) << 16 | self.own.code.here() as i64)),
             ),
         };
         let address = Some(self.value(address, call.scope)?.value);
-        let register = self.emit(Action {
-            address,
-            value: index,
-            tags: call.tags.to_vec(),
-            ..Action::new(Kind::Special)
-        });
+        let register = self.emit(
+            Action { address, value: index, tags: call.tags.to_vec(), ..Action::new(Kind::Special) },
+            None,
+        );
         Ok(Typed::int(Expr::from(register).quiet()))
     }
 }

@@ -1,0 +1,4 @@
+#undef assert
+#ifdef NDEBUG
+#define assert(condition) ((void)0)
+#endif

@@ -1,0 +1,75 @@
+// Read before every program: what a compiler predefines, and how threads wait for each other.
+
+#define __LISA__ 1
+#define __STDC__ 1
+#define __STDC_VERSION__ 201112L
+#define __STDC_HOSTED__ 1
+#define __GNUC__ 12
+#define __LP64__ 1
+#define __ORDER_LITTLE_ENDIAN__ 1234
+#define __ORDER_BIG_ENDIAN__ 4321
+#define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
+
+typedef long ssize_t, ptrdiff_t, off_t;
+typedef int mode_t, pid_t;
+
+#ifdef __LISA_KERNEL__
+#define __lisa_acquire(at) smp_load_acquire(at)
+#define __lisa_release(at, value) smp_store_release(at, value)
+#define __lisa_swap(at, value) xchg_release(at, value)
+#define __lisa_claim(at, expected, value) try_cmpxchg_acquire(at, expected, value)
+#define __lisa_arrive(at) atomic_fetch_add(1, at)
+#else
+#define __lisa_acquire(at) __atomic_load_n(at, __ATOMIC_ACQUIRE)
+#define __lisa_release(at, value) __atomic_store_n(at, value, __ATOMIC_RELEASE)
+#define __lisa_swap(at, value) __atomic_exchange_n(at, value, __ATOMIC_RELEASE)
+#define __lisa_claim(at, expected, value) \
+  __atomic_compare_exchange_n(at, expected, value, 0, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED)
+#define __lisa_arrive(at) __atomic_fetch_add(at, 1, __ATOMIC_ACQ_REL)
+#endif
+
+// A thread's handle is the address of one of these.
+typedef struct {
+  int start, end;
+  void *argument, *result;
+} __lisa_thread;
+
+static void __lisa_signal(int *flag, int value) { __lisa_release(flag, value); }
+
+static int __lisa_await(int *flag) {
+  int value;
+  do value = __lisa_acquire(flag);
+  while (!value);
+  return value;
+}
+
+static __lisa_thread *__lisa_join(unsigned long handle) {
+  __lisa_thread *thread = (__lisa_thread *)handle;
+  __lisa_await(&thread->end);
+  return thread;
+}
+
+// A mutex is 0 while it is free, -1 once it is destroyed, and otherwise its owner's number plus one.
+static int __lisa_try_lock(int *mutex) {
+  int found = 0;
+  if (__lisa_claim(mutex, &found, __lisa_number() + 1)) return 1;
+  if (found < 0) __lisa_misuse();
+  return 0;
+}
+
+static int __lisa_lock(int *mutex) {
+  while (!__lisa_try_lock(mutex)) {}
+  return 0;
+}
+
+// Only the owner can change a mutex that is held, so the swap has no later write to wait for.
+static int __lisa_unlock(int *mutex) {
+  if (__lisa_at_once(__lisa_swap(mutex, 0)) != __lisa_number() + 1) __lisa_misuse();
+  return 0;
+}
+
+static int __lisa_destroy(int *mutex) {
+  if (*mutex) __lisa_misuse();
+  *mutex = -1;
+  return 0;
+}

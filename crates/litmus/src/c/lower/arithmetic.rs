@@ -1,0 +1,111 @@
+//! Conversions, and the operators that compute.
+
+use super::{Lowering, Typed};
+use crate::c::operators;
+use crate::c::types::{Base, CType};
+use crate::{BinOp, Expr, Type, Value};
+
+/// The low bits of an object's address that are zero, and so can carry a mark.
+const SPARE_BITS: i64 = 15;
+
+/// The operation, or its result if that is known.
+pub(super) fn fold(op: BinOp, left: Expr, right: Expr) -> Expr {
+    match (&left, &right) {
+        (&Expr::Constant(first), &Expr::Constant(second)) => {
+            op.apply(first, second).map_or_else(|| Expr::binary(op, left, right), Expr::Constant)
+        }
+        _ => Expr::binary(op, left, right),
+    }
+}
+
+pub(super) fn wrap(value: Expr, held: Type) -> Expr {
+    let op = if held.signed { BinOp::SignExtend } else { BinOp::ZeroExtend };
+    if held.bytes == 8 { value } else { fold(op, value, Expr::int(8 * i64::from(held.bytes))) }
+}
+
+impl Lowering<'_, '_> {
+    /// The value as `target` holds it. Pointers pass through every integer type whole.
+    pub(super) fn convert(&mut self, from: Typed, target: CType) -> Typed {
+        let (source, held) = (from.c_type.held(), target.held());
+        let fits =
+            source == held || source.bytes < held.bytes && (held.signed || !source.signed) || held.bytes == 8;
+        let value = match () {
+            _ if !self.exact => return from,
+            _ if target.is(Base::Bool) => fold(BinOp::Neq, from.value, Expr::int(0)),
+            _ if fits => from.value,
+            _ => wrap(from.value, held),
+        };
+        let converted = Typed { value, c_type: target };
+        self.take_type(&converted);
+        converted
+    }
+
+    /// A pointer moved by a number of its elements.
+    pub(super) fn offset(&self, op: BinOp, pointer: Typed, index: Typed) -> Typed {
+        let bytes = fold(BinOp::Mult, index.value, Expr::int(self.size_of(pointer.c_type.target())));
+        Typed { value: fold(op, pointer.value, bytes), ..pointer }
+    }
+
+    pub(super) fn operate(&mut self, operator: &str, left: Typed, right: Typed) -> Typed {
+        let pointers = (left.c_type.pointers > 0 && self.exact, right.c_type.pointers > 0 && self.exact);
+        match (operator, pointers) {
+            ("+", (true, false)) => return self.offset(BinOp::Add, left, right),
+            ("+", (false, true)) => return self.offset(BinOp::Add, right, left),
+            ("-", (true, false)) => return self.offset(BinOp::Sub, left, right),
+            ("-", (true, true)) => {
+                let size = Expr::int(self.size_of(left.c_type.target()));
+                let value = fold(BinOp::Div, fold(BinOp::Sub, left.value, right.value), size);
+                return Typed { value, c_type: CType::of(Type::WORD) };
+            }
+            ("&~", _) => {
+                let mask = self.operate("^", right, Typed::int(Expr::int(-1)));
+                return self.operate("&", left, mask);
+            }
+            _ => {}
+        }
+        let shifts = operators::shifts(operator);
+        let c_type = if self.exact {
+            left.c_type.common(if shifts { CType::INT } else { right.c_type })
+        } else {
+            CType::INT
+        };
+        let (left, right) =
+            (self.convert(left, c_type), if shifts { right } else { self.convert(right, c_type) });
+        let (op, is_swapped) = operators::core(operator, c_type.held().signed).unwrap_or((BinOp::Xor, false));
+        if operators::compares(operator) {
+            let constants = left.constant().zip(right.constant()).map(<[Value; 2]>::from);
+            self.own.compared.iter_mut().for_each(|compared| compared.extend(constants.iter().flatten()));
+            let (left, right) = if is_swapped { (right, left) } else { (left, right) };
+            return Typed::int(fold(op, left.value, right.value));
+        }
+        let marked =
+            (self.is_extended && c_type.held().bytes == 8).then(|| marking(op, &left, &right)).flatten();
+        let value = marked.unwrap_or_else(|| fold(op, left.value, right.value));
+        let can_overflow = matches!(op, BinOp::Add | BinOp::Sub | BinOp::Mult | BinOp::ShiftLeft);
+        Typed { value: if can_overflow { wrap(value, c_type.held()) } else { value }, c_type }
+    }
+}
+
+/// An operation on the low bits alone, in a form that has a meaning on an address too.
+fn marking(op: BinOp, left: &Typed, right: &Typed) -> Option<Expr> {
+    let (word, mask) = match (left.constant(), right.constant()) {
+        (_, Some(Value::Int(mask))) => (&left.value, mask),
+        (Some(Value::Int(mask)), _) => (&right.value, mask),
+        _ => return None,
+    };
+    // The word is used twice, so a long one would double at each step.
+    if !matches!(word, Expr::Constant(_) | Expr::Register(_)) {
+        return None;
+    }
+    let cleared = |bits: i64| fold(BinOp::ClearBits, word.clone(), Expr::int(bits));
+    let low = || fold(BinOp::Sub, word.clone(), cleared(mask));
+    Some(match (op, mask) {
+        (BinOp::And, _) if (0..=SPARE_BITS).contains(&!mask) => cleared(!mask),
+        (BinOp::And, 0..=SPARE_BITS) => low(),
+        (BinOp::Or, 0..=SPARE_BITS) => fold(BinOp::Add, cleared(mask), Expr::int(mask)),
+        (BinOp::Xor, 0..=SPARE_BITS) => {
+            fold(BinOp::Add, cleared(mask), fold(BinOp::Xor, low(), Expr::int(mask)))
+        }
+        _ => return None,
+    })
+}

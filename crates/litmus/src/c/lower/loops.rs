@@ -1,0 +1,207 @@
+//! Loops. One that counts with constants is unrolled in full. Any other stays a loop, which the engine
+//! bounds, unless each round needs a new object or thread: then it is laid out as often as the bound allows.
+
+use lisa_source::{Result, Span};
+
+use super::flow::Label;
+use super::{Lowering, Phase};
+use crate::c::macros::Scope;
+use crate::c::syntax::{Expression, Kind, Loop, Name, Statement, StatementKind};
+use crate::{Bound, Expr, Op, Reg, Trail, Value};
+
+/// The most rounds that are unrolled, and the most events in them if the loop does not count, or does.
+const MAX_ROUNDS: usize = 1 << 17;
+const MAX_IDLE_EVENTS: usize = 64;
+const MAX_EVENTS: usize = 1 << 13;
+
+/// What a round shows of its loop.
+#[derive(Default)]
+struct Progress {
+    /// The constants that its condition has compared.
+    compared: Vec<Value>,
+    /// The register of the condition, if the loop counts by itself and has no [`Op::Round`].
+    counts_by: Option<Reg>,
+}
+
+/// Lowers one round, which goes round again by running off its end. It is given the register that counts
+/// rounds, if that is its job.
+type Round<'r, L> = &'r mut dyn FnMut(&mut L, Option<Reg>) -> Result<Progress>;
+
+impl Lowering<'_, '_> {
+    pub(super) fn repetition(&mut self, parts: &Loop, span: Span, scope: &Scope) -> Result<()> {
+        let entered: Vec<_> = self.own.pending.iter().map(|jump| jump.label).collect();
+        let labels = &self.frame().labels;
+        if parts.body.holds(&|kind| matches!(kind, StatementKind::Label(name) if labels.get(name).is_some_and(|label| entered.contains(label)))) {
+            return Err(self.builder.error(span, "a jump into a loop is not supported"));
+        }
+        let (exit, again) = (self.label(), self.label());
+        self.frame().breaks.push(exit);
+        self.frame().continues.push(again);
+        let counts_itself = parts
+            .step
+            .as_ref()
+            .zip(parts.condition.as_ref())
+            .is_some_and(|(step, condition)| steps_towards(step, condition));
+        self.run_loop(span, exit, &mut |this, counter| {
+            let mut progress = Progress::default();
+            let mut test = |this: &mut Self, is_due: bool| -> Result<Option<Reg>> {
+                this.begin(span);
+                let Some(condition) = parts.condition.as_ref().filter(|_| is_due) else { return Ok(None) };
+                let outer = this.own.compared.replace(Vec::new());
+                let register = this.unless(|this| this.scalar(condition, scope), exit)?;
+                progress.compared = std::mem::replace(&mut this.own.compared, outer).unwrap_or_default();
+                Ok(register)
+            };
+            let counts_by = test(this, parts.tests_first)?.filter(|_| counts_itself && counter.is_some());
+            counter
+                .filter(|_| counts_by.is_none())
+                .into_iter()
+                .for_each(|counter| _ = this.push(Op::Round(counter)));
+            this.statement(&parts.body, scope)?;
+            this.place_label(again);
+            parts.step.iter().try_for_each(|step| this.effect(step, span, scope))?;
+            test(this, !parts.tests_first)?;
+            Ok(Progress { counts_by, ..progress })
+        })?;
+        self.frame().breaks.pop();
+        self.frame().continues.pop();
+        Ok(())
+    }
+
+    /// The statements after a label, up to the last jump back to it.
+    pub(super) fn loop_of_label(
+        &mut self,
+        name: &Name,
+        statements: &[Statement],
+        span: Span,
+        scope: &Scope,
+    ) -> Result<()> {
+        let (exit, again) = (self.label(), self.label());
+        self.frame().repeating.push((name.clone(), again));
+        self.run_loop(span, exit, &mut |this, counter| {
+            counter.into_iter().for_each(|counter| _ = this.push(Op::Round(counter)));
+            this.statements(statements, scope)?;
+            this.jump(exit);
+            this.place_label(again);
+            this.begin(span);
+            Ok(Progress::default())
+        })?;
+        self.frame().repeating.pop();
+        Ok(())
+    }
+
+    fn run_loop(&mut self, span: Span, exit: Label, round: Round<Self>) -> Result<()> {
+        self.begin(span);
+        let (control, escapes, passed) = (self.save_control(), self.own.escapes, self.frame().passed.len());
+        let compared = self.own.compared.take();
+        let round: Round<Self> = &mut |this, counter| {
+            this.frame().passed.truncate(passed);
+            this.deeper(span, &Scope::default(), |this| round(this, counter))
+        };
+        if !(self.folds() && self.unroll(round)?) {
+            self.roll(span, round)?;
+        }
+        self.place_label(exit);
+        self.restore_control(control);
+        (self.own.escapes, self.own.compared) = (escapes, compared);
+        Ok(())
+    }
+
+    /// Tells whether the loop came to its end. If not, it leaves no trace.
+    fn unroll(&mut self, round: Round<Self>) -> Result<bool> {
+        let (start, events, mut compared) = (self.snapshot(), self.own.events, Vec::new());
+        for _ in 0..MAX_ROUNDS {
+            let (pending, forks, changes) = (self.own.pending.len(), self.own.forks, self.memory.changes());
+            let (facts, progress) = (self.own.facts.clone(), round(self, None)?);
+            if !self.is_reachable() {
+                return Ok(true);
+            }
+            let counts = !progress.compared.is_empty() && progress.compared != compared;
+            let may_leave = self.own.pending.len() > pending && self.own.forks > forks;
+            let is_stuck = facts == self.own.facts && changes == self.memory.changes();
+            if is_stuck
+                || !counts && may_leave
+                || self.own.events - events > if counts { MAX_EVENTS } else { MAX_IDLE_EVENTS }
+            {
+                break;
+            }
+            compared = progress.compared;
+        }
+        self.go_back(&start);
+        self.own.events = events;
+        Ok(false)
+    }
+
+    fn roll(&mut self, span: Span, round: Round<Self>) -> Result<()> {
+        self.enter(Phase::Running);
+        self.begin(span);
+        // A program's rounds start before the condition, so that a spin loop stops after one failed read.
+        let (is_program, creations) = (self.is_program(), self.own.creations);
+        let counter = self.hold(Expr::int(-i64::from(is_program)));
+        let (start, top, mut head) = (self.snapshot(), self.own.code.here(), self.own.facts.clone());
+        self.own.rolled_loops += 1;
+        let progress = loop {
+            self.begin(span);
+            if is_program {
+                self.push(Op::Round(counter));
+            }
+            let progress = round(self, (!is_program).then_some(counter))?;
+            let Some(mut back) = self.own.facts.clone() else { break progress };
+            // What the loop declares is made afresh in each round.
+            let tracked = &self.own.tracked;
+            back.retain(|register| match tracked.get(&register) {
+                Some(&Some(object)) => (object as usize) < start.objects || self.is_lasting(object),
+                _ => (register.0 as usize) < start.registers,
+            });
+            let merged = head.as_ref().map_or(back.clone(), |head| self.merged(head, &back));
+            if head.as_ref() == Some(&merged) {
+                break progress;
+            }
+            self.go_back(&start);
+            (head, self.own.facts) = (Some(merged.clone()), Some(merged));
+        };
+        self.own.rolled_loops -= 1;
+        if self.own.creations > creations {
+            self.go_back(&start);
+            return self.lay_out(span, round);
+        }
+        // A loop that counts by itself runs in full, unless a read decides how far.
+        match progress.counts_by {
+            Some(condition) => self.branch(condition.into(), top, Trail::Nothing, Bound::UnlessConstant),
+            None => self.branch(Expr::int(1), top, Trail::Nothing, Bound::Never),
+        };
+        self.own.facts = None;
+        Ok(())
+    }
+
+    /// Whether an object that was first met inside a loop lives on from round to round.
+    fn is_lasting(&self, object: u32) -> bool {
+        self.memory.blocks.get(&object).is_some_and(|block| block.class == crate::c::memory::Class::Static)
+    }
+
+    fn lay_out(&mut self, span: Span, round: Round<Self>) -> Result<()> {
+        for _ in 0..=self.bound() {
+            round(self, None)?;
+        }
+        self.begin(span);
+        self.cut();
+        Ok(())
+    }
+}
+
+/// Whether a `for` loop's step changes a name that its condition compares.
+fn steps_towards(step: &Expression, condition: &Expression) -> bool {
+    match (&step.kind, &condition.kind) {
+        (Kind::Binary(",", steps), _) => steps.iter().any(|step| steps_towards(step, condition)),
+        (_, Kind::Binary("&&", sides)) => sides.iter().any(|side| steps_towards(step, side)),
+        (Kind::Assign { sides: assigned, .. }, Kind::Binary("<" | "<=" | ">" | ">=" | "!=", compared)) => {
+            compared.iter().any(|side| is_same_name(&assigned[0], side))
+        }
+        (Kind::Assign { sides: assigned, .. }, _) => is_same_name(&assigned[0], condition),
+        _ => false,
+    }
+}
+
+fn is_same_name(left: &Expression, right: &Expression) -> bool {
+    matches!((&left.kind, &right.kind), (Kind::Name(left), Kind::Name(right)) if left == right)
+}

@@ -1,0 +1,283 @@
+//! What can be assigned to, and plain reads and writes of it.
+
+use lisa_source::{Result, Span};
+
+use super::arithmetic::fold;
+use super::names::Binding;
+use super::{Lowering, Typed};
+use crate::c::macros::Scope;
+use crate::c::memory::Origin;
+use crate::c::syntax::{Expression, Kind};
+use crate::c::types::{CType, Compound, Scalar};
+use crate::{BinOp, Expr, Reg};
+
+#[derive(Clone)]
+pub(super) enum Place {
+    Observable(Reg),
+    Variable(Reg, CType, Origin),
+    /// At this address.
+    Memory(Typed),
+}
+
+/// A pointer to a part of what `whole` points to.
+pub(super) fn part(whole: &Expr, Scalar { offset, c_type }: Scalar) -> Typed {
+    let value =
+        if offset == 0 { whole.clone() } else { fold(BinOp::Add, whole.clone(), Expr::int(offset.into())) };
+    Typed { value, c_type: c_type.pointer() }
+}
+
+impl Lowering<'_, '_> {
+    /// Whether a plain access through the pointer is sequentially consistent. In a litmus test none is.
+    pub(super) fn is_atomic(&self, pointer: &Typed) -> bool {
+        self.is_program() && pointer.c_type.target().is_atomic()
+    }
+
+    pub(super) fn put(&mut self, place: &Place, value: Typed, span: Span, scope: &Scope) -> Result<Typed> {
+        let (register, c_type) = match *place {
+            Place::Observable(register) => return Ok(self.put_observable(register, value)),
+            Place::Variable(register, c_type, _) => (register, self.usable(c_type, span, scope)?),
+            Place::Memory(ref address) => return self.put_at(address, value, span, scope),
+        };
+        let value = self.convert(value, c_type.plain());
+        self.assign(register, value.value.clone());
+        Ok(if value.constant().is_some() { value } else { Typed { value: register.into(), ..value } })
+    }
+
+    pub(super) fn put_at(
+        &mut self,
+        address: &Typed,
+        value: Typed,
+        span: Span,
+        scope: &Scope,
+    ) -> Result<Typed> {
+        let c_type = self.usable(address.c_type.target(), span, scope)?;
+        if self.compounds.is_aggregate(c_type) || self.compounds.is_aggregate(value.c_type) {
+            if c_type != value.c_type {
+                return Err(self.error(
+                    span,
+                    scope,
+                    "a struct or an array is assigned to or from another type",
+                ));
+            }
+            let scalars = self.scalars(c_type, span, scope)?;
+            let (target, source) = (self.keep(address.clone()).value, self.keep(value).value);
+            return self
+                .copy(&target, &source, &scalars, span, scope)
+                .map(|()| Typed { value: target, c_type });
+        }
+        let value = Typed { value: self.stored(address, value), c_type: c_type.plain() };
+        if self.is_atomic(address) {
+            self.store(address, value.clone(), "SC");
+        } else if let Some(register) = self.cell_register(address, true) {
+            return self.put(&self.place_of_cell(register, c_type), value, span, scope);
+        } else {
+            self.perform(crate::Action::write(address.value.clone(), value.value.clone()), Some(address));
+        }
+        Ok(value)
+    }
+
+    fn place_of_cell(&self, register: Reg, c_type: CType) -> Place {
+        match self.own.tracked.contains_key(&register) {
+            true => Place::Variable(register, c_type, Origin::of(&())),
+            false => Place::Observable(register),
+        }
+    }
+
+    /// What is not initialised may be copied.
+    pub(super) fn copy(
+        &mut self,
+        target: &Expr,
+        source: &Expr,
+        scalars: &[Scalar],
+        span: Span,
+        scope: &Scope,
+    ) -> Result<()> {
+        self.own.is_copying = true;
+        for &Scalar { offset, c_type } in scalars {
+            let scalar = Scalar { offset, c_type: CType::of(c_type.held()) };
+            let value = self.fetch(&Place::Memory(part(source, scalar)), span, scope)?;
+            self.put_at(&part(target, scalar), value, span, scope)?;
+        }
+        self.own.is_copying = false;
+        Ok(())
+    }
+
+    pub(super) fn fetch(&mut self, place: &Place, span: Span, scope: &Scope) -> Result<Typed> {
+        let address = match *place {
+            Place::Observable(register) => return Ok(self.fetch_observable(register, scope.place(span))),
+            Place::Variable(register, c_type, _) => {
+                return Ok(Typed {
+                    c_type: self.usable(c_type, span, scope)?.plain(),
+                    value: self.recall(register),
+                });
+            }
+            Place::Memory(ref address) => address,
+        };
+        let (c_type, value) = (self.usable(address.c_type.target(), span, scope)?, address.value.clone());
+        Ok(match self.compounds.get(c_type) {
+            Some(Compound::Array { element, .. }) => Typed { value, c_type: element.pointer() },
+            Some(Compound::Record(_)) => Typed { value, c_type },
+            Some(Compound::Function { .. }) => address.clone(),
+            _ if self.is_atomic(address) => self.load(address, "SC"),
+            _ => match self.cell_register(address, false) {
+                Some(register) => self.fetch(&self.place_of_cell(register, c_type), span, scope)?,
+                None => {
+                    let read = self.read(address);
+                    let register = self.emit(read, Some(address));
+                    self.loaded(register, address)
+                }
+            },
+        })
+    }
+
+    pub(super) fn place(&mut self, expression: &Expression, scope: &Scope) -> Result<Place> {
+        let (expression, scope) = scope.resolve(expression);
+        self.deeper(expression.span, scope, |this| this.find_place(expression, scope))
+    }
+
+    fn find_place(&mut self, expression: &Expression, scope: &Scope) -> Result<Place> {
+        let span = expression.span;
+        Ok(Place::Memory(match &expression.kind {
+            Kind::Name(name) => return self.named_place(name, span, scope),
+            Kind::Prefix(b'*', pointer) => self.value(pointer, scope)?,
+            Kind::Binary("[", sides) => {
+                let base = self.shared(&sides[0], scope).map_or_else(|| self.value(&sides[0], scope), Ok)?;
+                let index = self.value(&sides[1], scope)?;
+                let is_swapped = base.c_type.pointers == 0 && index.c_type.pointers > 0;
+                let (base, index) = if is_swapped { (index, base) } else { (base, index) };
+                self.offset(BinOp::Add, base, index)
+            }
+            Kind::Member(whole, name) => {
+                let whole = self.value(whole, scope)?;
+                let (offset, c_type) = self.member(whole.c_type, name, span, scope)?;
+                part(&whole.value, Scalar { offset, c_type })
+            }
+            Kind::Literal(declaration) => self.literal(declaration, scope)?,
+            Kind::Text(bytes) => self.string(bytes, Origin::of(expression), span),
+            _ => {
+                return Err(self.error(
+                    span,
+                    scope,
+                    "expected a variable, `*pointer`, `array[index]` or a member",
+                ));
+            }
+        }))
+    }
+
+    fn named_place(&mut self, name: &str, span: Span, scope: &Scope) -> Result<Place> {
+        let at = |address, c_type: CType| {
+            Place::Memory(Typed { value: Expr::Constant(address), c_type: c_type.pointer() })
+        };
+        let function = self
+            .functions
+            .get(name)
+            .copied()
+            .filter(|_| self.own.code.find(name).is_none() || !self.is_in_process());
+        Ok(match (self.lookup(name), function) {
+            (Some(Binding::Variable { register, c_type, origin, .. }), _) => {
+                Place::Variable(register, c_type, origin)
+            }
+            (Some(Binding::Object(address, c_type)), _) => at(address, c_type),
+            (Some(Binding::ThreadLocal(pattern, c_type)), _) => at(self.thread_local(pattern), c_type),
+            (_, Some(function)) => Place::Memory(self.function_address(function)?),
+            (Some(Binding::Extern(c_type)), _) if !self.is_reachable() => at(crate::Value::ZERO, c_type),
+            (Some(Binding::Extern(_)), _) => {
+                return Err(self.error(span, scope, format!("`{name}` is declared, but no file defines it")));
+            }
+            (Some(_), _) => return Err(self.error(span, scope, format!("`{name}` is not a variable"))),
+            _ if self.is_in_process() => Place::Observable(self.own.code.register(name, name)),
+            _ => Place::Memory(
+                self.variable_of_prelude(name, span, scope)
+                    .ok_or_else(|| self.unknown_name(name, span, scope))?,
+            ),
+        })
+    }
+
+    fn variable_of_prelude(&mut self, name: &str, span: Span, scope: &Scope) -> Option<Typed> {
+        let object = &self.builder.test.objects[self.builder.find_object(name)? as usize];
+        let (element, length) = (CType::of(object.cell_type), Some(object.cells.len() as i32));
+        let c_type =
+            if object.is_array { self.compounds.add(Compound::Array { element, length }) } else { element };
+        Some(Typed {
+            value: Expr::Constant(self.builder.address(name, scope.place(span))),
+            c_type: c_type.pointer(),
+        })
+    }
+
+    /// In a litmus test's process: the address of the prelude's variable that a name means, unless it
+    /// means a local one. A parameter is that address already, so `&` changes nothing.
+    fn shared(&mut self, expression: &Expression, scope: &Scope) -> Option<Typed> {
+        let (Expression { kind: Kind::Name(name), span, .. }, scope) = scope.resolve(expression) else {
+            return None;
+        };
+        let observable = &self.own.observable;
+        let register = self.own.code.find(name);
+        let is_local = register.is_some_and(|register| {
+            !observable.parameters.contains(&register) || observable.assigned.contains(&register)
+        });
+        let object = self
+            .builder
+            .find_object(name)
+            .filter(|_| self.is_in_process() && !is_local && self.lookup(name).is_none())?;
+        let declared = register
+            .filter(|_| self.memory.blocks.contains_key(&object))
+            .map(|register| observable.types[&register]);
+        let c_type =
+            declared.unwrap_or(CType::of(self.builder.test.objects[object as usize].cell_type).pointer());
+        Some(Typed { value: Expr::Constant(self.builder.address(name, scope.place(*span))), c_type })
+    }
+
+    /// `&expression`.
+    pub(super) fn address(&mut self, expression: &Expression, scope: &Scope) -> Result<Typed> {
+        if let Some(address) = self.shared(expression, scope) {
+            return Ok(address);
+        }
+        let (register, c_type, origin) = match self.place(expression, scope)? {
+            Place::Memory(address) => return Ok(address),
+            Place::Variable(register, c_type, origin) => (register, c_type, origin),
+            Place::Observable(register) => {
+                let observable = &self.own.observable;
+                let declared = observable.types.get(&register).zip(observable.origins.get(&register));
+                let Some((&c_type, &origin)) =
+                    declared.filter(|_| !observable.parameters.contains(&register))
+                else {
+                    return Err(self.error(
+                        expression.span,
+                        scope,
+                        "only a local variable that is declared has an address",
+                    ));
+                };
+                (register, c_type, origin)
+            }
+        };
+        let address = self.home(register, origin, c_type, scope.place(expression.span));
+        Ok(Typed { value: Expr::Constant(address), c_type: c_type.pointer() })
+    }
+
+    /// An array stays an array.
+    pub(super) fn type_of(&mut self, expression: &Expression, scope: &Scope) -> Result<CType> {
+        let (expression, scope) = scope.resolve(expression);
+        if !self.is_place(expression) {
+            return self.value(expression, scope).map(|value| value.c_type);
+        }
+        Ok(match self.place(expression, scope)? {
+            Place::Observable(register) => {
+                self.fetch_observable(register, scope.place(expression.span)).c_type
+            }
+            Place::Variable(_, c_type, _) => c_type,
+            Place::Memory(address) => address.c_type.target(),
+        })
+    }
+
+    pub(super) fn is_place(&self, expression: &Expression) -> bool {
+        match &expression.kind {
+            Kind::Name(name) => self.named_constant(name).is_none(),
+            Kind::Prefix(b'*', _)
+            | Kind::Binary("[", _)
+            | Kind::Member(..)
+            | Kind::Literal(_)
+            | Kind::Text(_) => true,
+            _ => false,
+        }
+    }
+}
