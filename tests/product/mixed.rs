@@ -200,3 +200,25 @@ fn herd7s_options_choose_the_order_and_the_size_of_pieces() {
     }
     assert!(on(test, "herd -endian middle").err.contains("expected one of little, big"));
 }
+
+#[test]
+fn an_access_is_one_row_and_one_box() {
+    let test = "RISCV bytes\n{ uint16_t x; 0:s0=x; 1:s0=x; 0:t0=0x1110; }\nP0 | P1 ;\n\
+        sh t0,0(s0) | sb x0,0(s0) ;\n | lh a0,0(s0) ;\nexists (1:a0=0x1100)\n";
+    let text = on(test, "explain").out;
+    assert_eq!(text.matches("sh t0,0(s0)").count(), 1, "{text}");
+    for part in ["W x=0x1110", "W x[byte 0]=0", "R x=0x1100", "reads from b(x[byte 0]), a(x[byte 1])"] {
+        assert!(text.contains(part), "{part}: {text}");
+    }
+    let picture = on(test, "draw --format dot").out;
+    assert_eq!(picture.matches("lh a0,0(s0)").count(), 1, "{picture}");
+    assert!(picture.contains("rf x[byte 1]"), "{picture}");
+}
+
+#[test]
+fn an_execution_that_sees_half_of_a_store_is_no_interleaving() {
+    let test = "AArch64 halves\n{ uint32_t x; 0:X1=x; 1:X1=x; 0:X0=-1; }\nP0 | P1 ;\n\
+        STR W0,[X1] | LDRH W0,[X1] ;\n | LDRH W2,[X1,#2] ;\nexists (1:X0=0xffff /\\ 1:X2=0)\n";
+    let text = on(test, "explain").out;
+    assert!(text.contains("Nothing orders b before c"), "{text}");
+}

@@ -144,14 +144,22 @@ impl Test {
     }
 
     /// The name of so many bytes from `address` on, such as `x`, `a[2]` or `x[bytes 4-7]`.
-    pub fn bytes_name(&self, address: Value, width: u8) -> String {
+    pub fn bytes_name(&self, address: Value, width: i32) -> String {
         match address {
-            Value::Address { object, offset } if self.objects[object as usize].uncut.is_some() => {
+            Value::Address { object, offset } => {
                 let object = &self.objects[object as usize];
-                object.name.clone() + &object.suffix_of(offset..offset + i32::from(width))
+                object.name.clone() + &object.suffix_of(offset..offset + width)
             }
-            _ => self.variable_name(address),
+            Value::Int(_) => self.show(address),
         }
+    }
+
+    /// Whether the cell at `address` is only some bytes of a declared variable.
+    pub fn is_piece(&self, address: Value) -> bool {
+        let Value::Address { object, offset } = address else { return false };
+        let object = &self.objects[object as usize];
+        let width = |object: &Object| object.cell_around(offset).map(|cell| object.type_of(cell).bytes);
+        width(object.whole()).is_some_and(|whole| width(object) != Some(whole))
     }
 
     /// The address of the declared variable or cell that the piece at `address` is part of.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use lisa_engine::{At, Doubt, Execution, Lasting, Liveness, Problem};
+use lisa_litmus::Tie;
 use serde::Serialize;
 
 use crate::text::line_in;
@@ -152,11 +153,17 @@ fn accesses(
         });
         read.into_iter().chain(written).collect::<Vec<_>>().join(", ")
     };
+    let later_pieces = |first: usize| {
+        let accesses =
+            (first + 1..structure.events.len()).filter(|&index| !structure.events[index].kind.is_register());
+        accesses.take_while(|&index| structure.tie(index) != Tie::None)
+    };
     let of_process = |(process, round): (usize, &Option<std::ops::Range<usize>>)| {
         let (start, code) = (structure.starts[process], &test.processes[process]);
         let shown = (start..structure.starts[process + 1]).filter(|&index| {
             !structure.events[index].kind.is_register()
                 && structure.events[index].kind != lisa_litmus::Kind::Cut
+                && structure.tie(index) == Tie::None
         });
         let access = |index: usize| {
             let step = structure.events[index].step;
@@ -165,7 +172,12 @@ fn accesses(
                 line,
                 file,
                 instruction: test.text(process, code.steps[step].instruction),
-                effect: effect(index),
+                effect: [index]
+                    .into_iter()
+                    .chain(later_pieces(index))
+                    .map(effect)
+                    .collect::<Vec<_>>()
+                    .join(", "),
                 repeats: round.as_ref().is_some_and(|round| round.contains(&(index - start))),
             }
         };

@@ -291,7 +291,7 @@ pub struct Candidate {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Event {
-    /// `a`, `b` and so on, or `init(x)`.
+    /// `a`, `b` and so on, or `init(x)`. A piece of `a` is `a(x[byte 1])`.
     pub name: String,
     pub kind: EventKind,
     /// What it does, as `W[release] x=1`.
@@ -308,6 +308,18 @@ pub struct Event {
     pub written: Option<String>,
     /// The write that a plain read takes its value from, whatever the model makes of `rf`.
     pub source: Option<usize>,
+    /// With mixed sizes: the read or write of which this event is some bytes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub whole: Option<Whole>,
+}
+
+/// What an instruction reads or writes, where that is several events.
+#[derive(Clone, Debug, Serialize)]
+pub struct Whole {
+    /// Its first event.
+    pub first: usize,
+    pub name: String,
+    pub label: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -368,7 +380,30 @@ impl Offence {
     }
 }
 
+impl Event {
+    /// Its name, or that of its whole.
+    pub fn whole_name(&self) -> &str {
+        self.whole.as_ref().map_or(&self.name, |whole| &whole.name)
+    }
+
+    pub fn whole_label(&self) -> &str {
+        self.whole.as_ref().map_or(&self.label, |whole| &whole.label)
+    }
+}
+
 impl Candidate {
+    /// The event that stands for this one, and for all others of its whole.
+    pub fn leader(&self, event: usize) -> usize {
+        self.events[event].whole.as_ref().map_or(event, |whole| whole.first)
+    }
+
+    /// The bytes that two events share, if one of them is only a piece of an access.
+    pub fn shared_bytes(&self, first: usize, second: usize) -> Option<&str> {
+        let [first, second] = [first, second].map(|event| &self.events[event]);
+        let is_piece = [first, second].iter().any(|event| event.whole.is_some() && event.process.is_some());
+        first.location.as_deref().filter(|_| is_piece && first.location == second.location)
+    }
+
     pub fn relation(&self, name: &str) -> Option<&Relation> {
         self.relations.iter().find(|relation| relation.name == name)
     }

@@ -1,14 +1,15 @@
 //! A candidate in the test's own words.
 
 use lisa_cat::{End, Term};
-use lisa_litmus::{Kind, Place, ScopeTree, Test, Value};
+use lisa_litmus::{Kind, Place, ScopeTree, Value};
 use rustc_hash::FxHashMap;
 
 use super::derive::one_line;
 use super::replay::Run;
+use super::wholes::show_bytes;
 use super::{Candidate, Event, EventKind, Origin, Relation, Wanted};
 use crate::Final;
-use crate::values::symbol_number;
+use crate::values::show;
 
 const USUAL: [&str; 8] = ["po", "rf", "co", "fr", "rmw", "addr", "data", "ctrl"];
 
@@ -33,10 +34,29 @@ impl Run<'_, '_> {
 
     fn events(&self) -> Vec<Event> {
         let mut events: Vec<_> = (0..self.structure.events.len()).map(|index| self.event(index)).collect();
+        self.add_wholes(&mut events);
         // The events that pictures show get the first letters.
-        let mut order: Vec<_> = events.iter_mut().filter(|event| event.process.is_some()).collect();
-        order.sort_by_key(|event| (event.kind == EventKind::Register, event.kind == EventKind::Branch));
-        order.into_iter().enumerate().for_each(|(index, event)| event.name = letters(index));
+        let leads = |index: usize| events[index].whole.as_ref().is_none_or(|whole| whole.first == index);
+        let mut order: Vec<_> =
+            (0..events.len()).filter(|&index| events[index].process.is_some() && leads(index)).collect();
+        order.sort_by_key(|&index| {
+            (events[index].kind == EventKind::Register, events[index].kind == EventKind::Branch)
+        });
+        order.into_iter().enumerate().for_each(|(number, index)| events[index].name = letters(number));
+        let names: Vec<_> = events.iter().map(|event| event.name.clone()).collect();
+        for event in &mut events {
+            match &mut event.whole {
+                Some(whole) if event.process.is_some() => {
+                    whole.name.clone_from(&names[whole.first]);
+                    event.name = format!("{}({})", whole.name, event.location.as_deref().unwrap_or_default());
+                }
+                Some(whole) => {
+                    let variable = whole.label.split([' ', '=']).nth(1).unwrap_or_default();
+                    whole.name = format!("init({variable})");
+                }
+                None => {}
+            }
+        }
         events
     }
 
@@ -50,8 +70,12 @@ impl Run<'_, '_> {
         });
         let location =
             event.location.map(|location| test.variable_name(self.structure.address(location))).or(register);
-        let [read, written] = [&self.execution.read, &self.execution.written]
-            .map(|values| values[index].map(|value| show(test, value)));
+        let is_piece = event.location.is_some_and(|location| test.is_piece(self.structure.address(location)));
+        let [read, written] =
+            [&self.execution.read, &self.execution.written].map(|values| match values[index]? {
+                Value::Int(number) if is_piece => Some(show_bytes(number as u128)),
+                value => Some(show(test, value)),
+            });
         let mut marks: Vec<&str> = action.map_or_else(Vec::new, |action| {
             match action.tags.is_empty() && action.declared_as.is_none() || event.kind == Kind::Special {
                 true => action.sets.clone(),
@@ -99,6 +123,7 @@ impl Run<'_, '_> {
             read,
             written,
             source: self.execution.sources[index],
+            whole: None,
         }
     }
 
@@ -147,10 +172,15 @@ impl Run<'_, '_> {
         let values: Vec<_> = if is_solved { state.witness().collect() } else { state.values().collect() };
         let entry = |(observed, value): (&lisa_litmus::Observed, Final)| {
             let name = match observed.place {
-                Place::Memory(address) => test.variable_name(address),
+                Place::Memory(address) if observed.pieces.is_empty() => test.variable_name(address),
+                Place::Memory(address) => test
+                    .bytes_name(address, observed.pieces.iter().map(|piece| i32::from(piece.bits / 8)).sum()),
                 Place::Register { .. } => observed.name.clone(),
             };
             let value = match value {
+                Final::Int(number) if !observed.pieces.is_empty() => {
+                    show_bytes(u128::from(number as u64) & u128::MAX >> (128 - 8 * observed.value_type.bytes))
+                }
                 Final::Int(number) => match observed.value_type.cast(Value::Int(number)) {
                     Value::Int(number) if !observed.value_type.signed => (number as u64).to_string(),
                     value => test.show(value),
@@ -162,10 +192,6 @@ impl Run<'_, '_> {
         };
         test.shown().iter().zip(values).map(entry).collect()
     }
-}
-
-fn show(test: &Test, value: Value) -> String {
-    symbol_number(value).map_or_else(|| test.show(value), |number| format!("S{number}"))
 }
 
 /// `a` to `z`, then `aa`.

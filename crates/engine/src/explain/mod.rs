@@ -18,6 +18,7 @@ mod sample;
 mod sightings;
 mod standing;
 mod weakness;
+mod wholes;
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -25,6 +26,7 @@ use std::time::{Duration, Instant};
 pub use data::{
     Answer, Arrow, Candidate, Check, CheckRole, Coverage, Event, EventKind, Explanation, Gap, GapKind, Line,
     Offence, Origin, Place, Raised, Reason, Relation, Sample, Section, Shape, Step, StepKind, Weakness,
+    Whole,
 };
 pub use derive::formula;
 use lisa_cat::{End, Model};

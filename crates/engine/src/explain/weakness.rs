@@ -47,7 +47,12 @@ impl Run<'_, '_> {
         let has_locks = self.evaluator.choices().iter().any(|(name, _)| *name == "lo");
         let locks = has_locks.then(|| self.matrix("lo")).flatten();
         let all = [("rf", Some(basics.rf)), ("lo", locks), ("fr", Some(basics.fr)), ("co", basics.co)];
-        all.into_iter().filter_map(|(name, matrix)| Some((name, matrix?))).collect()
+        // What comes before one piece of an access comes before all of it.
+        let same_access = self.structure.problem.test.is_mixed.then(|| self.matrix("sm")).flatten();
+        let store = &mut self.evaluator.circuit.store;
+        let mut widened =
+            |matrix| same_access.map_or(matrix, |same| store.apply(Operator::Sequence, matrix, same));
+        all.into_iter().filter_map(|(name, matrix)| Some((name, widened(matrix?)))).collect()
     }
 
     /// The pairs that an interleaving would have to keep in order, closed.

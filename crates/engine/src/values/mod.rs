@@ -8,7 +8,7 @@ mod herd;
 mod solve;
 
 pub use blast::{Bits, Word};
-use lisa_litmus::{Piece, Value};
+use lisa_litmus::{Piece, Test, Value};
 pub(crate) use solve::{Question, ThinAir, Undecided};
 
 use crate::Structure;
@@ -310,4 +310,9 @@ const FIRST_SYMBOL: u32 = 1 << 31;
 
 pub(crate) fn symbol_number(value: Value) -> Option<u32> {
     if let Value::Address { object, .. } = value { object.checked_sub(FIRST_SYMBOL) } else { None }
+}
+
+/// A value as a program would write it, or a symbol.
+pub(crate) fn show(test: &Test, value: Value) -> String {
+    symbol_number(value).map_or_else(|| test.show(value), |number| format!("S{number}"))
 }

@@ -14,6 +14,7 @@ pub(super) fn write(
     events: &[usize],
     labels: &[String],
 ) -> io::Result<()> {
+    let (events, labels) = between_wholes(candidate, events, labels);
     let mut rows = Vec::new();
     table(&mut rows, &events.iter().map(|&event| row(candidate, event, "    ")).collect::<Vec<_>>())?;
     writeln!(out)?;
@@ -21,12 +22,26 @@ pub(super) fn write(
         match labels.get(index) {
             Some(label) => writeln!(out, "{line}\n    |  {label}")?,
             None if index > 0 && events[index] == events[0] => {
-                writeln!(out, "    {} again", candidate.events[events[0]].name)?
+                writeln!(out, "    {} again", candidate.events[events[0]].whole_name())?
             }
             None => writeln!(out, "{line}")?,
         }
     }
     Ok(())
+}
+
+/// The chain without its steps from one piece of an access to another, and with the bytes that its others are about.
+fn between_wholes(candidate: &Candidate, events: &[usize], labels: &[String]) -> (Vec<usize>, Vec<String>) {
+    let (mut leaders, mut kept) =
+        (Vec::from_iter(events.first().map(|&first| candidate.leader(first))), Vec::new());
+    for (pair, label) in events.windows(2).zip(labels) {
+        if pair[0] == pair[1] || candidate.leader(pair[0]) != candidate.leader(pair[1]) {
+            leaders.push(candidate.leader(pair[1]));
+            let bytes = candidate.shared_bytes(pair[0], pair[1]);
+            kept.push(bytes.map_or_else(|| label.clone(), |bytes| format!("{label}, on {bytes}")));
+        }
+    }
+    if kept.is_empty() { (events.to_vec(), labels.to_vec()) } else { (leaders, kept) }
 }
 
 pub(super) fn labels(offence: &Offence, candidate: &Candidate) -> Vec<String> {

@@ -18,7 +18,7 @@ pub(super) fn row(candidate: &Candidate, event: usize, indent: &str) -> Vec<Stri
         format!("P{process} {}", line_in(event.file.as_deref(), line))
     });
     let instruction = abridge(event.instruction.as_deref().unwrap_or("the initial value"), INSTRUCTION);
-    vec![format!("{indent}{}", event.name), place, instruction, event.label.clone()]
+    vec![format!("{indent}{}", event.whole_name()), place, instruction, event.whole_label().to_owned()]
 }
 
 pub(crate) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Result<()> {
@@ -27,7 +27,9 @@ pub(crate) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
     for (index, event) in candidate.events.iter().enumerate().filter(|(_, event)| event.process.is_some()) {
         let is_named =
             || asked().flat_map(|relation| &relation.pairs).any(|&(from, to)| from == index || to == index);
-        if matches!(event.kind, EventKind::Branch | EventKind::Register) && !is_named() {
+        if matches!(event.kind, EventKind::Branch | EventKind::Register) && !is_named()
+            || candidate.leader(index) != index
+        {
             continue;
         }
         // A model may give a source to events that are no plain reads, as the kernel's does to locks.
@@ -36,7 +38,7 @@ pub(crate) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
         let source = event
             .source
             .or_else(by_model)
-            .map(|write| format!("reads from {}", candidate.events[write].name));
+            .map(|write| format!("reads from {}", sources(candidate, index, write)));
         rows.push(row(candidate, index, "    ").into_iter().chain(source).collect());
     }
     table(out, &rows)?;
@@ -58,6 +60,23 @@ pub(crate) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
         writeln!(out, "  Final state: {}", state(candidate))?;
     }
     Ok(())
+}
+
+/// The write that a read takes or, if it takes several, each with its bytes. `first` is that of its first event.
+fn sources(candidate: &Candidate, read: usize, first: usize) -> String {
+    let events = &candidate.events;
+    let pieces = (read..events.len()).filter(|&piece| candidate.leader(piece) == read);
+    let taken: Vec<_> = pieces.filter_map(|piece| Some((&events[piece], events[piece].source?))).collect();
+    if taken.iter().all(|&(_, write)| candidate.leader(write) == candidate.leader(first)) {
+        return events[first].whole_name().to_owned();
+    }
+    let each = taken.iter().map(|&(piece, write)| match events[write].process {
+        Some(_) => {
+            format!("{}({})", events[write].whole_name(), piece.location.as_deref().unwrap_or_default())
+        }
+        None => events[write].name.clone(),
+    });
+    each.collect::<Vec<_>>().join(", ")
 }
 
 pub(crate) fn state(candidate: &Candidate) -> String {

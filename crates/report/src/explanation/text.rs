@@ -227,7 +227,10 @@ fn offence(out: &mut impl Write, check: &Check, offence: &Offence, candidate: &C
     }
     let grounds = Grounds::new(candidate, &offence.steps);
     writeln!(out, "\n  In the model's terms:\n    {}", grounds.lines.join("\n    "))?;
-    let others = &grounds.events - &listed.into_iter().collect::<BTreeSet<_>>();
+    let leaders = |events: BTreeSet<usize>| {
+        events.into_iter().map(|event| candidate.leader(event)).collect::<BTreeSet<_>>()
+    };
+    let others = &leaders(grounds.events) - &leaders(listed.into_iter().collect());
     if !others.is_empty() {
         writeln!(out, "  where")?;
     }

@@ -31,7 +31,7 @@ pub(super) fn text(out: &mut impl Write, explanation: &Explanation, witness: &Ca
 
 /// A sentence or two for each gap.
 pub(super) fn gaps(weakness: &Weakness, witness: &Candidate) -> Vec<String> {
-    let name = |event: usize| &witness.events[event].name;
+    let name = |event: usize| witness.events[event].whole_name();
     let sentence = |gap: &Gap| {
         let (from, to, arrow) = (name(gap.from), name(gap.to), &weakness.cycle[gap.arrow]);
         match gap.kind {

@@ -172,16 +172,22 @@ impl Picture {
             offence.steps.first().into_iter().for_each(|step| stressed[step.from] |= edges.is_empty());
         }
         edges.iter().for_each(|edge| (stressed[edge.from], stressed[edge.to]) = (true, true));
+        for event in 0..stressed.len() {
+            stressed[candidate.leader(event)] |= stressed[event];
+        }
         let mut picture = Self { caption, attributes: style.attributes.clone(), ..Self::default() };
         let nodes = picture.add_nodes(candidate, &stressed, style);
         for edge in edges {
+            let gloss =
+                edge.gloss.clone().or_else(|| with_bytes(candidate, &edge.relation, &[(edge.from, edge.to)]));
             if let Some((from, to)) = nodes[edge.from].zip(nodes[edge.to])
+                && (from != to || edge.from == edge.to)
                 && !picture
                     .edges
                     .iter()
                     .any(|known| (known.from, known.to, &known.relation) == (from, to, &edge.relation))
             {
-                picture.edges.push(Edge { from, to, ..edge });
+                picture.edges.push(Edge { from, to, gloss, ..edge });
             }
         }
         picture.add_edges(candidate, &nodes, style);
@@ -214,12 +220,18 @@ impl Picture {
             self.columns.push([format!("P{process}")].into_iter().chain(scopes).collect());
         }
         let (mut rows, mut nodes) = (vec![0; self.columns.len()], vec![None; candidate.events.len()]);
-        for (index, event) in candidate.events.iter().enumerate().filter(|&(index, _)| is_drawn(index)) {
+        for (index, event) in
+            candidate.events.iter().enumerate().filter(|&(index, _)| is_drawn(candidate.leader(index)))
+        {
+            if candidate.leader(index) != index {
+                nodes[index] = nodes[candidate.leader(index)];
+                continue;
+            }
             let column = event.process.map_or(0, |process| first + process);
             let title = if event.process.is_some() {
-                format!("{}: {}", event.name, event.label)
+                format!("{}: {}", event.whole_name(), event.whole_label())
             } else {
-                event.label.clone()
+                event.whole_label().to_owned()
             };
             let within: Vec<_> = sets
                 .iter()
@@ -260,7 +272,8 @@ impl Picture {
             if name != "rf" && !style.raw.contains(name) {
                 pairs = thinning::essential(candidate, name, &pairs);
             }
-            for (from, to) in pairs {
+            for alike in by_ends(candidate, pairs) {
+                let (from, to) = alike[0];
                 let repeats = |edge: &Edge| {
                     let is_kin = name == "po"
                         && matches!(Family::of(&edge.relation), Family::Order | Family::Other)
@@ -283,13 +296,39 @@ impl Picture {
                     });
                     self.nodes.len() - 1
                 });
-                self.edges.push(Edge::new(from, to, name.clone()));
+                self.edges.push(Edge {
+                    gloss: with_bytes(candidate, name, &alike),
+                    ..Edge::new(from, to, name.clone())
+                });
             }
         }
         if left_out > 0 {
             self.caption.push(format!("Incomplete: {left_out} more edges are not drawn."));
         }
     }
+}
+
+/// The pairs in groups that join the same two boxes, without those that stay inside one.
+fn by_ends(candidate: &Candidate, mut pairs: Vec<(usize, usize)>) -> Vec<Vec<(usize, usize)>> {
+    let ends = |&(from, to): &(usize, usize)| (candidate.leader(from), candidate.leader(to));
+    pairs.retain(|pair| {
+        pair.0 == pair.1 && candidate.events[pair.0].whole.is_none() || ends(pair).0 != ends(pair).1
+    });
+    pairs.sort_by_key(ends);
+    pairs.chunk_by(|left, right| ends(left) == ends(right)).map(<[_]>::to_vec).collect()
+}
+
+/// The label of a communication between two boxes, if it is about only some of their bytes.
+fn with_bytes(candidate: &Candidate, relation: &str, pairs: &[(usize, usize)]) -> Option<String> {
+    let &(from, to) =
+        pairs.first().filter(|_| !matches!(Family::of(relation), Family::Order | Family::Other))?;
+    let pieces = |event: usize| {
+        (0..candidate.events.len()).filter(move |&own| candidate.leader(own) == candidate.leader(event))
+    };
+    let bytes =
+        pairs.iter().map(|&(from, to)| candidate.shared_bytes(from, to)).collect::<Option<Vec<_>>>()?;
+    let is_whole = pieces(from).count().max(pieces(to).count()) == bytes.len();
+    (!is_whole).then(|| shorten(&format!("{relation} {}", bytes.join(", ")), 2 * LABEL_WIDTH))
 }
 
 impl Style {
