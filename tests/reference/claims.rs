@@ -23,7 +23,12 @@ fn cases(default: u64) -> impl Iterator<Item = (Case, u32)> {
         let case = Case::new(seed, recipe);
         (if seed.is_multiple_of(4) { case.lawful() } else { case }, (seed / 3 % 2) as u32)
     };
-    seeds(default).map(case).filter(|(case, _)| case.has_open_loop())
+    let recipe = Recipe { processes: 2, accesses: 4, loops: 30, copies: true, strays: false };
+    let mixed = Case::mixed(0..seeds(default).end / 3, recipe).map(|case| {
+        let unroll = (case.seed / 3 % 2) as u32;
+        (if case.seed.is_multiple_of(2) { case.published() } else { case.lawful() }, unroll)
+    });
+    seeds(default).map(case).chain(mixed).filter(|(case, _)| case.has_open_loop())
 }
 
 fn problem<'a>(test: &'a Test, model: &Model, unroll: u32) -> Option<Problem<'a>> {

@@ -31,7 +31,8 @@ fn assert_each_dialect(telling: &[Dialect], least: u64) {
 #[test]
 fn in_every_dialect_the_engine_allows_what_the_reference_allows() {
     let (seeds, mut telling) = (seeds(350), Vec::new());
-    for case in seeds.clone().map(|seed| Case::new(seed, SMALL)) {
+    let mixed = Case::mixed(0..seeds.end / 2, Recipe { accesses: 4, ..SMALL });
+    for case in seeds.clone().map(|seed| Case::new(seed, SMALL)).chain(mixed) {
         case.assert(|test, model| {
             let Some(expected) =
                 Summary::by_reference(test, model, UNROLL, if case.catdep { 20 } else { 100 })
@@ -94,7 +95,8 @@ fn in_every_dialect_the_predefined_names_mean_what_they_do_in_the_reference() {
     let models = ["\"plain\"", "\"registers\"\ncatdep"]
         .map(|text| Model::load(&Source::new("m", text), None, &NoFiles).unwrap());
     let (seeds, mut telling) = (seeds(210), Vec::new());
-    for case in seeds.clone().map(|seed| Case::new(seed, Recipe { accesses: 4, ..SMALL })) {
+    let mixed = Case::mixed(0..seeds.end / 2, Recipe { accesses: 3, ..SMALL });
+    for case in seeds.clone().map(|seed| Case::new(seed, Recipe { accesses: 4, ..SMALL })).chain(mixed) {
         case.assert(|test, _| {
             for [found, expected] in models.iter().filter_map(|model| meanings(test, model)) {
                 agree("executions", &found.get("po").map(Vec::len), &expected.get("po").map(Vec::len))?;

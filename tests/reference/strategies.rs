@@ -70,6 +70,44 @@ fn growth_and_listing_agree() {
     assert!(seen.telling > seeds.count() / 5 && seen.errors > 0, "only {seen:?}");
 }
 
+#[test]
+fn growth_and_listing_agree_on_mixed_sizes() {
+    let (seeds, mut seen) = (seeds(140), Seen::default());
+    for case in Case::mixed(
+        seeds.clone(),
+        Recipe { processes: 2, accesses: 5, loops: 12, copies: true, strays: false },
+    ) {
+        let unroll = (case.seed / 4 % 2) as u32;
+        compare(&if case.seed % 2 == 0 { case.published() } else { case.lawful() }, unroll, &mut seen);
+    }
+    assert!(seen.telling > seeds.count() / 8, "only {seen:?}");
+}
+
+#[test]
+fn a_process_ends_in_the_same_states_inside_a_function() {
+    let (seeds, mut telling) = (seeds(100), 0);
+    for case in Case::of_machines(
+        seeds.clone(),
+        Recipe { processes: 2, accesses: 5, loops: 12, copies: true, strays: false },
+    ) {
+        let states = |is_called| {
+            let mut case = case.clone().published();
+            case.is_called = is_called;
+            let (test, model) = case.load().unwrap_or_else(|error| panic!("{error}\n{case}"));
+            let problem =
+                Problem::new(&test, &model, &Options { unroll: 1, ..Options::default() }, &control(1))
+                    .unwrap();
+            Summary::by_engine(&problem, Extent::Everything, 1, 1).map(|summary| summary.states)
+        };
+        let (plain, called) = (states(false), states(true));
+        if plain != Err(Failure::Unfinished) && called != Err(Failure::Unfinished) {
+            assert_eq!(plain, called, "{case}");
+            telling += usize::from(plain.is_ok_and(|states| states.len() > 1));
+        }
+    }
+    assert!(telling > seeds.count() / 8, "only {telling}");
+}
+
 /// Here reads wait for each other's processes, and growth spares itself the most.
 #[test]
 fn growth_and_listing_agree_on_many_processes_under_a_causal_model() {

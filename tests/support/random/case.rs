@@ -9,7 +9,7 @@ use lisa_source::Source;
 
 use super::dialects::Postlude;
 use super::sketch::{Dialect, Recipe, Sketch, Statement};
-use super::{BELL, tame, wild};
+use super::{BELL, compiled, tame, wild};
 
 /// What kind of model a case has.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +35,9 @@ pub struct Case {
     pub model: Vec<String>,
     /// Whether the kernel's strong exchanges have a fence on either side, and its tags no bell file.
     is_fenced: bool,
+    is_narrowed: bool,
+    /// Whether each process is a function.
+    pub is_called: bool,
     sketch: Sketch,
     postlude: Postlude,
 }
@@ -65,10 +68,33 @@ impl Case {
             catdep,
             padding: 0,
             is_fenced: false,
+            is_narrowed: false,
+            is_called: false,
             model,
             sketch,
             postlude,
         }
+    }
+
+    /// Those of the seeds that give a machine's dialect, with mixed sizes. Most models then use `sm`.
+    pub fn mixed(seeds: std::ops::Range<u64>, recipe: Recipe) -> impl Iterator<Item = Self> {
+        Self::of_machines(seeds, recipe).map(|mut case| {
+            if case.temper != Temper::Published && case.seed % 3 > 0 {
+                case.model.push("acyclic ([R] ; po) | (rfe | coe | fre) ; sm".to_owned());
+            }
+            Self { is_narrowed: true, is_called: case.seed % 11 == 0, ..case }
+        })
+    }
+
+    pub fn of_machines(seeds: std::ops::Range<u64>, recipe: Recipe) -> impl Iterator<Item = Self> {
+        let machines = [Dialect::X86, Dialect::RiscV, Dialect::AArch64, Dialect::Power];
+        seeds.map(move |seed| Self::new(seed, recipe)).filter(move |case| machines.contains(&case.dialect))
+    }
+
+    /// Under the bundled model of its dialect.
+    pub fn published(self) -> Self {
+        let model = vec![format!("include \"{}\"", self.dialect.own_model())];
+        Self { model, temper: Temper::Published, catdep: false, ..self }
     }
 
     /// With the laws that most models have, and that let growth do the most on its own.
@@ -118,6 +144,12 @@ impl Case {
         let mut text = self.dialect.write(&self.sketch, &self.postlude);
         if self.is_fenced {
             text = text.replace("Variant=lkmmv2\n", "").replace("xchg{b}", "xchg{mb}");
+        }
+        if self.is_narrowed {
+            text = compiled::narrowed(self.dialect, &text, self.seed);
+        }
+        if self.is_called {
+            text = compiled::called(self.dialect, &text);
         }
         match self.padding {
             0 => text,

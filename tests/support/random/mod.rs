@@ -3,6 +3,7 @@
 mod assembly;
 mod c;
 mod case;
+mod compiled;
 mod dialects;
 mod machines;
 mod sketch;
