@@ -151,13 +151,7 @@ impl Outcome {
     /// The distinct final states, in order.
     pub fn states(&self) -> impl Iterator<Item = State> {
         self.report.states.iter().map(|state| State {
-            values: self
-                .report
-                .columns
-                .iter()
-                .zip(state.values())
-                .map(|(column, value)| (column.heading(), column.show(value)))
-                .collect(),
+            values: self.report.equations(state.values()).collect(),
             executions: state.executions,
             matches: state.meets,
         })

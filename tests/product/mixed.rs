@@ -222,3 +222,17 @@ fn an_execution_that_sees_half_of_a_store_is_no_interleaving() {
     let text = on(test, "explain").out;
     assert!(text.contains("Nothing orders b before c"), "{text}");
 }
+
+#[test]
+fn a_variable_may_have_128_bits() {
+    let test = "AArch64 wide\n{ __int128 x=0x10000000000000002; uint128_t a[2]={1,-1}; 0:X0=x; 0:X2=2; 0:X3=1; 0:X5=-1; 1:X0=x; 1:X1=a[1]; }\n\
+        P0 | P1 ;\nCASP X2,X3,X4,X5,[X0] | STRB WZR,[X0] ;\n | STR XZR,[X1] ;\nlocations [a[1]]\nexists (x=-18446744073709551616)\n";
+    let text = log(test, "").out;
+    let states = "States 2\n[x]=-18446744073709551616; a[1]=340282366920938463444927863358058659840;\n[x]=18446744073709551616; ";
+    assert!(text.contains(states) && text.contains("exists ([x]=-18446744073709551616)"), "{text}");
+    assert!(on(test, "run").out.contains("-18446744073709551616"));
+    assert!(on(test, "explain").out.contains("x=0xffffffffffffffff0000000000000000"));
+    let big = "PPC wide\n{ uint128_t x=0x10000000000000002; 0:r2=x; }\nP0 ;\nld r3,0(r2) ;\nstd r3,8(r2) ;\nforall (0:r3=1 /\\ x=0x10000000000000001)\n";
+    assert!(on(big, "herd -hexa true").out.contains("0:r3=0x1; [x]=0x10000000000000001;\nOk"));
+    on(&big.replace("0x1000", "0x100000000000000000000000"), "run").assert(2, "not an integer of 128 bits");
+}

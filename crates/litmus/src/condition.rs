@@ -47,11 +47,17 @@ impl Observed {
     }
 }
 
-/// The cells of an array that is observed as a whole follow each other.
+/// The cells of an array that is observed as a whole follow each other, and so do the halves of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Alone,
-    Cell { first: bool, last: bool },
+    Cell {
+        first: bool,
+        last: bool,
+    },
+    /// Of a value of 128 bits.
+    High,
+    Low,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +78,7 @@ pub struct Condition {
 pub enum Proposition {
     /// The value is as written; compare it at the observed value's type.
     Equals(usize, Value),
-    /// A whole array, from its first cell on.
+    /// A whole array, from its first cell on, or both halves of a value.
     Holds(usize, Vec<Value>),
     Same(usize, usize),
     Not(Box<Proposition>),

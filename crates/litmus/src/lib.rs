@@ -42,7 +42,7 @@ pub use program::{
 };
 pub use scope_tree::ScopeTree;
 pub use test::{MAX_PROCESSES, Test};
-pub use value::{BinOp, Type, Value};
+pub use value::{BinOp, Type, Value, wide};
 pub use written::Written;
 
 /// How often a loop may jump back, unless something says otherwise.

@@ -18,6 +18,8 @@ pub struct Object {
     pub is_array: bool,
     /// One for each cell, by rising offset. Empty if the cells lie side by side and have one type.
     pub fields: Vec<Field>,
+    /// If it is made of integers of 128 bits: their type. Each is two cells.
+    pub wide: Option<Type>,
     pub role: Role,
     /// If its cells are the pieces that mixed sizes cut it into: the object as it was declared.
     pub uncut: Option<Box<Object>>,
@@ -64,7 +66,29 @@ impl Object {
     /// With no cells yet.
     pub fn new(name: &str, cell_type: Type) -> Self {
         let (cells, fields, role) = (Vec::new(), Vec::new(), Role::Variable);
-        Self { name: name.to_owned(), cell_type, cells, is_array: false, fields, role, uncut: None }
+        Self {
+            name: name.to_owned(),
+            cell_type,
+            cells,
+            is_array: false,
+            fields,
+            wide: None,
+            role,
+            uncut: None,
+        }
+    }
+
+    /// Makes it one integer of 128 bits, or an array of them. Until the test is finished, each low half comes first.
+    pub fn make_wide(&mut self, numbers: &[i128], signed: bool) {
+        let cell_type = Type { bytes: 8, signed: false };
+        self.cells = numbers
+            .iter()
+            .flat_map(|number| [*number, number >> 64])
+            .map(|half| Value::Int(half as i64))
+            .collect();
+        (self.cell_type, self.wide) = (cell_type, Some(Type { bytes: 16, signed }));
+        let field = |offset: i32| Field { offset, cell_type, suffix: self.suffix_of(offset..offset + 8) };
+        self.fields = (0..self.cells.len() as i32).map(|cell| field(8 * cell)).collect();
     }
 
     /// The object as it was declared.
@@ -85,6 +109,10 @@ impl Object {
             1 => format!("[byte {}]", bytes.start - base),
             _ => format!("[bytes {}-{}]", bytes.start - base, bytes.end - 1 - base),
         };
+        if whole.wide.is_some() {
+            let element = if whole.is_array { format!("[{}]", bytes.start / 16) } else { String::new() };
+            return if bytes.len() == 16 { element } else { element + &listed(bytes.start / 16 * 16) };
+        }
         match whole.cell_around(bytes.start).zip(whole.cell_around(bytes.end - 1)) {
             _ if matches!(whole.role, Role::Stack { .. }) => format!("{:+}", bytes.start),
             Some((first, last)) if (whole.offset_of(first)..end_of(last)) == bytes && first == last => {

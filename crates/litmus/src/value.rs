@@ -19,6 +19,11 @@ impl Value {
     }
 }
 
+/// The number of 128 bits that has these halves.
+pub fn wide(high: i64, low: i64) -> i128 {
+    i128::from(high) << 64 | i128::from(low as u64)
+}
+
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
         Self::Int(truth.into())
@@ -36,6 +41,15 @@ impl Type {
     pub const INT: Self = Self { bytes: 4, signed: true };
     pub const WORD: Self = Self { bytes: 8, signed: true };
     pub const POINTER: Self = Self { bytes: 8, signed: false };
+
+    /// The names of the integers of 128 bits, with whether each is signed.
+    pub const WIDE: &[(&str, bool)] = &[
+        ("__int128", true),
+        ("__int128_t", true),
+        ("int128_t", true),
+        ("__uint128_t", false),
+        ("uint128_t", false),
+    ];
 
     /// `long` has 32 bits, as in herd7.
     pub const NAMED: &[(&str, Self)] = &[

@@ -1,6 +1,6 @@
 //! A proposition as herd7 prints it.
 
-use lisa_litmus::{Proposition, Test, Value};
+use lisa_litmus::{Part, Proposition, Test, Value, wide};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Inside {
@@ -14,6 +14,14 @@ pub fn proposition_text(test: &Test, proposition: &Proposition, hexadecimal: boo
     text(test, proposition, hexadecimal, Inside::Nothing)
 }
 
+pub(crate) fn show_wide(number: i128, signed: bool, hexadecimal: bool) -> String {
+    match (hexadecimal, signed) {
+        (true, _) => format!("{number:#x}"),
+        (_, true) => number.to_string(),
+        (_, false) => (number as u128).to_string(),
+    }
+}
+
 fn text(test: &Test, proposition: &Proposition, hexadecimal: bool, outer: Inside) -> String {
     let name = |observed: &usize| &test.observed[*observed].name;
     let show = |value: &Value| match value {
@@ -23,6 +31,14 @@ fn text(test: &Test, proposition: &Proposition, hexadecimal: bool, outer: Inside
     let (own, symbol, parts) = match proposition {
         Proposition::Equals(observed, value) => return format!("{}={}", name(observed), show(value)),
         Proposition::Holds(first, values) => {
+            let own = &test.observed[*first];
+            if let (Part::High, &[Value::Int(high), Value::Int(low)]) = (own.part, &values[..]) {
+                return format!(
+                    "{}={}",
+                    own.name,
+                    show_wide(wide(high, low), own.value_type.signed, hexadecimal)
+                );
+            }
             return format!("{}={{{}}}", name(first), values.iter().map(show).collect::<Vec<_>>().join(","));
         }
         Proposition::Same(left, right) => return format!("{}={}", name(left), name(right)),

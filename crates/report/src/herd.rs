@@ -65,7 +65,7 @@ pub fn write(out: &mut impl Write, report: &Report, style: Style) -> io::Result<
 }
 
 fn write_states(out: &mut impl Write, report: &Report, hexadecimal: bool) -> io::Result<()> {
-    let columns = &report.columns;
+    let columns: Vec<_> = report.whole_columns().collect();
     // What stands before each value, and at the end of the line.
     let mut glue = vec![String::new(); columns.len() + 1];
     for (index, column) in columns.iter().enumerate() {
@@ -87,9 +87,10 @@ fn write_states(out: &mut impl Write, report: &Report, hexadecimal: bool) -> io:
     glue[columns.len()].push('\n');
     let mut lines = Vec::new();
     for state in report.states.iter() {
-        for ((value, column), glue) in state.values().zip(columns).zip(&glue) {
+        let mut values = state.values();
+        for (column, glue) in columns.iter().zip(&glue) {
             lines.extend_from_slice(glue.as_bytes());
-            column.write(value, hexadecimal, &mut lines);
+            column.write_next(&mut values, hexadecimal, &mut lines);
         }
         lines.extend_from_slice(glue[columns.len()].as_bytes());
         if lines.len() >= 1 << 16 {

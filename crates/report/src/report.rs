@@ -108,6 +108,9 @@ pub struct Column {
     /// Its place in an array that is observed as a whole.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cell: Option<usize>,
+    /// Whether it is the high half of a value of 128 bits. The next column is then the low half.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub high: bool,
 }
 
 /// A test that gave no result.
@@ -167,7 +170,8 @@ impl Report {
                 name: observed.name.clone(),
                 bits: bytes * 8,
                 signed,
-                cell: (observed.part != Part::Alone).then_some(cell),
+                cell: matches!(observed.part, Part::Cell { .. }).then_some(cell),
+                high: observed.part == Part::High,
             }
         });
         Self {

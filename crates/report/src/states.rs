@@ -1,16 +1,37 @@
 //! Final states as text and as JSON.
 
 use lisa_engine::{Final, State, States};
-use lisa_litmus::{Type, Value};
+use lisa_litmus::{Type, Value, wide};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::Column;
+use crate::condition::show_wide;
+use crate::{Column, Report};
+
+impl Report {
+    /// The columns as people see them, where the two halves of a value are one.
+    pub fn whole_columns(&self) -> impl Iterator<Item = &Column> {
+        let is_low = |index: usize| index > 0 && self.columns[index - 1].high;
+        self.columns.iter().enumerate().filter(move |(index, _)| !is_low(*index)).map(|(_, column)| column)
+    }
+
+    /// Each heading, with its value among those of a state.
+    pub fn equations<'a>(
+        &self,
+        mut values: impl Iterator<Item = Final<'a>>,
+    ) -> impl Iterator<Item = (String, String)> {
+        self.whole_columns().map(move |column| {
+            let mut text = Vec::new();
+            column.write_next(&mut values, false, &mut text);
+            (column.heading(), String::from_utf8_lossy(&text).into_owned())
+        })
+    }
+}
 
 impl Column {
     /// Appends a value as the column's type has it.
     #[inline]
-    pub(crate) fn write(&self, value: Final, hexadecimal: bool, out: &mut Vec<u8>) {
+    fn write(&self, value: Final, hexadecimal: bool, out: &mut Vec<u8>) {
         match value {
             Final::Int(digit @ 0..10) if !hexadecimal => out.push(b'0' + digit as u8),
             Final::Int(number) => {
@@ -30,10 +51,26 @@ impl Column {
         }
     }
 
-    pub fn show(&self, value: Final) -> String {
-        let mut text = Vec::new();
-        self.write(value, false, &mut text);
-        String::from_utf8_lossy(&text).into_owned()
+    /// Takes its value, or both halves if it is the high one, and appends that.
+    #[inline]
+    pub(crate) fn write_next<'a>(
+        &self,
+        values: &mut impl Iterator<Item = Final<'a>>,
+        hexadecimal: bool,
+        out: &mut Vec<u8>,
+    ) {
+        let Some(value) = values.next() else { return };
+        match (value, self.high.then(|| values.next()).flatten()) {
+            (_, None) => self.write(value, hexadecimal, out),
+            (Final::Int(high), Some(Final::Int(low))) => {
+                out.extend(show_wide(wide(high, low), self.signed, hexadecimal).bytes())
+            }
+            (_, Some(low)) => {
+                self.write(value, hexadecimal, out);
+                out.extend(b"<<64|");
+                Self { signed: false, ..self.clone() }.write(low, hexadecimal, out);
+            }
+        }
     }
 
     /// The name without herd7's brackets, and with its index if it is a cell.

@@ -147,10 +147,7 @@ pub(crate) fn remarks(report: &Report, state: State) -> String {
         .collect();
     if state.is_thin_air() {
         let constraints = state.constraints().collect::<Vec<_>>().join(" and ");
-        let witness = state
-            .witness()
-            .zip(&report.columns)
-            .map(|(value, column)| format!("{}={}", column.heading(), column.show(value)));
+        let witness = report.equations(state.witness()).map(|(name, value)| format!("{name}={value}"));
         let such_that = if constraints.is_empty() { constraints } else { format!(", where {constraints}") };
         remarks.push(format!("thin air{such_that}, as in {}", witness.collect::<Vec<_>>().join(" ")));
     }
@@ -160,11 +157,11 @@ pub(crate) fn remarks(report: &Report, state: State) -> String {
 fn states(out: &mut impl Write, report: &Report, all_states: bool) -> io::Result<()> {
     let states = listed(report, all_states);
     let cells = |state: &State| {
-        let values = state.values().zip(&report.columns).map(|(value, column)| column.show(value));
+        let values = report.equations(state.values()).map(|(_, value)| value);
         values.chain([state.executions.to_string()]).collect::<Vec<_>>()
     };
     let heading: Vec<_> =
-        report.columns.iter().map(|column| column.heading()).chain(["executions".to_owned()]).collect();
+        report.whole_columns().map(|column| column.heading()).chain(["executions".to_owned()]).collect();
     let mut widths: Vec<_> = heading.iter().map(String::len).collect();
     for state in &states {
         widths.iter_mut().zip(cells(state)).for_each(|(width, cell)| *width = cell.len().max(*width));

@@ -82,7 +82,7 @@ impl Summary {
                 .into_iter()
                 .chain(report.flags.clone())
                 .collect(),
-            columns: report.columns.iter().map(|column| column.heading()).collect(),
+            columns: report.whole_columns().map(|column| column.heading()).collect(),
             unlisted: if report.program.is_some() { 0 } else { report.states.len() - states.len() },
             states,
         }
@@ -92,12 +92,11 @@ impl Summary {
 fn row(report: &Report, state: State) -> Row {
     let solution: Vec<Final> =
         if state.is_thin_air() { state.witness().collect() } else { state.values().collect() };
-    let equations = report.columns.iter().zip(solution);
     let equations: Vec<_> =
-        equations.map(|(column, value)| format!("{}={}", column.heading(), column.show(value))).collect();
+        report.equations(solution.into_iter()).map(|(name, value)| format!("{name}={value}")).collect();
     let remark = state.is_thin_air().then_some("thin air").into_iter().chain(state.constraints());
     Row {
-        values: report.columns.iter().zip(state.values()).map(|(column, value)| column.show(value)).collect(),
+        values: report.equations(state.values()).map(|(_, value)| value).collect(),
         executions: state.executions.to_string(),
         matches: state.meets,
         proposition: if equations.is_empty() { "true".to_owned() } else { equations.join(" /\\ ") },

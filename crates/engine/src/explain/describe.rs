@@ -1,7 +1,7 @@
 //! A candidate in the test's own words.
 
 use lisa_cat::{End, Term};
-use lisa_litmus::{Kind, Place, ScopeTree, Value};
+use lisa_litmus::{Kind, Part, Place, ScopeTree, Value, wide};
 use rustc_hash::FxHashMap;
 
 use super::derive::one_line;
@@ -190,7 +190,21 @@ impl Run<'_, '_> {
             };
             (name, value)
         };
-        test.shown().iter().zip(values).map(entry).collect()
+        let mut entries = Vec::new();
+        for (index, observed) in test.shown().iter().enumerate() {
+            match (observed.part, &values[index.saturating_sub(1)..=index]) {
+                (Part::Low, &[Final::Int(high), Final::Int(low)]) => {
+                    let name = observed
+                        .name
+                        .strip_prefix('[')
+                        .map_or(&observed.name[..], |name| name.trim_end_matches(']'));
+                    entries.pop();
+                    entries.push((name.to_owned(), show_bytes(wide(high, low) as u128)));
+                }
+                _ => entries.push(entry((observed, values[index]))),
+            }
+        }
+        entries
     }
 }
 

@@ -184,6 +184,7 @@ impl Display for Constant {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(number) => write!(out, "{number}"),
+            Self::Wide(number) => write!(out, "{number}"),
             Self::Address { variable, offset: 0 } => out.write_str(variable),
             Self::Address { variable, offset } => write!(out, "{variable}+{offset}"),
             Self::Cell { array, index } => write!(out, "{array}[{index}]"),

@@ -19,7 +19,8 @@ impl Test {
         let mut in_condition = Vec::new();
         self.condition.proposition.clone().each_index(&mut |&mut index| in_condition.push(index));
         let is_location = |&(index, observed): &(usize, &Observed)| {
-            !in_condition.contains(&index) && !matches!(observed.part, Part::Cell { first: false, .. })
+            !in_condition.contains(&index)
+                && !matches!(observed.part, Part::Cell { first: false, .. } | Part::Low)
         };
         Draft {
             info: self.info.clone(),
@@ -87,7 +88,7 @@ impl Test {
     }
 
     fn subject(&self, index: usize) -> Subject {
-        let observed = &self.observed[index];
+        let observed = &self.observed[index + usize::from(self.observed[index].part == Part::High)];
         match observed.place {
             Place::Register { process, register } => {
                 let symbolic =
@@ -111,6 +112,11 @@ impl Test {
         match proposition {
             Proposition::Equals(index, value) => Formula::Equals(self.subject(*index), self.constant(*value)),
             Proposition::Holds(first, values) => {
+                if let (Part::High, &[Value::Int(high), Value::Int(low)]) =
+                    (self.observed[*first].part, &values[..])
+                {
+                    return Formula::Equals(self.subject(*first), Constant::Wide(crate::wide(high, low)));
+                }
                 let cells = values.iter().map(|&value| self.constant(value)).collect();
                 Formula::Equals(self.subject(*first), Constant::Array(cells))
             }

@@ -78,6 +78,8 @@ pub enum Subject {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Constant {
     Number(i64),
+    /// A number of 128 bits.
+    Wide(i128),
     /// So many bytes past the start of a variable.
     Address {
         variable: String,

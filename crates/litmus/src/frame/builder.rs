@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::links::Links;
 use super::table::Column;
+use super::wide::WideRegister;
 use super::{Code, Header, variants};
 use crate::mixed::{self, Bytes};
 use crate::sites::Sites;
@@ -38,6 +39,7 @@ pub(crate) struct Builder<'a> {
     pub register_values: Vec<(RegisterName, Option<Type>, Value)>,
     /// The declared types of registers, which the final state is compared and printed at.
     pub register_types: Vec<((usize, Reg), Type)>,
+    pub wide_registers: Vec<WideRegister>,
     /// Where each object is first named.
     pub object_spans: Vec<Span>,
     /// Whether a value was written as an address past the start of a variable.
@@ -109,6 +111,7 @@ impl<'a> Builder<'a> {
             bytes: Bytes::LITTLE,
             register_values: Vec::new(),
             register_types: Vec::new(),
+            wide_registers: Vec::new(),
             object_spans: Vec::new(),
             has_offset_value: false,
             mentions: Vec::new(),
@@ -178,6 +181,11 @@ impl<'a> Builder<'a> {
             cells.push(Value::ZERO);
         }
         Value::Address { object, offset: 0 }
+    }
+
+    /// It is known once the body has begun.
+    pub fn byte_order(&self) -> ByteOrder {
+        self.options.byte_order.unwrap_or(self.bytes.order)
     }
 
     /// The top of a process's own stack.
@@ -254,6 +262,12 @@ impl<'a> Builder<'a> {
     }
 
     pub fn finish(mut self) -> Result<Test> {
+        self.test.byte_order = self.byte_order();
+        for object in self.test.objects.iter_mut().filter(|object| object.wide.is_some()) {
+            if self.test.byte_order == ByteOrder::Big {
+                object.cells.chunks_mut(2).for_each(<[_]>::reverse);
+            }
+        }
         let leaps: Vec<_>;
         (self.test.processes, leaps) = self.code.into_iter().map(|code| (code.process, code.leaps)).unzip();
         let typed: Vec<_> = self.register_types.iter().map(|&(register, _)| register).collect();

@@ -12,6 +12,7 @@ mod prelude;
 mod rewrite;
 mod table;
 mod variants;
+mod wide;
 
 use std::sync::Arc;
 

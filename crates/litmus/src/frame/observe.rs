@@ -3,14 +3,37 @@
 
 use lisa_source::{Result, Span};
 
-use super::Builder;
 use super::prelude::Subject;
-use crate::{Observed, Part, Place, Proposition, Value};
+use super::{Builder, wide};
+use crate::{Object, Observed, Part, Place, Proposition, Type, Value};
 
 #[derive(Default)]
 pub(super) struct Observer {
     /// With the index of a cell that is observed alone.
     observed: Vec<(Observed, Option<i64>)>,
+}
+
+/// The halves of a variable of 128 bits, or of a cell of that size. `None` if the name is of no such object.
+fn wide_variable(
+    builder: &Builder,
+    name: &str,
+    index: Option<i64>,
+    span: Span,
+    shown: bool,
+) -> Result<Option<[Observed; 2]>> {
+    let found = builder.find_object(name).map(|number| (number, &builder.test.objects[number as usize]));
+    let Some((number, object @ Object { wide: Some(Type { signed, .. }), .. })) = found else {
+        return Ok(None);
+    };
+    let (name, cell) = match index {
+        None if object.is_array => {
+            return Err(builder.error(span, format!("name one cell of `{name}`, such as `{name}[0]`")));
+        }
+        None => (format!("[{name}]"), 0),
+        Some(at) if (0..object.cells.len() as i64 / 2).contains(&at) => (format!("{name}[{at}]"), at as i32),
+        Some(at) => return Err(builder.error(span, format!("`{name}` has no cell {at}"))),
+    };
+    Ok(Some(wide::observed(&name, wide::places(number, 16 * cell, builder.byte_order()), *signed, shown)))
 }
 
 /// A scalar of a struct or of nested arrays, such as `nodes[1].next`. `None` if the name is of no such object.
@@ -58,6 +81,12 @@ impl Observer {
         let (name, index, span) = match subject {
             Subject::Register(written) => {
                 let (process, register) = builder.register(&written)?;
+                if let Some(own) =
+                    builder.wide_registers.iter().find(|own| (own.process, own.low) == (process, register))
+                {
+                    let places = [own.high, own.low].map(|register| Place::Register { process, register });
+                    return Ok((self.add_halves(wide::observed("", places, own.signed, shown), None), None));
+                }
                 let declared = builder.register_types.iter().find(|(typed, _)| *typed == (process, register));
                 let value_type = declared.map_or(builder.default_type, |(_, value_type)| *value_type);
                 let place = Place::Register { process, register };
@@ -74,6 +103,9 @@ impl Observer {
             Subject::Variable(name, span) => (name, None, span),
             Subject::Indexed(name, index, span) => (name, Some(index), span),
         };
+        if let Some(halves) = wide_variable(builder, &name, index, span, shown)? {
+            return Ok((self.add_halves(halves, index), None));
+        }
         if let Some(observed) = member(builder, &name, index, span, shown)? {
             return Ok((self.add(observed, None), None));
         }
@@ -100,8 +132,17 @@ impl Observer {
         }
     }
 
+    /// Of a value of 128 bits, that of its low half.
     pub fn place(&self, index: usize) -> Place {
-        self.observed[index].0.place
+        self.observed[index + usize::from(self.is_wide(index))].0.place
+    }
+
+    pub fn is_wide(&self, index: usize) -> bool {
+        self.observed[index].0.part == Part::High
+    }
+
+    fn add_halves(&mut self, halves: [Observed; 2], index: Option<i64>) -> usize {
+        halves.map(|half| self.add(half, index))[0]
     }
 
     fn add(&mut self, new: Observed, index: Option<i64>) -> usize {
@@ -122,8 +163,10 @@ impl Observer {
             builder.test.written.symbolic.extend(replaced.map(|(register, name)| (process, register, name)));
         }
         let mut keyed = Vec::new();
+        let places: Vec<_> = self.observed.iter().map(|(observed, _)| observed.place).collect();
         for (position, (mut observed, index)) in self.observed.into_iter().enumerate() {
-            let key = match observed.place {
+            // A high half goes by its low one.
+            let key = match places[position + usize::from(observed.part == Part::High)] {
                 Place::Register { process, register } => {
                     let name = builder.code[process].process.registers[register.0 as usize]
                         .name

@@ -4,9 +4,9 @@
 
 use lisa_source::{Comments, Result, Scanner};
 
-use super::Builder;
 use super::observe::Observer;
 use super::prelude::{sees_label, sees_register, subject, value, values};
+use super::{Builder, wide};
 use crate::suspect::{Mention, Named};
 use crate::{Condition, Place, Proposition, Quantifier, Value};
 
@@ -208,7 +208,17 @@ impl Parser<'_, '_, '_> {
             || self.scanner.sees("[")
             || self.scanner.eat("*")
         {
-            Proposition::Same(index, self.observe_mentioned()?.0)
+            let other = self.observe_mentioned()?.0;
+            match [index, other].map(|side| self.observer.is_wide(side)) {
+                [false, false] => Proposition::Same(index, other),
+                _ => {
+                    return Err(self
+                        .scanner
+                        .error_from(start, "a value of 128 bits can only be compared with a number"));
+                }
+            }
+        } else if self.observer.is_wide(index) {
+            Proposition::Holds(index, wide::halves(wide::number(&mut self.scanner)?).to_vec())
         } else {
             let (start, value) = (self.scanner.position(), value(&mut self.scanner, self.builder, false)?);
             self.builder.mentions.last_mut().into_iter().for_each(|subject| subject.compared = Some(value));

@@ -3,7 +3,7 @@
 use lisa_source::{Comments, Result, Scanner, Span};
 
 use super::builder::RegisterName;
-use super::{Builder, process_number};
+use super::{Builder, process_number, wide};
 use crate::draft::{self, Constant, Entry, one_line};
 use crate::{BinOp, Reading, Type, Value};
 
@@ -88,6 +88,8 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
             let value = if given { value(scanner, builder, true)? } else { Value::ZERO };
             written.value = given.then(|| builder.test.constant(value));
             builder.test.written.prelude.push(written);
+            // A register has 64 bits. A local of C that has more says so where it is declared.
+            let declared = declared.map(|own| Type { bytes: own.bytes.min(8), ..own });
             builder.register_values.push((register, declared, value));
             return Ok(());
         }
@@ -105,16 +107,28 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
         return Err(builder.error(span, format!("the variable `{name}` is initialised twice")));
     }
     initialised.push(object);
+    if let Some(Type { bytes: 16, signed }) = declared {
+        let numbers = match (given, size) {
+            (false, _) => vec![0; size.unwrap_or(1)],
+            (true, None) => vec![wide::number(scanner)?],
+            (true, Some(_)) => listed(scanner, wide::number)?,
+        };
+        check_size(builder, &name, span, size, numbers.len())?;
+        let mut constants: Vec<_> = numbers.iter().map(|&number| Constant::Wide(number)).collect();
+        written.value =
+            given.then(|| if size.is_some() { Constant::Array(constants) } else { constants.remove(0) });
+        builder.test.written.prelude.push(written);
+        let object = &mut builder.test.objects[object as usize];
+        object.is_array = size.is_some();
+        object.make_wide(&numbers, signed);
+        return Ok(());
+    }
     let cells = match (given, size) {
         (false, _) => vec![Value::ZERO; size.unwrap_or(1)],
         (true, None) => vec![value(scanner, builder, true)?],
         (true, Some(_)) => values(scanner, builder, true)?,
     };
-    if let Some(size) = size.filter(|&size| size != cells.len()) {
-        return Err(
-            builder.error(span, format!("the array `{name}` has {size} cells but {} values", cells.len()))
-        );
-    }
+    check_size(builder, &name, span, size, cells.len())?;
     let constant = |&cell: &Value| builder.test.constant(cell);
     written.value = given.then(|| match size {
         Some(_) => Constant::Array(cells.iter().map(constant).collect()),
@@ -125,6 +139,15 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
     (object.cells, object.is_array) = (cells, size.is_some());
     object.cell_type = declared.unwrap_or(object.cell_type);
     Ok(())
+}
+
+fn check_size(builder: &Builder, name: &str, span: Span, size: Option<usize>, count: usize) -> Result<()> {
+    match size.filter(|&size| size != count) {
+        Some(size) => {
+            Err(builder.error(span, format!("the array `{name}` has {size} cells but {count} values")))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The type before an entry, if it has one: a word is a type when another name follows it.
@@ -145,7 +168,6 @@ fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Typ
             "long" if long_is_wide => declared = Some(Type::WORD),
             "int" if declared.is_some() => {}
             "atomic_t" if long_is_wide => declared = Some(Type::INT),
-            _ if word.contains("128") => return Err(scanner.error("values of 128 bits are not supported")),
             "ins_t" if ahead.sees("*") => {}
             "pteval_t" | "ins_t" => {
                 return Err(scanner.error(format!("`{word}` is not supported: {}", NO_SYSTEM)));
@@ -169,7 +191,9 @@ fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Typ
 }
 
 fn named_type(word: &str, scanner: &Scanner) -> Result<Type> {
-    let found = Type::NAMED.iter().find(|(name, _)| *name == word).map(|(_, found)| *found);
+    let wide = Type::WIDE.iter().map(|&(name, signed)| (name, Type { bytes: 16, signed }));
+    let found =
+        Type::NAMED.iter().copied().chain(wide).find(|(name, _)| *name == word).map(|(_, found)| found);
     found.ok_or_else(|| {
         let error = scanner.error(format!("unknown type `{word}`")).with_help("is a `;` missing after it?");
         error.suggest(word, Type::NAMED.iter().map(|(name, _)| *name))
@@ -341,10 +365,14 @@ pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool
 
 /// `{1, 2, 3}`
 pub(super) fn values(scanner: &mut Scanner, builder: &mut Builder, allocate: bool) -> Result<Vec<Value>> {
+    listed(scanner, |scanner| value(scanner, builder, allocate))
+}
+
+fn listed<T>(scanner: &mut Scanner, mut value: impl FnMut(&mut Scanner) -> Result<T>) -> Result<Vec<T>> {
     scanner.expect("{")?;
-    let mut values = vec![value(scanner, builder, allocate)?];
+    let mut values = vec![value(scanner)?];
     while scanner.eat(",") {
-        values.push(value(scanner, builder, allocate)?);
+        values.push(value(scanner)?);
     }
     scanner.expect("}").map(|()| values)
 }

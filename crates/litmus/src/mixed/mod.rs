@@ -43,8 +43,7 @@ pub(crate) fn split(
     typed: &[(usize, Reg)],
     options: &Options,
 ) -> Result<()> {
-    let order = options.byte_order.unwrap_or(bytes.order);
-    test.byte_order = order;
+    let order = test.byte_order;
     let is_asked = test.has_variant(MIXED);
     let grain = options.grain.filter(|_| is_asked);
     if grain.is_some() || leaps.iter().any(|own| !own.steps.is_empty()) || may_overlap(test) {

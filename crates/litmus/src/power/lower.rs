@@ -134,7 +134,7 @@ fn registers_from(
 /// The even register has the high half.
 fn quad(asm: &mut Assembler, loads: bool, reserves: bool) -> Result<()> {
     let mut pair = registers_from(asm, |first| (first % 2 == 0).then_some(2), "an even register")?;
-    if asm.builder.options.byte_order == Some(ByteOrder::Little) {
+    if asm.builder.byte_order() == ByteOrder::Little {
         pair.reverse();
     }
     let (access, _) = address(asm, 64, Mode { indexed: reserves, update: false })?;

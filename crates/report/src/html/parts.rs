@@ -70,13 +70,13 @@ pub fn result(report: &Report) -> String {
             cells.map(|cell| format!("<{tag}>{}</{tag}>", escape(&cell))).collect::<String>()
         )
     };
-    let headings = report.columns.iter().map(|column| column.heading());
+    let headings = report.whole_columns().map(|column| column.heading());
     let head = row("th", &mut headings.chain(["executions".to_owned(), String::new()]));
     let listed = text::listed(report, false);
     let body: String = listed
         .iter()
         .map(|state| {
-            let values = state.values().zip(&report.columns).map(|(value, column)| column.show(value));
+            let values = report.equations(state.values()).map(|(_, value)| value);
             row("td", &mut values.chain([state.executions.to_string(), text::remarks(report, *state)]))
         })
         .collect();
