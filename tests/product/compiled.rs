@@ -39,6 +39,8 @@ fn riscv_calls() {
 fn x86_calls() {
     #[rustfmt::skip]
     values("X86_64", "", "rax", &[
+        ("movl $0,-4(%rsp); .L2: shll $1,%eax; incl %eax; addl $1,-4(%rsp); cmpl $4,-4(%rsp); jle .L2", 31),
+        ("movq $0,-8(%rsp); L: movq -8(%rsp),%rbx; movl %ebx,-32(%rsp,%rbx,4); incq -8(%rsp); cmpq $4,-8(%rsp); jle L; movl -16(%rsp),%eax", 4),
         ("pushq $3; pushq $4; popq %rax; popq %rbx; subq %rbx,%rax", 1),
         ("call f; callq f; call f; call f; ret; f: pushq %rbp; movq %rsp,%rbp; subq $16,%rsp; movl $2,-4(%rbp); addl -4(%rbp),%eax; leave; ret", 8),
         ("leaq f(%rip),%rbx; call *%rbx; movq $end,(p); jmp *(p); f: incq %rax; ret; end:", 1),
@@ -178,7 +180,7 @@ fn x86_products_quotients_rotations_and_bits() {
         ("stc; movb $1,%al; rcrb $2,%al", 0xc0),
         ("stc; rclq $1,%rbx; rclq $3,%rax", 4),
         ("btl $1,%ecx; setc %al; btsl $4,%eax; btcl $0,%eax", 16),
-        ("movl $34,%ecx; lock btrl %ecx,(a); adcl a+4(%rip),%eax", 1),
+        ("movl $34,%ecx; lock btrl %ecx,(a); adcl 4+a(%rip),%eax", 1),
         ("movl $0x11223344,%eax; bswap %eax", 0x4433_2211),
     ]);
 }

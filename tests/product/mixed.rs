@@ -103,6 +103,13 @@ fn a_misaligned_access_falls_apart() {
 }
 
 #[test]
+fn the_variant_unaligned_keeps_an_access_whole() {
+    let test = HALVES.replace("LDR W2,[X1]", "LDRH W2,[X1,#1]").replace("0xffff", "0xff");
+    assert!(log(&test, "").out.contains("Observation halves Sometimes"));
+    assert!(log(&test, "--variant unaligned").out.contains("Observation halves Never"));
+}
+
+#[test]
 fn atomic_pairs_are_one_access() {
     let prelude = "uint64_t a[2]; 0:X1=a; 1:X1=a; 0:X4=1; 0:X5=1;";
     let reader = "LDAR X0,[X1]; LDR X2,[X1,#8]";

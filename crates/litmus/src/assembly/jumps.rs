@@ -163,6 +163,7 @@ fn chosen_branches(process: &Process) -> Vec<bool> {
             Op::Assign { register, value, .. } => {
                 chosen[register.0 as usize] = has_cases[step.instruction] || uses_chosen(value);
             }
+            Op::Act(action) => action.into.into_iter().for_each(|into| chosen[into.0 as usize] = false),
             Op::Branch(branch) => branches[index] |= uses_chosen(&branch.condition),
             _ => {}
         }

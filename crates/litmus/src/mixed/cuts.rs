@@ -276,12 +276,13 @@ fn extent(number: u32, object: &Object, accesses: &[Access]) -> Extent {
 /// How deep a stack is at least, if some access to it has no known place.
 const UNKNOWN_DEPTH: i32 = 128;
 
-/// Whether the bytes of an access are accesses of their own. herd7 keeps each access whole.
+/// Whether the bytes of an access are accesses of their own. herd7 keeps each access whole, under its variant `unaligned`.
 fn falls_apart(test: &Test, action: &Action, offset: i32, block: i32) -> bool {
     let width = i32::from(action.width);
     offset % width != 0
         && offset.div_euclid(block) != (offset + width - 1).div_euclid(block)
         && test.reading == Reading::Native
+        && !test.has_variant("unaligned")
         && action.kind != Kind::Update
         && action.pairing == Pairing::None
 }

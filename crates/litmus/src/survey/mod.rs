@@ -16,10 +16,12 @@ use rustc_hash::FxHashMap;
 use self::memory::Memory;
 use self::registers::{Context, Registers};
 use crate::frame::Leaps;
-use crate::{Action, Op, Process, Role, STACK_BYTES, Test, Value};
+use crate::{Action, Expr, Op, Process, Role, STACK_BYTES, Test, Value};
 
 /// The most pairs of a step and a context that one process may have.
-const MAX_CONTEXTS: usize = 1 << 14;
+const MAX_CONTEXTS: usize = 1 << 16;
+/// So many rounds of loops that count with constants are followed one by one.
+const MAX_COUNTED_ROUNDS: usize = 64;
 
 /// What is known of one step.
 #[derive(Clone, Default)]
@@ -121,6 +123,16 @@ impl Follower<'_> {
             Op::Act(action) => self.act(step, action, registers)?,
             Op::Branch(branch) => {
                 let truth = registers.evaluate(&branch.condition).held.value().map(Value::is_true);
+                let is_counted = truth == Some(true)
+                    && branch.target <= step
+                    && !matches!(branch.condition, Expr::Constant(_));
+                // Merged, a counter could be anything, and an array on the stack could overwrite a return address.
+                if is_counted
+                    && registers.counted_rounds < MAX_COUNTED_ROUNDS
+                    && self.is_private.contains(&true)
+                {
+                    registers.counted_rounds += 1;
+                }
                 targets.extend((truth != Some(false)).then_some(branch.target));
                 return Ok(truth != Some(true));
             }

@@ -31,9 +31,13 @@ enum Holder {
     Slot(i32),
 }
 
-/// The addresses of code and of stacks that a process surely holds.
+/// What keeps two ways to a step apart.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Context(Vec<(Holder, Value)>);
+pub(super) struct Context {
+    /// The addresses of code and of stacks that the process surely holds.
+    addresses: Vec<(Holder, Value)>,
+    counted_rounds: usize,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Registers {
@@ -42,6 +46,8 @@ pub(super) struct Registers {
     /// By offset and width.
     stack: BTreeMap<(i32, u8), Held>,
     identities: usize,
+    /// The rounds so far of loops that count with constants.
+    pub counted_rounds: usize,
 }
 
 fn overlap((first, first_width): (i32, u8), (second, second_width): (i32, u8)) -> bool {
@@ -71,7 +77,10 @@ impl Registers {
             },
             Value::Int(_) => None,
         };
-        Context(registers.chain(slots).filter_map(matters).collect())
+        Context {
+            addresses: registers.chain(slots).filter_map(matters).collect(),
+            counted_rounds: self.counted_rounds,
+        }
     }
 
     /// Merges another way to the same step into this one, and tells whether that added any value.
@@ -79,6 +88,7 @@ impl Registers {
         if self.registers.is_empty() {
             self.registers = other.registers.iter().map(|own| own.held.clone().into()).collect();
             self.stack.clone_from(&other.stack);
+            self.counted_rounds = other.counted_rounds;
             return true;
         }
         let pairs = self.registers.iter_mut().zip(&other.registers);

@@ -113,6 +113,8 @@ fn operand(asm: &mut Assembler, syntax: Syntax) -> Result<Operand> {
     let bits = width_keyword(asm);
     let mut ahead = *asm.scanner;
     let displacement = match asm.scanner.integer()? {
+        // `4+x(%rip)`
+        Some(number) if asm.scanner.eat("+") => Some(asm.variable()?.with(BinOp::Add, number)),
         Some(number) => Some(Expr::int(number)),
         None if ahead.name(b"./").is_some() && ahead.sees("(") => Some(asm.label_or_variable()?),
         // `x+4(%rip)`
