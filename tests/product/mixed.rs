@@ -3,7 +3,7 @@
 use lisa::Observation;
 
 use crate::assembly::{check, orders, values};
-use crate::{log, on};
+use crate::{litmus, log, on};
 
 fn is_allowed(dialect: &str, prelude: &str, processes: &[&str], condition: &str) -> bool {
     let outcome = check(dialect, prelude, processes, condition).expect(condition);
@@ -59,6 +59,13 @@ fn a_final_value_is_made_of_its_pieces() {
     let outcome = check("AArch64", prelude, &["STRB WZR,[X1]", "MOV W0,#-2; STR W0,[X1]"], "x=-2").unwrap();
     let found: Vec<_> = outcome.states().map(|state| state.values[0].1.clone()).collect();
     assert_eq!(found, ["-256", "-2"]);
+}
+
+#[test]
+fn no_byte_is_hidden_for_want_of_a_type() {
+    let code = ["li t0,1; sw t0,4(s0); ld a0,0(s0)"];
+    assert!(!is_allowed("RISCV", "0:s0=x;", &code, "x=0 \\/ 0:a0=0"));
+    assert!(is_allowed("RISCV", "0:s0=x;", &code, "x=0x100000000 /\\ 0:a0=0x100000000"));
 }
 
 #[test]
@@ -205,6 +212,8 @@ fn herd7s_options_choose_the_order_and_the_size_of_pieces() {
         let output = on(test, &format!("herd -model coherence.cat -variant mixed -machsize {size}"));
         assert!(output.out.contains(&format!("Always {count} 0")), "{size}: {}", output.out);
     }
+    let unsized_test = litmus("", &["w[] x 258"], "forall (x=258)");
+    on(&unsized_test, "herd -model sc.cat -variant mixed -machsize byte").assert(0, "[x]=258;");
     assert!(on(test, "herd -endian middle").err.contains("expected one of little, big"));
 }
 
@@ -242,4 +251,10 @@ fn a_variable_may_have_128_bits() {
     let big = "PPC wide\n{ uint128_t x=0x10000000000000002; 0:r2=x; }\nP0 ;\nld r3,0(r2) ;\nstd r3,8(r2) ;\nforall (0:r3=1 /\\ x=0x10000000000000001)\n";
     assert!(on(big, "herd -hexa true").out.contains("0:r3=0x1; [x]=0x10000000000000001;\nOk"));
     on(&big.replace("0x1000", "0x100000000000000000000000"), "run").assert(2, "not an integer of 128 bits");
+}
+
+#[test]
+fn an_exchange_in_pieces_comes_after_the_write_that_it_reads() {
+    let test = "X86_64 swap\n{ uint32_t x; 0:rax=1; }\nP0 | P1 ;\nxchgw %ax,(x) | movl $2,(x) ;\nexists (0:rax=2 /\\ x=2)\n";
+    on(test, "herd").assert(0, "Observation swap Never");
 }

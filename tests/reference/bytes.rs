@@ -27,6 +27,8 @@ struct Operation {
     is_after_fence: bool,
     /// An earlier load of its hart, on which its address depends.
     depends_on: Option<usize>,
+    /// Whether it is an `sc` that succeeds, and the operation before it its `lr`.
+    is_conditional: bool,
 }
 
 fn program(random: &mut Rng) -> Vec<Operation> {
@@ -37,7 +39,16 @@ fn program(random: &mut Rng) -> Vec<Operation> {
         let start = random.usize(..(BYTES / width).min(3)) * width;
         let (loads, stores) = (kind < 4, (kind > 2).then_some(index as u8 + 1));
         let earlier = (0..index).rfind(|&other| operations[other].hart == hart && operations[other].loads);
+        let is_reserved =
+            |last: &&Operation| last.hart == hart && last.stores.is_none() && last.bytes.len() >= 4;
+        let reserved = operations.last().filter(is_reserved).filter(|_| !loads && random.bool());
+        let (start, width) = match reserved.map(|last| &last.bytes) {
+            Some(read) if random.bool() => (read.start, read.len()),
+            Some(read) => (read.start + 4 * random.usize(..read.len() / 4), 4),
+            None => (start, width),
+        };
         operations.push(Operation {
+            is_conditional: reserved.is_some(),
             hart,
             bytes: start..start + width,
             loads,
@@ -53,6 +64,7 @@ fn program(random: &mut Rng) -> Vec<Operation> {
 
 fn text(operations: &[Operation]) -> String {
     let (mut prelude, mut shown, mut harts) = ("uint64_t x;".to_owned(), String::new(), Vec::<String>::new());
+    let mut filter = "filter true".to_owned();
     for (index, own) in operations.iter().enumerate() {
         if own.hart == harts.len() {
             prelude += &format!(" {}:s0=x;", own.hart);
@@ -69,6 +81,13 @@ fn text(operations: &[Operation]) -> String {
         );
         own.depends_on.iter().for_each(|load| *code += &format!("; xor t2,a{load},a{load}; add t0,t0,t2"));
         *code += &match (own.loads, own.stores) {
+            (true, None) if operations.get(index + 1).is_some_and(|next| next.is_conditional) => {
+                format!("; lr.{size}{order} a{index},(t0)")
+            }
+            (false, _) if own.is_conditional => {
+                filter += &format!(" /\\ {}:a{index}=0", own.hart);
+                format!("; sc.{size}{order} a{index},t1,(t0)")
+            }
             (true, None) => format!("; l{size}{order} a{index},0(t0)"),
             (true, Some(_)) => format!("; amoswap.{size}{order} a{index},t1,(t0)"),
             (false, _) => format!("; s{size}{order} t1,0(t0)"),
@@ -78,7 +97,7 @@ fn text(operations: &[Operation]) -> String {
             shown += &format!("{}:a{index}; ", own.hart);
         }
     }
-    litmus(&prelude, &harts, &format!("locations [{shown}x]")).replacen("LISA", "RISCV", 1)
+    litmus(&prelude, &harts, &format!("locations [{shown}x]\n{filter}")).replacen("LISA", "RISCV", 1)
 }
 
 /// An order of the operations, with what follows from it.
@@ -120,13 +139,25 @@ impl Run<'_> {
         let mut dependent = (a + 1..b).filter(|&between| self.operations[between].depends_on == Some(a));
         second.stores.is_some() && shared.clone().next().is_some()
             || first.loads && second.loads && shared.any(differ)
-            || first.loads && takes(a)
+            || (first.loads || first.is_conditional) && takes(a)
             || self.operations[a + 1..=b].iter().any(|own| own.is_after_fence)
             || first.acquires
             || second.releases
             || first.releases && second.acquires
             || second.depends_on == Some(a)
             || dependent.any(|between| second.stores.is_some() || takes(between))
+    }
+
+    /// The atomicity axiom, for an `sc`.
+    fn is_atomic(&self, store: usize) -> bool {
+        let (load, place) = (store - 1, |own: Option<usize>| own.map(|own| self.places[own]));
+        self.operations[load].bytes.clone().all(|byte| {
+            let (source, end) = (place(self.source(load, byte)), place(Some(store)));
+            let mut others = self
+                .stores_to(byte)
+                .filter(|&other| self.operations[other].hart != self.operations[store].hart);
+            source < end && !others.any(|other| source < place(Some(other)) && place(Some(other)) < end)
+        })
     }
 
     fn state(&self, order: ByteOrder) -> Vec<String> {
@@ -159,7 +190,10 @@ fn states(operations: &[Operation], is_sequential: bool, order: ByteOrder) -> BT
     let state = |places: Vec<usize>| {
         let run = Run { operations, places: &places };
         let mut swapped = pairs().filter(|&(a, b)| run.is_in_program_order(a, b) && places[a] > places[b]);
-        (!swapped.any(|(a, b)| is_sequential || run.is_preserved(a, b))).then(|| run.state(order))
+        let is_atomic =
+            (0..operations.len()).all(|own| !operations[own].is_conditional || run.is_atomic(own));
+        (is_atomic && !swapped.any(|(a, b)| is_sequential || run.is_preserved(a, b)))
+            .then(|| run.state(order))
     };
     permutations(operations.len()).into_iter().filter_map(state).collect()
 }

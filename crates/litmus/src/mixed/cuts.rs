@@ -61,7 +61,7 @@ pub(super) struct Rules {
     /// Otherwise a variable that is always accessed at its start, with one narrow width, is read at its low
     /// bits in either order of bytes.
     pub is_strict: bool,
-    /// Cuts everything into pieces of this size at most.
+    /// Cuts whatever a sized access reaches into pieces of this size at most.
     pub grain: Option<u8>,
 }
 
@@ -82,7 +82,8 @@ impl Cuts {
         for number in cuts.overlapped(test, &accesses) {
             cuts.open(&test.objects, number);
         }
-        for (number, grain) in (0..test.objects.len() as u32).zip(rules.grain.into_iter().cycle()) {
+        let guesses = accesses.iter().flat_map(|access| access.site.address.guesses());
+        for (number, grain) in guesses.filter_map(|guess| guess.object.zip(rules.grain)) {
             cuts.open(&test.objects, number);
             let extent = &mut cuts.extents[number as usize];
             extent.cuts.extend(extent.bytes.clone().step_by(grain.into()));

@@ -51,7 +51,8 @@ pub(crate) fn split(
         let is_strict = is_asked || options.byte_order.is_some();
         let cuts = Cuts::new(test, &survey, Rules { order, block: bytes.block, is_strict, grain });
         cuts.cut_objects(&mut test.objects);
-        if test.reading == Reading::Native || !bytes.is_in_herd {
+        let shows_all_bytes = test.reading == Reading::Native || !bytes.is_in_herd;
+        if shows_all_bytes {
             widen_registers(test, &cuts, typed);
         }
         for (number, process) in test.processes.iter_mut().enumerate() {
@@ -65,7 +66,7 @@ pub(crate) fn split(
                 (op, ..) => out.push(op),
             });
         }
-        observe_pieces(test, order);
+        observe_pieces(test, shows_all_bytes);
     }
     let is_tied = |step: &crate::Step| matches!(&step.op, Op::Act(action) if action.tie == Tie::Access);
     test.is_mixed = test.processes.iter().flat_map(|process| &process.steps).any(is_tied);
@@ -111,8 +112,10 @@ fn widen_registers(test: &mut Test, cuts: &Cuts, typed: &[(usize, Reg)]) {
     }
 }
 
-/// Tells each observed variable which pieces its final value is made of.
-fn observe_pieces(test: &mut Test, order: ByteOrder) {
+/// Tells each observed variable which pieces its final value is made of. One that is accessed more widely than
+/// its type is observed at that width if `shows_all_bytes`.
+fn observe_pieces(test: &mut Test, shows_all_bytes: bool) {
+    let order = test.byte_order;
     for observed in &mut test.observed {
         let Place::Memory(Value::Address { object: number, offset: start }) = observed.place else {
             continue;
@@ -130,6 +133,8 @@ fn observe_pieces(test: &mut Test, order: ByteOrder) {
             .collect();
         if observed.pieces.len() == 1 {
             observed.pieces.clear();
+        } else if shows_all_bytes && !observed.pieces.is_empty() {
+            observed.value_type.bytes = width as u8;
         }
     }
 }

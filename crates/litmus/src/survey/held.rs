@@ -33,7 +33,7 @@ impl Guess {
 
     /// Its one value, if it has no other.
     pub fn value(self) -> Option<Value> {
-        (self.known == ALL_BITS).then(|| match self.object {
+        (self.known == ALL_BITS).then_some(match self.object {
             Some(object) => Value::Address { object, offset: self.offset as i32 },
             None => Value::Int(self.offset),
         })
