@@ -109,6 +109,9 @@ impl Config {
             "skipcheck" | "skipchecks" => rules.skipped.extend(setting.list()),
             "through" if matches!(value, "all" | "invalid" | "none") => rules.through = value != "none",
             "through" => return Err(setting.wrong("expected all, invalid or none")),
+            "optace" => {
+                rules.only_coherent = setting.choice(&[("true", true), ("iico", false), ("false", false)])?
+            }
             "checkfilter" => rules.use_filter = setting.boolean()?,
             "archcheck" => rules.check_architecture = setting.boolean()?,
             "endian" => {

@@ -16,6 +16,8 @@ pub struct Rules {
     pub skipped: Vec<String>,
     /// Leaves out every check that forbids.
     pub through: bool,
+    /// herd7's `-optace true`.
+    pub only_coherent: bool,
     pub use_filter: bool,
     pub check_architecture: bool,
     /// Replaces the dialect's.
@@ -30,6 +32,7 @@ impl Default for Rules {
             unroll: None,
             skipped: Vec::new(),
             through: false,
+            only_coherent: false,
             use_filter: true,
             check_architecture: true,
             byte_order: None,
@@ -58,6 +61,7 @@ impl Context {
     ) -> Result<Arc<Self>> {
         let mut variants = variants.to_vec();
         variants.extend((client == Client::Herd).then(|| "herd7".to_owned()));
+        variants.extend(rules.only_coherent.then(|| "cos-opt".to_owned()));
         let variants = lisa_litmus::canonical_variants(&variants)?;
         let macros = macros.map(Macros::parse).transpose()?.map(Arc::new);
         Ok(Arc::new(Self { client, variants, macros, preprocessing: Preprocessing::default(), rules }))

@@ -28,6 +28,10 @@ impl Model {
     ) -> Result<Self> {
         let bundled = source.name().strip_prefix(Bundled::PREFIX).and_then(Bundled::named);
         let cat = match bundled.filter(|file| bell.is_none() && file.text == source.text()) {
+            _ if context.rules.only_coherent => {
+                let own = bundled.filter(|_| bell.is_none()).and_then(Bundled::bell).map(Bundled::source);
+                Arc::new(lisa_cat::Model::load(source, bell.or(own.as_ref()), files)?.only_coherent()?)
+            }
             Some(file) => bundled::model(file, files)?,
             None => Arc::new(lisa_cat::Model::load(source, bell, files)?),
         };

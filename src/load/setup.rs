@@ -195,7 +195,7 @@ impl Setup {
                     "{file}: {dialect} has no default model: give one with -model"
                 )));
             }
-            _ => format!("{}{}", Bundled::PREFIX, dialect.model),
+            _ => format!("{}{}", Bundled::PREFIX, test.core.model),
         };
         let mut defaults = lock(&self.0.defaults);
         if let Some(model) = defaults.get(&name) {

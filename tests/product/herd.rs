@@ -5,7 +5,11 @@ use crate::*;
 #[test]
 fn the_log_has_herd7s_lines() {
     let output = on(&sb(), "herd -model tso.cat");
-    let lines: Vec<_> = output.out.lines().filter(|line| !line.starts_with("Time test ")).collect();
+    let lines: Vec<_> = output
+        .out
+        .lines()
+        .filter(|line| !line.starts_with("Time test ") && !line.starts_with("Hash="))
+        .collect();
     let expected = [
         "Test test Allowed",
         "States 4",
@@ -103,4 +107,20 @@ fn a_broken_model_fails_the_command_and_a_bad_test_does_not() {
     folder.lisa("herd -model arm.cat t.litmus").assert(0, "AArch64");
     folder.lisa("herd -model sc.cat bad.litmus t.litmus").assert(0, "Never 0 3");
     folder.lisa("herd -model sc.cat -exit true bad.litmus t.litmus").assert(1, "error");
+}
+
+#[test]
+fn optace_leaves_out_incoherent_candidates() {
+    let test = litmus("", &["w[] x 1", "r[] r1 x; r[] r2 x"], r"exists (1:r1=1 /\ 1:r2=0)");
+    for (options, observation) in [
+        ("-model minimal.cat", "Sometimes 1 3"),
+        ("-model minimal.cat -optace false", "Sometimes 1 3"),
+        ("-model minimal.cat -optace true", "Never 0 3"),
+        ("-model naked.cat -optace true", "Never 0 3"),
+        ("-model uniproc.cat -optace iico", "Never 0 3"),
+        ("-model release-acquire.cat -optace true", "Never 0 3"),
+    ] {
+        on(&test, &format!("herd {options}")).assert(0, &format!("Observation test {observation}"));
+    }
+    on(&test, "herd -optace maybe").assert(2, "expected one of true, iico, false");
 }

@@ -25,8 +25,9 @@ impl Files for NoFiles {
 }
 
 pub struct Model {
-    /// The standard library, the bell if there is one, and the model.
+    /// The standard library, the bell if there is one, what [`Model::only_coherent`] adds, and the model.
     roots: Vec<File>,
+    has_bell: bool,
     /// By the including file's name and the name as written. A fault only counts if a variant
     /// lets the `include` run.
     included: FxHashMap<(String, String), Result<Arc<File>>>,
@@ -57,7 +58,14 @@ impl Model {
         while let Some(file) = loader.queue.pop() {
             loader.scan(&file.source, &file.statements);
         }
-        Ok(Self { roots, included: loader.included, programs: Mutex::default() })
+        Ok(Self { roots, has_bell: bell.is_some(), included: loader.included, programs: Mutex::default() })
+    }
+
+    /// The same model, which never gets to see a candidate that no coherence order can suit.
+    pub fn only_coherent(mut self) -> Result<Self> {
+        let source = Self::find("<bundled>/optace.cat", None, &NoFiles)?;
+        self.roots.insert(self.roots.len() - 1, syntax::parse(&source)?);
+        Ok(Self { programs: Mutex::default(), ..self })
     }
 
     pub fn roots(&self) -> &[File] {
@@ -69,7 +77,7 @@ impl Model {
     }
 
     pub fn has_bell(&self) -> bool {
-        self.roots.len() == 3
+        self.has_bell
     }
 
     /// The file that an `include` in `from` names.

@@ -14,6 +14,8 @@ pub(crate) enum Layout {
     Table,
     /// A column each, with tags in brackets and spaces between operands.
     TaggedTable,
+    /// A column each, with instructions that are written as assignments and calls.
+    FormulaTable,
     /// A C function each.
     Functions,
 }
@@ -62,10 +64,13 @@ impl Dialect {
         &crate::riscv::DIALECT,
         &crate::aarch64::DIALECT,
         &crate::power::DIALECT,
+        &crate::arm::DIALECT,
+        &crate::mips::DIALECT,
+        &crate::bpf::DIALECT,
     ];
 
     /// Architectures that herd7 knows and lisa does not.
-    pub const UNSUPPORTED: &[&str] = &["ARM", "MIPS", "BPF", "JAVA", "Java", "ASL", "CPP"];
+    pub const UNSUPPORTED: &[&str] = &["JAVA", "Java", "ASL", "CPP"];
 
     pub fn name(&self) -> &'static str {
         self.names[0]

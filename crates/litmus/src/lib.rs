@@ -2,14 +2,18 @@
 //! Internal to `lisa`: no stable API.
 
 mod aarch64;
+mod arm;
 mod assembly;
+mod bpf;
 mod c;
 mod condition;
 mod dialect;
 pub mod draft;
 mod failure;
 mod frame;
+mod hash;
 mod lisa;
+mod mips;
 mod mixed;
 mod object;
 mod power;

@@ -43,6 +43,8 @@ pub struct Test {
     pub observed: Vec<Observed>,
     pub filter: Option<Proposition>,
     pub condition: Condition,
+    /// The bundled model that it takes when given none: the dialect's, or that of a later version of the machine.
+    pub model: &'static str,
     /// Whether it uses primitives, such as the Linux kernel's, that the dialect's own model knows nothing of.
     pub needs_model: bool,
     /// Whether some single-copy atomic access is several events.

@@ -11,7 +11,6 @@ pub struct Style<'a> {
     /// Gives the verdict as undefined, as `-badflag` asks.
     pub is_bad: bool,
     pub time: Duration,
-    /// Only a hash that the test states is printed: herd7 then prints the same.
     pub hash: Option<&'a str>,
 }
 

@@ -32,6 +32,8 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
+    /// The bytes that it was made from, if they are not those of the text.
+    original: Option<Box<[u8]>>,
     /// The files that it includes, each with the number that its spans start from. Those rise, and lie
     /// past the end of the text.
     included: Vec<(u32, Arc<Source>)>,
@@ -61,10 +63,14 @@ impl Source {
         if text.contains('\0') {
             return Err(Diagnostic::new(format!("{name}: the file is not text: it holds a zero byte")));
         }
-        Ok(Self::new(name, &text))
+        Ok(Self::from_bytes(name, &text, bytes))
     }
 
     pub fn new(name: &str, text: &str) -> Arc<Self> {
+        Self::from_bytes(name, text, text.as_bytes())
+    }
+
+    fn from_bytes(name: &str, text: &str, bytes: &[u8]) -> Arc<Self> {
         // A DOS editor may end a file with Ctrl-Z.
         let text = text.trim_end_matches('\u{1a}');
         let text = if text.is_ascii() && !text.contains('\r') {
@@ -72,12 +78,23 @@ impl Source {
         } else {
             text.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain).collect()
         };
-        Arc::new(Self { name: name.to_owned(), text, included: Vec::new() })
+        let original = (text.as_bytes() != bytes).then(|| bytes.into());
+        Arc::new(Self { name: name.to_owned(), text, original, included: Vec::new() })
     }
 
     /// The same text, whose spans can also point into these files.
     pub fn including(&self, included: Vec<(u32, Arc<Source>)>) -> Arc<Self> {
-        Arc::new(Self { name: self.name.clone(), text: self.text.clone(), included })
+        Arc::new(Self {
+            name: self.name.clone(),
+            text: self.text.clone(),
+            original: self.original.clone(),
+            included,
+        })
+    }
+
+    /// The file as it was, before its encoding, its line ends and its blanks were made plain.
+    pub fn original(&self) -> &[u8] {
+        self.original.as_deref().unwrap_or(self.text.as_bytes())
     }
 
     pub fn included(&self) -> impl Iterator<Item = &Arc<Source>> {

@@ -52,7 +52,7 @@ impl Herd {
         let digest = instructions
             .flat_map(|instruction| test.source.slice(instruction.span).split_whitespace())
             .fold(0, |digest, word| FxBuildHasher.hash_one((digest, word)));
-        let (hash, file) = (test.info("Hash").map(str::to_owned), test.source.name().to_owned());
+        let (hash, file) = (test.herd_hash(), test.source.name().to_owned());
         Ok(Some(Finished {
             name: test.name,
             file,

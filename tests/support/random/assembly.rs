@@ -15,7 +15,8 @@ pub fn write(dialect: Dialect, sketch: &Sketch) -> (String, [&'static str; 2]) {
     let mut processes = Vec::new();
     for (process, block) in sketch.processes.iter().enumerate() {
         for (pointer, variable) in machine.pointers.iter().zip(["x", "y", "v", "p"]) {
-            prelude += &format!(" {process}:{}={variable};", pointer.trim_start_matches('%'));
+            let register = if dialect == Dialect::X86 { pointer.trim_start_matches('%') } else { pointer };
+            prelude += &format!(" {process}:{register}={variable};");
         }
         let mut writer = Writer { machine, code: Vec::new(), labels: 100 * process, depth: 0 };
         // A condition may only name a register that the process has.

@@ -38,8 +38,18 @@ impl Postlude {
 }
 
 impl Dialect {
-    pub const ALL: [Self; 7] =
-        [Self::Lisa, Self::C11, Self::Kernel, Self::X86, Self::RiscV, Self::AArch64, Self::Power];
+    pub const ALL: [Self; 10] = [
+        Self::Lisa,
+        Self::C11,
+        Self::Kernel,
+        Self::X86,
+        Self::RiscV,
+        Self::AArch64,
+        Self::Power,
+        Self::Arm,
+        Self::Mips,
+        Self::Bpf,
+    ];
 
     /// Whether its events bear the tags of [`super::BELL`].
     pub fn has_tags(self) -> bool {
@@ -55,6 +65,9 @@ impl Dialect {
             Self::RiscV => "riscv.cat",
             Self::AArch64 => "aarch64.cat",
             Self::Power => "ppc.cat",
+            Self::Arm => "arm.cat",
+            Self::Mips => "mips.cat",
+            Self::Bpf => "bpf.cat",
         }
     }
 
@@ -66,6 +79,9 @@ impl Dialect {
             Self::RiscV => ["(Acq | AcqRel)", "(Rel | AcqRel)", "Fence.rw.rw", "Fence.r.rw", "X"],
             Self::AArch64 => ["(A | Q)", "L", "DMB.SY", "DMB.LD", "X"],
             Self::Power => ["(X & R)", "(X & W)", "SYNC", "LWSYNC", "X"],
+            Self::Arm => ["A", "L", "DMB", "DMB.ST", "X"],
+            Self::Mips => ["(X & R)", "(X & W)", "SYNC", "SYNC.ACQUIRE", "X"],
+            Self::Bpf => ["(AQ | SC)", "(RL | SC)", "F", "F", "X"],
         };
         Vocabulary { acquire, release, full_fence, light_fence, atomic }
     }

@@ -11,6 +11,9 @@ pub enum Dialect {
     RiscV,
     AArch64,
     Power,
+    Arm,
+    Mips,
+    Bpf,
 }
 
 /// Each process has two registers for data, 0 and 1.

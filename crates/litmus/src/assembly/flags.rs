@@ -95,6 +95,12 @@ impl Assembler<'_, '_, '_> {
         }
     }
 
+    /// Keeps the other flags.
+    pub fn set_sign_and_zero(&mut self, result: Reg, bits: u8) {
+        self.set_parts(BITS, [Expr::int(bits.into())].into_iter().chain(Flags::of(result, bits).result));
+        self.set_parts(NEGATIVE, [Expr::int(0)]);
+    }
+
     /// These set one flag to 0 or 1, and keep the others.
     pub fn set_carry(&mut self, carry: Expr) {
         let carry = self.keep(carry);

@@ -9,6 +9,7 @@ mod flags;
 mod jumps;
 mod memory;
 mod mnemonic;
+mod sizeless;
 
 pub(crate) use arithmetic::{Operation, mask};
 pub(crate) use body::body;

@@ -45,7 +45,7 @@ impl Draft {
             StatementKind::Command(Command { result: None, name, operands, .. }) => {
                 let name = name.strip_prefix("lock;").or(name.strip_prefix("LOCK;")).unwrap_or(name);
                 let mut parts = operands.iter().map(String::as_str).chain([name]);
-                parts.all(|part| !part.contains('|') && split(part, b';').len() < 2)
+                parts.all(|part| !part.replace("|=", "").contains('|') && split(part, b';').len() < 2)
             }
             _ => false,
         };

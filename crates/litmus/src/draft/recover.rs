@@ -2,7 +2,7 @@
 
 use lisa_source::{Comments, Span};
 
-use super::syntax::{Body, Constant, Draft, Formula, Statement, StatementKind, Subject};
+use super::syntax::{Body, Command, Constant, Draft, Formula, Statement, StatementKind, Subject};
 use super::text::{machine_instruction, one_line, tagged_instruction};
 use crate::dialect::Layout;
 use crate::{Observed, Part, Place, Process, Proposition, Test, Value};
@@ -78,6 +78,7 @@ impl Test {
             let text = one_line(&self.source, last, Comments::LITMUS);
             let command = match self.dialect.layout {
                 Layout::TaggedTable => tagged_instruction(&text),
+                Layout::FormulaTable => Command { name: text, ..Command::default() },
                 _ => machine_instruction(&text),
             };
             statements.extend(instruction.labels.iter().map(label));

@@ -32,6 +32,8 @@ pub(crate) struct Builder<'a> {
     pub code: Vec<Code>,
     /// The type of what has no declared type.
     pub default_type: Type,
+    /// What a register can hold. The numbers of the postlude are cut down to it.
+    pub register_type: Type,
     pub links: Links,
     /// The dialect's rules for the bytes of an access.
     pub bytes: Bytes,
@@ -95,6 +97,7 @@ impl<'a> Builder<'a> {
             observed: Vec::new(),
             filter: None,
             condition: Condition { quantifier: Quantifier::Forall, proposition: Proposition::TRUE },
+            model: header.dialect.model,
             needs_model: false,
             is_mixed: false,
             byte_order: ByteOrder::Little,
@@ -106,6 +109,7 @@ impl<'a> Builder<'a> {
             test,
             options,
             code: Vec::new(),
+            register_type: Type::WORD,
             default_type: if wide { Type::WORD } else { Type::INT },
             links: Links::default(),
             bytes: Bytes::LITTLE,

@@ -31,7 +31,7 @@ impl Header {
         Self { dialect, name: stem(source.name()), info: Vec::new() }
     }
 
-    pub(super) fn scan(scanner: &mut Scanner) -> Result<Self> {
+    pub(crate) fn scan(scanner: &mut Scanner) -> Result<Self> {
         let file = scanner.source().name();
         if scanner.at_end() {
             scanner.finish("a test")?;

@@ -169,6 +169,7 @@ fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Typ
             "int" if declared.is_some() => {}
             "atomic_t" if long_is_wide => declared = Some(Type::INT),
             "ins_t" if ahead.sees("*") => {}
+            "ins_t" if !long_is_wide => declared = Some(Type::INT),
             "pteval_t" | "ins_t" => {
                 return Err(scanner.error(format!("`{word}` is not supported: {}", NO_SYSTEM)));
             }
@@ -309,13 +310,16 @@ pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool
     if let Some(address) = label(scanner, builder)? {
         return Ok(address);
     }
+    if let Some(instruction) = instruction(scanner, builder)? {
+        return Ok(instruction);
+    }
     if sees_register(scanner) || scanner.sees("(") || scanner.sees(":") {
         return Err(
             scanner.error(format!("tags and page-table entries are not supported as values: {NO_SYSTEM}"))
         );
     }
     if let Some(number) = scanner.integer()? {
-        return Ok(Value::Int(number));
+        return Ok(builder.register_type.cast(Value::Int(number)));
     }
     scanner.eat("&");
     let name = variable(scanner, "a value")?;
@@ -361,6 +365,24 @@ pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool
     BinOp::Add
         .apply(address, Value::Int(offset))
         .ok_or_else(|| scanner.error_from(start, "this offset is too large"))
+}
+
+/// `NOP` or `instr:"…"`, which herd7 moves about as data. It is the address of nothing, so it only equals itself.
+fn instruction(scanner: &mut Scanner, builder: &mut Builder) -> Result<Option<Value>> {
+    let start = scanner.position();
+    let name = if builder.options.reading == Reading::Native {
+        return Ok(None);
+    } else if scanner.eat_word("NOP") || scanner.eat_word("nop") {
+        "NOP".to_owned()
+    } else if scanner.eat("instr:") {
+        match scanner.string()?.ok_or_else(|| scanner.expected("an instruction between quotes"))? {
+            "NOP" => "NOP".to_owned(),
+            text => format!("instr:\"{text}\""),
+        }
+    } else {
+        return Ok(None);
+    };
+    Ok(Some(Value::Address { object: builder.mention(&name, scanner.span_from(start)), offset: 0 }))
 }
 
 /// `{1, 2, 3}`

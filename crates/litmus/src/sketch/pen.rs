@@ -26,7 +26,7 @@ pub(crate) struct Pen {
     pub is_out_of_registers: bool,
     /// The dialect's free registers, by number.
     spare: fn(u32) -> Option<String>,
-    process: usize,
+    pub process: usize,
     registers: u32,
     /// Each variable, with the register that the prelude gives its address.
     pointers: Vec<(String, String)>,
