@@ -119,6 +119,7 @@ fn bad_jumps_and_deep_stacks_are_errors() {
         ("AArch64", "0:X1=P3:L;", "BR X1", "P3 has no label `L`"),
         ("X86_64", "", "f: call f", "may go too deep"),
         ("X86_64", "", "popq %rax; popq %rax", "accesses `P0:stack+8`"),
+        ("X86_64", "", "pushq $1; movl 2147483640(%rsp),%eax", "above the stack's top"),
         ("X86_64", "", "divl %ebx", "divides by zero"),
         ("X86_64", "", "movl $2,%edx; movl $1,%ebx; divl %ebx", "its quotient does not fit"),
         ("X86_64", "", "movq $2,%rdx; movq $2,%rbx; divq %rbx", "its quotient does not fit"),

@@ -6,6 +6,8 @@ use crate::{Type, Value};
 
 /// How far a stack may grow.
 pub const STACK_BYTES: i32 = 4096;
+/// The bytes above a stack's top, which hold the return address that a process starts with.
+pub(crate) const ABOVE_THE_TOP: i32 = 8;
 
 /// A shared variable, an array of them, or a struct.
 #[derive(Clone, Debug)]
@@ -143,7 +145,7 @@ impl Object {
             true => usize::try_from(offset).ok()? / usize::from(self.cell_type.bytes),
             false => self.fields.partition_point(|field| field.offset <= offset).checked_sub(1)?,
         };
-        let is_inside = || offset - self.offset_of(cell) < self.type_of(cell).bytes.into();
+        let is_inside = || offset.saturating_sub(self.offset_of(cell)) < self.type_of(cell).bytes.into();
         (cell < self.cells.len() && is_inside()).then_some(cell)
     }
 

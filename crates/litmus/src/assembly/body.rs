@@ -1,10 +1,10 @@
 //! Lowers the table of processes.
 
-use lisa_source::{Result, Scanner};
+use lisa_source::{Result, Scanner, Span};
 
 use super::jumps::{self, Jumps};
 use super::{Assembler, Segment, State};
-use crate::frame::{Builder, Code, Column, table};
+use crate::frame::{Builder, Code, Column, Outline, table};
 use crate::{Marker, Op, Role};
 
 type Lower = fn(&mut Assembler) -> Result<()>;
@@ -31,7 +31,9 @@ pub(crate) fn body(
     take_back_labels(builder, &columns);
     if builder.links.are_needed {
         builder.test.warnings.truncate(warnings);
-        builder.link(&columns, rules.stride.map_or(UNKNOWN_STRIDE, |stride| stride as i32));
+        let stride = rules.stride.map_or(UNKNOWN_STRIDE, |stride| stride as i32);
+        builder.links.link(columns.iter().map(outline).collect(), stride, &mut builder.test.objects);
+        builder.object_spans.resize(builder.test.objects.len(), Span::default());
         for (process, own) in processes.iter_mut().enumerate() {
             let others =
                 builder.links.exported.iter().filter(|&&other| other != process && own.1.has_jump_to_address);
@@ -67,6 +69,11 @@ fn lower(
         code.push(Op::Mark(Marker::Nop));
     }
     Ok(())
+}
+
+fn outline<T>(column: &Column<T>) -> Outline {
+    let labels = column.labels().map(|((name, _), cell)| (name.clone(), cell));
+    Outline { cells: column.cells.len(), labels: labels.collect() }
 }
 
 /// A name that was taken for a new variable is no variable if its process turns out to have such a label.

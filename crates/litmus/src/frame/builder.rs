@@ -6,7 +6,6 @@ use lisa_source::{Diagnostic, Result, Source, Span};
 use rustc_hash::FxHashMap;
 
 use super::links::Links;
-use super::table::Column;
 use super::wide::WideRegister;
 use super::{Code, Header, variants};
 use crate::mixed::{self, Bytes};
@@ -197,13 +196,6 @@ impl<'a> Builder<'a> {
         let object = self.mention(&format!("P{process}:stack"), span);
         self.test.objects[object as usize].role = Role::Stack { process };
         Value::Address { object, offset: 0 }
-    }
-
-    /// Gives the instructions addresses, which lie `stride` bytes apart.
-    pub fn link<T>(&mut self, columns: &[Column<T>], stride: i32) {
-        self.links.exported.retain(|&column| column < columns.len());
-        self.links.link(columns, stride, &mut self.test.objects);
-        self.object_spans.resize(self.test.objects.len(), Span::default());
     }
 
     pub fn register(&mut self, written: &RegisterName) -> Result<(usize, Reg)> {

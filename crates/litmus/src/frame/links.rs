@@ -1,6 +1,5 @@
 //! The addresses of instructions. Each column of the table is an object that has no cells.
 
-use super::table::Column;
 use crate::{Object, Role, Type, Value};
 
 #[derive(Default)]
@@ -20,9 +19,15 @@ pub(crate) struct Links {
     stride: i32,
 }
 
+/// What a column's addresses depend on.
+pub(crate) struct Outline {
+    pub cells: usize,
+    /// Each with the cell that it stands before.
+    pub labels: Vec<(String, usize)>,
+}
+
 struct Linked {
     object: u32,
-    /// Each with the cell that it stands before.
     labels: Vec<(String, usize)>,
 }
 
@@ -43,14 +48,14 @@ impl Links {
     }
 
     /// Adds an object for each column. Its instructions lie `stride` bytes apart.
-    pub fn link<T>(&mut self, columns: &[Column<T>], stride: i32, objects: &mut Vec<Object>) {
+    pub fn link(&mut self, columns: Vec<Outline>, stride: i32, objects: &mut Vec<Object>) {
         self.stride = stride;
-        for (number, column) in columns.iter().enumerate() {
-            let labels: Vec<_> = column.labels().map(|((name, _), cell)| (name.clone(), cell)).collect();
+        self.exported.retain(|&column| column < columns.len());
+        for (number, Outline { cells, labels }) in columns.into_iter().enumerate() {
             let offset = |cell: usize| (cell as i32).saturating_mul(stride);
             let shown =
                 labels.iter().map(|(name, cell)| (offset(*cell), format!("label:\"P{number}:{name}\"")));
-            let role = Role::Code { end: offset(column.cells.len()), labels: shown.collect() };
+            let role = Role::Code { end: offset(cells), labels: shown.collect() };
             self.columns.push(Linked { object: objects.len() as u32, labels });
             objects.push(Object { role, ..Object::new(&format!("P{number}:code"), Type::INT) });
         }

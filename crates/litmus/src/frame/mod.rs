@@ -21,6 +21,7 @@ pub(crate) use code::Code;
 pub(crate) use expectation::expectation;
 pub use header::Header;
 pub(crate) use leaps::{Leap, Leaps};
+pub(crate) use links::Outline;
 use lisa_source::{Comments, Result, Scanner, Source};
 pub(crate) use postlude::starts_postlude;
 pub(crate) use rewrite::{Rewriter, rewrite};

@@ -4,13 +4,11 @@
 
 use std::collections::BTreeSet;
 
+use crate::object::ABOVE_THE_TOP;
 use crate::survey::{Guess, Site, Survey};
 use crate::{
     Action, ByteOrder, Field, Kind, Object, Op, Pairing, Reading, Role, STACK_BYTES, Test, Type, Value,
 };
-
-/// The bytes above a stack's top, which hold the return address that a process starts with.
-const ABOVE_THE_TOP: i32 = 8;
 
 /// A place where an access may start.
 #[derive(Clone, Copy, PartialEq, Eq)]

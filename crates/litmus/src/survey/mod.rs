@@ -10,12 +10,13 @@ mod memory;
 mod registers;
 
 pub(crate) use held::{Guess, Held};
-use lisa_source::Result;
+use lisa_source::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 
 use self::memory::Memory;
 use self::registers::{Context, Registers};
 use crate::frame::Leaps;
+use crate::object::ABOVE_THE_TOP;
 use crate::{Action, Expr, Op, Process, Role, STACK_BYTES, Test, Value};
 
 /// The most pairs of a step and a context that one process may have.
@@ -152,6 +153,13 @@ impl Follower<'_> {
         for &place in address.guesses() {
             self.note_use_of_stack(step, place)?;
         }
+        if let Some(above @ Value::Address { object, offset: ABOVE_THE_TOP.. }) = address.value()
+            && matches!(self.test.objects[object as usize].role, Role::Stack { .. })
+        {
+            let message =
+                format!("this accesses `{}`, which lies above the stack's top", self.test.show(above));
+            return Err(self.error(step, message));
+        }
         let mut result = value.clone().unwrap_or_else(|| Value::ZERO.into());
         if action.kind.reads() {
             result = Held::default();
@@ -203,10 +211,13 @@ impl Follower<'_> {
         }
     }
 
-    fn too_deep(&self, step: usize) -> lisa_source::Diagnostic {
-        let span = self.process.instructions[self.process.steps[step].instruction].span;
+    fn error(&self, step: usize, message: String) -> Diagnostic {
+        self.test.source.error(self.process.instructions[self.process.steps[step].instruction].span, message)
+    }
+
+    fn too_deep(&self, step: usize) -> Diagnostic {
         let message = format!("the calls or the stack of P{} may go too deep here", self.number);
-        self.test.source.error(span, message).with_help(format!(
+        self.error(step, message).with_help(format!(
             "a stack has {STACK_BYTES} bytes, and the depth of a recursion must not depend on shared memory"
         ))
     }

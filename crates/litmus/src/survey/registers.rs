@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::held::Held;
+use crate::object::ABOVE_THE_TOP;
 use crate::{BinOp, Expr, Object, Process, Reg, Role, STACK_BYTES, Value};
 
 /// Tells a value from others since the last join, so that `r ^ r` is known to be zero whatever `r` is.
@@ -70,8 +71,11 @@ impl Registers {
                 Role::Variable => None,
                 // Twice the stack, so that an overflow is seen as one.
                 Role::Stack { .. } | Role::Code { .. } => {
-                    let end =
-                        if let Role::Code { end, .. } = objects[object as usize].role { end } else { 8 };
+                    let end = if let Role::Code { end, .. } = objects[object as usize].role {
+                        end
+                    } else {
+                        ABOVE_THE_TOP
+                    };
                     (-2 * STACK_BYTES..=end).contains(&offset).then_some((holder, value))
                 }
             },
