@@ -128,7 +128,8 @@ impl Comparison {
         self.is_complete
     }
 
-    /// All programs of up to so many accesses were searched to the end.
+    /// All programs of up to so many accesses were searched to the end. A test is proved to be a smallest one
+    /// if it has one more.
     pub fn covered_accesses(&self) -> usize {
         self.coverage.accesses
     }
@@ -174,6 +175,22 @@ impl Comparison {
         }
     }
 
+    fn how_small(&self, smallest: &Difference) -> String {
+        let (size, covered) = (counted(smallest.accesses), self.coverage.accesses);
+        let direction = if self.search.allowed_by.is_some() { " in this direction" } else { "" };
+        if covered + 1 >= smallest.accesses {
+            return format!(
+                "It has {size}. No test with fewer tells the models apart{direction}.\n{}",
+                if covered > 0 { self.covered() } else { String::new() }
+            );
+        }
+        let why = if self.is_complete { "was given up, and `--prove` finishes it" } else { "was stopped" };
+        format!(
+            "It has {size}. The proof that no test has fewer {why}.\nNo covered program tells the models apart{direction}.\n{}",
+            self.covered()
+        )
+    }
+
     /// What holds of the search as a whole.
     pub(crate) fn conclusion(&self) -> String {
         let (count, accesses) = (self.differences.len(), self.coverage.accesses);
@@ -184,13 +201,7 @@ impl Comparison {
             None => format!("No difference between {} and {}", self.models[0], self.models[1]),
         };
         let mut text = match self.differences.first() {
-            Some(smallest) if !self.search.all => {
-                let direction = if self.search.allowed_by.is_some() { " in this direction" } else { "" };
-                return format!(
-                    "It has {}. No test with fewer tells the models apart{direction}.\n",
-                    counted(smallest.accesses)
-                );
-            }
+            Some(smallest) if !self.search.all => return self.how_small(smallest),
             Some(_) => format!(
                 "{count} minimal {} the models apart",
                 if count == 1 { "test tells" } else { "tests tell" }

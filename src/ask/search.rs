@@ -27,13 +27,16 @@ pub struct Search {
     pub variables: Option<usize>,
     /// The most fences in a row. The default is 1, and the limit 4.
     pub fences: usize,
-    /// What to leave out: `annotations`, `rmw`, `locks`, `fences`, `dependencies`, `addr`, `data`, `ctrl`,
+    /// What to leave out: `annotations`, `rmw`, `locks`, `rcu`, `fences`, `dependencies`, `addr`, `data`, `ctrl`,
     /// `scopes`, or one form, as the names of tests call it.
     pub without: Vec<String>,
     /// For [`compare`](crate::compare): finds every minimal test, and not just a smallest one.
     pub all: bool,
     /// For [`compare`](crate::compare): looks only for what this model allows and the other does not.
     pub allowed_by: Option<Side>,
+    /// For [`compare`](crate::compare): proves that no test is smaller, however long that takes. Without it, a
+    /// proof that is still open after some seconds is given up, and the result says how far it got.
+    pub prove: bool,
     pub(crate) shard: Option<Shard>,
 }
 
@@ -57,6 +60,7 @@ impl Default for Search {
             fences,
             without,
             all: false,
+            prove: false,
             allowed_by: None,
             shard: None,
         }
@@ -82,7 +86,11 @@ impl Search {
             dialect,
             sides,
             bounds: Bounds { accesses, processes, variables, fences, without: self.without.clone() },
-            amount: if wants_all { Amount::AllMinimal } else { Amount::Smallest },
+            amount: match (wants_all, self.prove) {
+                (true, _) => Amount::AllMinimal,
+                (false, true) => Amount::ProvedSmallest,
+                (false, false) => Amount::Smallest,
+            },
             threads: memory::threads(options.threads),
             shard,
         };

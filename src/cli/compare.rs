@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Give every minimal test, up to symmetry
     #[arg(long)]
     all: bool,
+    /// Finish the proof that no test is smaller, however long it takes
+    #[arg(long, conflicts_with = "all")]
+    prove: bool,
     /// Look only for what this model allows and the other does not
     #[arg(long, value_enum, value_name = "MODEL")]
     allowed_by: Option<Position>,
@@ -44,7 +47,8 @@ pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
     };
     let allowed_by =
         arguments.allowed_by.map(|model| if model == Position::First { Side::First } else { Side::Second });
-    let search = Search { all: arguments.all, allowed_by, ..arguments.search.search() };
+    let search =
+        Search { all: arguments.all, prove: arguments.prove, allowed_by, ..arguments.search.search() };
     let folder = arguments.output.as_deref().filter(|_| arguments.all);
     folder.map(make_folder).transpose()?;
     catch_ctrl_c(&options.interrupt);
@@ -68,6 +72,7 @@ pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
         _ => {}
     }
     Ok(match differences {
+        [_, ..] if !arguments.all && !arguments.prove => Status::Found,
         _ if !comparison.is_complete() => Status::Limited,
         [] => Status::Done,
         _ => Status::Found,

@@ -31,7 +31,7 @@ pub struct SearchArguments {
     /// The most fences in a row [default: 1]
     #[arg(long, value_name = "N")]
     fences: Option<usize>,
-    /// Leave out annotations, rmw, locks, fences, dependencies, addr, data, ctrl, scopes, or one form
+    /// Leave out annotations, rmw, locks, rcu, fences, dependencies, addr, data, ctrl, scopes, or one form
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     without: Vec<String>,
     /// Do part K of N of the largest size

@@ -10,6 +10,6 @@ mod search;
 mod side;
 mod symbolic;
 
-pub use programs::{Bounds, Coverage, MAX_ACCESSES, MAX_FENCES, from_cycle};
+pub use programs::{Bounds, Coverage, MAX_ACCESSES, MAX_FENCES, Part, from_cycle};
 pub use search::{Amount, Finding, Findings, Progress, Search, Sides};
 pub use side::{Flag, Side, Which};

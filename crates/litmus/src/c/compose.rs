@@ -14,7 +14,7 @@ pub(super) static COMPOSER: Composer = Composer {
         ],
         stores: &[
             "memory_order_relaxed", "memory_order_release", "memory_order_seq_cst",
-            "plain", "WRITE_ONCE", "rcu_assign_pointer", "smp_store_release",
+            "plain", "WRITE_ONCE", "smp_store_release", "rcu_assign_pointer",
         ],
         exchanges: &[
             "memory_order_relaxed", "memory_order_acquire", "memory_order_release", "memory_order_acq_rel",
@@ -28,6 +28,7 @@ pub(super) static COMPOSER: Composer = Composer {
         ],
         locks: &["spin_lock", "spin_unlock", "spin_trylock=0", "spin_is_locked=0", "spin_is_locked=1"],
         additions: &["atomic_add"],
+        rcu: &["rcu_read_lock", "rcu_read_unlock", "synchronize_rcu"],
         neutral: &["plain"],
         ladders: &[
             &["memory_order_consume", "memory_order_acquire", "memory_order_acq_rel", "memory_order_seq_cst"],

@@ -53,6 +53,8 @@ pub struct Vocabulary {
     pub locks: &'static [&'static str],
     /// The exchanges that add their value to the one that they read.
     pub additions: &'static [&'static str],
+    /// The fences that open and close a read-side critical section, and then the others of RCU.
+    pub rcu: &'static [&'static str],
     /// The forms that go with the dialect's own model, and also with primitives that need another.
     pub neutral: &'static [&'static str],
     /// Each ladder lists forms from weaker to stronger, and an exchange may stand above a load or a store.
@@ -100,6 +102,7 @@ impl Vocabulary {
         fences: &[],
         locks: &[],
         additions: &[],
+        rcu: &[],
         neutral: &[],
         ladders: &[],
         nicknames: &[],

@@ -83,18 +83,22 @@ const LONGEST_CUBE: usize = 6;
 
 pub(crate) struct Gates {
     gates: Vec<Gate>,
+    /// By gate: its value while every input is false and every choice takes 0.
+    at_rest: Vec<bool>,
     shared: FxHashMap<Gate, Bit>,
     pairs: FxHashMap<[Bit; 2], Bit>,
-    choices: u32,
+    /// By choice: the values that it may take.
+    choices: Vec<Vec<bool>>,
 }
 
 impl Default for Gates {
     fn default() -> Self {
         Self {
             gates: vec![Gate::False],
+            at_rest: vec![false],
             shared: FxHashMap::default(),
             pairs: FxHashMap::default(),
-            choices: 0,
+            choices: Vec::new(),
         }
     }
 }
@@ -108,7 +112,14 @@ impl Gates {
         &self.gates[bit.gate()]
     }
 
+    pub(super) fn holds_at_rest(&self, bit: Bit) -> bool {
+        self.at_rest[bit.gate()] != bit.is_negated()
+    }
+
     fn push(&mut self, gate: Gate) -> Bit {
+        self.at_rest.push(
+            matches!(&gate, Gate::And(operands) if operands.iter().all(|&bit| self.holds_at_rest(bit))),
+        );
         self.gates.push(gate);
         Bit((self.gates.len() as u32 - 1) << 1)
     }
@@ -136,15 +147,24 @@ impl Gates {
     }
 
     pub fn choice(&mut self, count: usize) -> Choice {
-        debug_assert!(count > 0);
-        self.choices += 1;
-        Choice { id: self.choices - 1, count: count as u32 }
+        self.choice_among(&vec![true; count])
+    }
+
+    /// One that takes only the marked values, of which 0 is one.
+    pub fn choice_among(&mut self, values: &[bool]) -> Choice {
+        debug_assert!(values[0]);
+        self.choices.push(values.to_vec());
+        Choice { id: self.choices.len() as u32 - 1, count: values.len() as u32 }
+    }
+
+    pub(super) fn may_take(&self, choice: Choice, value: usize) -> bool {
+        self.choices[choice.id as usize][value]
     }
 
     /// Whether the choice takes a value of which `holds` holds.
     pub fn among(&mut self, choice: Choice, holds: impl Fn(usize) -> bool) -> Bit {
         let negated = holds(0);
-        let values = Values::of(choice, |value| holds(value) != negated);
+        let values = Values::of(choice, |value| self.may_take(choice, value) && holds(value) != negated);
         if values.0.iter().all(|&word| word == 0) {
             return Bit::constant(negated);
         }

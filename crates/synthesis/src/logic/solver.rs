@@ -13,7 +13,7 @@ pub(crate) type Halt = Arc<dyn Fn() -> bool + Send + Sync>;
 pub(crate) enum Answer {
     Possible,
     Impossible,
-    /// Halted, or out of conflicts.
+    /// Halted, or out of effort.
     Unknown,
 }
 
@@ -62,8 +62,13 @@ impl Solver {
         }
     }
 
-    /// Whether all the bits can hold, found within so many conflicts.
-    pub fn solve(&mut self, gates: &Gates, bits: &[Bit], conflicts: u64) -> Answer {
+    /// The work so far, in steps of propagation.
+    pub fn effort(&self) -> u64 {
+        self.sat.num_propagations()
+    }
+
+    /// Whether all the bits can hold, found with about so much effort.
+    pub fn solve(&mut self, gates: &Gates, bits: &[Bit], effort: u64) -> Answer {
         if bits.contains(&Bit::FALSE) {
             return Answer::Impossible;
         }
@@ -71,7 +76,8 @@ impl Solver {
         while let Some(bit) = self.pending.pop() {
             self.define(gates, bit);
         }
-        self.sat.cb_mut().conflicts = conflicts;
+        // The solver can be stopped only by its conflicts, each of which sets about a tenth of the variables.
+        self.sat.cb_mut().conflicts = effort / (u64::from(self.sat.num_vars()) / 10 + 1);
         match self.sat.solve_limited(&assumptions) {
             answer if answer == lbool::TRUE => Answer::Possible,
             answer if answer == lbool::FALSE => Answer::Impossible,
@@ -108,7 +114,12 @@ impl Solver {
         if self.encoded.len() < gates.count() {
             self.encoded.resize(gates.count(), Encoded::default());
         }
-        let literal = self.encoded[bit.gate()].literal.unwrap_or_else(|| self.fresh());
+        let literal = self.encoded[bit.gate()].literal.unwrap_or_else(|| {
+            let is_leaf = matches!(gates.gate(bit), Gate::Input | Gate::Among(..));
+            // Guesses at inner gates always go one way, relative to their value at rest. That measures best.
+            let variable = self.sat.new_var(if is_leaf { lbool::UNDEF } else { lbool::TRUE }, true);
+            Lit::new(variable, gates.holds_at_rest(bit) == bit.is_negated())
+        });
         let encoded = &mut self.encoded[bit.gate()];
         encoded.literal = Some(literal);
         if !std::mem::replace(&mut encoded.directions[usize::from(bit.is_negated())], true) {
@@ -128,7 +139,7 @@ impl Solver {
             }
             Gate::Among(choice, values) => {
                 let mut some = vec![unless];
-                for (value, literal) in self.values_of(*choice).into_iter().enumerate() {
+                for (value, literal) in self.values_of(gates, *choice).into_iter().enumerate() {
                     match values.contains(value) != bit.is_negated() {
                         true => some.push(literal),
                         false => self.add(vec![unless, !literal]),
@@ -165,12 +176,15 @@ impl Solver {
         self.add(clause);
     }
 
-    fn values_of(&mut self, choice: Choice) -> Vec<Lit> {
+    fn values_of(&mut self, gates: &Gates, choice: Choice) -> Vec<Lit> {
         let index = choice.id as usize;
         self.choices.resize(self.choices.len().max(index + 1), Vec::new());
         if self.choices[index].is_empty() {
             let literals: Vec<_> = (0..choice.count).map(|_| self.fresh()).collect();
             for (position, &first) in literals.iter().enumerate() {
+                if !gates.may_take(choice, position) {
+                    self.add(vec![!first]);
+                }
                 literals[..position].iter().for_each(|&second| self.add(vec![!first, !second]));
             }
             self.add(literals.clone());

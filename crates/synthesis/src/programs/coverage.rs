@@ -16,6 +16,15 @@ pub struct Coverage {
     pub variables: Option<usize>,
     /// What the programs are made of: a heading, and a text.
     pub items: Vec<(&'static str, String)>,
+    /// The larger programs that are covered too.
+    pub further: Vec<Part>,
+}
+
+/// The programs of up to so many accesses that have none of these groups.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub accesses: usize,
+    pub without: Vec<&'static str>,
 }
 
 impl Lexicon {
@@ -33,12 +42,26 @@ impl Lexicon {
             Link::Data => "data",
             Link::Control => "control",
         });
-        let in_a_row = format!("up to {} in a row, before, between and after accesses", self.bounds.fences);
+        let mut in_a_row = format!("up to {} in a row, ", self.bounds.fences);
+        let at_end = |end: usize| {
+            self.covered.all.iter().find(|form| form.class == Class::Fence && form.may_stand[end])
+        };
+        in_a_row += &match (at_end(0), at_end(1)) {
+            _ if self.covered.all.iter().all(|form| form.may_stand == [true; 2]) => {
+                "before, between and after accesses".to_owned()
+            }
+            (first, last) => {
+                let ends = [(first, "start"), (last, "end")].into_iter();
+                let ends = ends
+                    .filter_map(|(form, end)| Some(format!("; {} also at a process's {end}", form?.name)));
+                format!("between accesses{}", ends.collect::<String>())
+            }
+        };
         let mut items = vec![
             ("loads", forms(Class::Load, 1)),
             ("stores", forms(Class::Store, 1)),
-            ("updates", forms(Class::Exchange, 1)),
-            ("pairs", noted(forms(Class::Exchange, 2), "two adjacent accesses, which succeed")),
+            ("rmw", forms(Class::Exchange, 1)),
+            ("rmw pairs", noted(forms(Class::Exchange, 2), "two adjacent accesses, which succeed")),
             ("locks", noted(forms(Class::Lock, 1), "on variables of their own")),
             ("fences", noted(forms(Class::Fence, 0), &in_a_row)),
             (
@@ -49,7 +72,14 @@ impl Lexicon {
         ];
         items.retain(|(_, text)| !text.is_empty());
         let (processes, variables) = (self.bounds.processes, self.bounds.variables);
-        Coverage { dialect: self.covered.dialect.name(), accesses, processes, variables, items }
+        Coverage {
+            dialect: self.covered.dialect.name(),
+            accesses,
+            processes,
+            variables,
+            items,
+            further: Vec::new(),
+        }
     }
 }
 
@@ -70,6 +100,14 @@ impl fmt::Display for Coverage {
             limit(self.variables, "variable", "variables"),
         )?;
         writeln!(out, "in which every instruction runs once and each write has a value of its own, made of")?;
-        self.items.iter().try_for_each(|(heading, text)| writeln!(out, "  {heading:<13} {text}"))
+        self.items.iter().try_for_each(|(heading, text)| writeln!(out, "  {heading:<13} {text}"))?;
+        self.further.iter().try_for_each(|Part { accesses, without }| {
+            writeln!(
+                out,
+                "Also covered: those of {} without {}.",
+                up_to(*accesses, "access", "accesses"),
+                without.join(", ")
+            )
+        })
     }
 }

@@ -62,6 +62,10 @@ pub(crate) struct Form {
     pub adds: bool,
     /// Whether it is the first of its class.
     pub is_ordinary: bool,
+    /// Whether it belongs to RCU.
+    pub is_rcu: bool,
+    /// For a fence: whether it is tried before a process's first access, and after its last.
+    pub may_stand: [bool; 2],
     /// All that are strictly weaker.
     pub weaker: Vec<FormId>,
 }
@@ -109,6 +113,12 @@ impl Forms {
             accepted.sort_by_key(|trial| (trial.form.class, !trial.needs_model));
         }
         let mut all: Vec<_> = accepted.into_iter().map(|trial| trial.form).collect();
+        // Sections must be able to hold a whole process. Other fences there would only slow the search down.
+        if let ([opening, closing, ..], true) = (vocabulary.rcu, all.iter().any(|form| form.is_rcu)) {
+            for form in all.iter_mut().filter(|form| form.class == Class::Fence) {
+                form.may_stand = [opening, closing].map(|name| *name == form.name);
+            }
+        }
         let has = |class| all.iter().any(|form| form.class == class);
         if let Some(error) = first_error.filter(|_| !has(Class::Load) || !has(Class::Store)) {
             return Err(error);
@@ -206,6 +216,7 @@ fn try_form(dialect: &'static Dialect, class: Class, name: String, sides: &[&Sid
         }
         None => name.to_lowercase().replace([' ', ','], "."),
     };
+    let is_rcu = vocabulary.rcu.contains(&&*name);
     let adds = vocabulary.additions.contains(&&*name);
     let mut form = Form {
         class,
@@ -215,6 +226,8 @@ fn try_form(dialect: &'static Dialect, class: Class, name: String, sides: &[&Sid
         returns: false,
         adds,
         is_ordinary: false,
+        is_rcu,
+        may_stand: [true; 2],
         weaker: Vec::new(),
     };
     let processes = vec![vec![form.operation("x", 1, Vec::new())]];

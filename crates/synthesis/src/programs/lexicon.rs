@@ -7,6 +7,7 @@ use lisa_source::{Diagnostic, Result};
 
 use super::forms::{Class, Form, FormId, Forms};
 use super::probe::{Link, Prober, Template, Traits, Variant};
+use super::shape::Shape;
 use crate::Side;
 
 pub const MAX_ACCESSES: usize = 8;
@@ -30,8 +31,8 @@ impl Default for Bounds {
     }
 }
 
-const GROUPS: [&str; 9] =
-    ["annotations", "rmw", "locks", "fences", "dependencies", "addr", "data", "ctrl", "scopes"];
+const GROUPS: [&str; 10] =
+    ["annotations", "rmw", "locks", "rcu", "fences", "dependencies", "addr", "data", "ctrl", "scopes"];
 
 impl Bounds {
     fn lacks(&self, name: &str) -> bool {
@@ -45,7 +46,7 @@ impl Bounds {
             Class::Load | Class::Store => false,
             Class::Exchange => self.lacks("rmw"),
             Class::Lock => self.lacks("locks"),
-            Class::Fence => self.lacks("fences") || self.fences == 0,
+            Class::Fence => self.lacks("fences") || self.fences == 0 || form.is_rcu && self.lacks("rcu"),
         };
         !(lacks_class || is_annotated && self.lacks("annotations") || self.lacks(&form.nickname))
     }
@@ -159,6 +160,8 @@ pub(crate) struct Lexicon {
     pub names: Vec<String>,
     /// By side.
     pub sights: Vec<Sight>,
+    /// By form, side and variant.
+    templates: Vec<Vec<Vec<Template>>>,
 }
 
 impl Lexicon {
@@ -197,29 +200,72 @@ impl Lexicon {
         }
 
         let forms = covered.only(|form| distinct.iter().any(|(kept, _)| *kept == form));
-        let with_accesses = |count: usize| {
-            (0..forms.all.len()).filter(|&form| forms[form].accesses == count).collect::<Vec<_>>()
-        };
-        let (fences, mut sights) = (with_accesses(0), Vec::new());
-        let nothing = || Template { parts: vec![Default::default(); names.len()], ..Template::default() };
-        for (side, mut prober) in probers.into_iter().enumerate() {
-            let templates = |forms: &[FormId]| {
-                forms.iter().flat_map(|&form| distinct[form].1[side].clone()).collect::<Vec<_>>()
-            };
+        let mut sights = Vec::new();
+        for (side, mut prober) in sides.iter().zip(probers) {
             let branch = links.contains(&Link::Control).then(|| prober.branch()).transpose()?;
             sights.push(Sight {
-                accesses: [1, 2].map(|count| Overlay::new(templates(&with_accesses(count)))),
-                fence: Overlay::new([vec![nothing()], templates(&fences)].concat()),
-                branch: Overlay::new([nothing()].into_iter().chain(branch).collect()),
+                accesses: Default::default(),
+                fence: Overlay::default(),
+                branch: Overlay::new([nothing(&names)].into_iter().chain(branch).collect()),
                 traits: prober.traits,
-                has_scopes: sides[side].program.bell.is_some() && !forms.scopes.is_empty(),
+                has_scopes: side.program.bell.is_some() && !forms.scopes.is_empty(),
             });
         }
-        let variants = [1, 2].map(|count| {
-            with_accesses(count).into_iter().flat_map(|form| variants_of(&forms, form, &links)).collect()
-        });
-        Ok(Self { bounds: bounds.clone(), covered, forms, links, variants, fences, names, sights })
+        let (templates, (variants, fences)) =
+            (distinct.into_iter().map(|(_, templates)| templates).collect(), Default::default());
+        Ok(Self { bounds: bounds.clone(), covered, forms, links, variants, fences, names, sights, templates }
+            .laid_out())
     }
+
+    /// Fills in what follows from the forms and their templates.
+    fn laid_out(mut self) -> Self {
+        let forms = &self.forms;
+        let [fences, singles, pairs] = [0, 1, 2].map(|count| {
+            (0..forms.all.len()).filter(|&form| forms[form].accesses == count).collect::<Vec<_>>()
+        });
+        for (side, sight) in self.sights.iter_mut().enumerate() {
+            let templates = |forms: &[FormId]| {
+                forms.iter().flat_map(|&form| self.templates[form][side].clone()).collect::<Vec<_>>()
+            };
+            sight.accesses = [&singles, &pairs].map(|forms| Overlay::new(templates(forms)));
+            sight.fence = Overlay::new([vec![nothing(&self.names)], templates(&fences)].concat());
+        }
+        self.variants = [singles, pairs]
+            .map(|own| own.into_iter().flat_map(|form| variants_of(forms, form, &self.links)).collect());
+        Self { fences, ..self }
+    }
+
+    /// The same with these groups left out too.
+    pub fn without(&self, groups: &[&str]) -> Self {
+        let mut bounds = self.bounds.clone();
+        bounds.without.extend(groups.iter().map(|&group| group.to_owned()));
+        let keeps = |&form: &FormId| bounds.keeps(&self.forms[form]);
+        let templates =
+            (0..self.forms.all.len()).filter(keeps).map(|form| self.templates[form].clone()).collect();
+        let (forms, covered) = (
+            self.forms.only(|form| keeps(&form)),
+            self.covered.only(|form| bounds.keeps(&self.covered[form])),
+        );
+        let (links, names, sights, (variants, fences)) =
+            (self.links.clone(), self.names.clone(), self.sights.clone(), Default::default());
+        Self { bounds, covered, forms, links, variants, fences, names, sights, templates }.laid_out()
+    }
+
+    /// Whether leaving out the group would leave out any form.
+    pub fn has(&self, group: &str) -> bool {
+        let bounds = Bounds { without: vec![group.to_owned()], ..Bounds::default() };
+        !self.covered.all.iter().all(|form| bounds.keeps(form))
+    }
+
+    /// Whether it has a program of the shape.
+    pub fn fills(&self, shape: &Shape) -> bool {
+        !shape.has_pairs() || !self.variants[1].is_empty()
+    }
+}
+
+/// Of an empty place.
+fn nothing(names: &[String]) -> Template {
+    Template { parts: vec![Default::default(); names.len()], ..Template::default() }
 }
 
 fn variants_of(forms: &Forms, form: FormId, links: &[Link]) -> Vec<Variant> {

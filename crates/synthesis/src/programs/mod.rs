@@ -14,7 +14,7 @@ mod space;
 mod weakening;
 
 pub(crate) use case::Case;
-pub use coverage::Coverage;
+pub use coverage::{Coverage, Part};
 pub use cycle::from_cycle;
 pub(crate) use events::Events;
 pub(crate) use lexicon::Lexicon;

@@ -37,9 +37,12 @@ pub(crate) struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(lexicon: &'a Lexicon, shape: &Shape, gates: &mut Gates) -> Self {
-        let in_a_row = if lexicon.fences.is_empty() { 0 } else { lexicon.bounds.fences };
-        let fences =
-            |gates: &mut Gates| (0..in_a_row).map(|_| gates.choice(lexicon.fences.len() + 1)).collect();
+        let fences = |gates: &mut Gates, end: Option<usize>| {
+            let may_stand = |&fence: &FormId| end.is_none_or(|end| lexicon.forms[fence].may_stand[end]);
+            let in_a_row = if lexicon.fences.iter().any(may_stand) { lexicon.bounds.fences } else { 0 };
+            let values: Vec<_> = [true].into_iter().chain(lexicon.fences.iter().map(may_stand)).collect();
+            (0..in_a_row).map(|_| gates.choice_among(&values)).collect()
+        };
         let (count, mut slots) = (shape.0.iter().map(Vec::len).sum::<usize>(), Vec::new());
         for (process, operations) in shape.0.iter().enumerate() {
             let first = slots.len();
@@ -48,7 +51,7 @@ impl<'a> Space<'a> {
                 let links = [Link::Address, Link::Data, Link::Control]
                     .map(|link| gates.choice(if lexicon.links.contains(&link) { earlier + 1 } else { 1 }));
                 let (variant, source) = (gates.choice(variants.len()), gates.choice(count + 1));
-                let (fences, is_final) = (fences(gates), gates.input());
+                let (fences, is_final) = (fences(gates, (earlier == 0).then_some(0)), gates.input());
                 slots.push(Slot {
                     process,
                     first,
@@ -66,7 +69,7 @@ impl<'a> Space<'a> {
         Self {
             lexicon,
             slots,
-            closing: (0..processes).map(|_| fences(gates)).collect(),
+            closing: (0..processes).map(|_| fences(gates, Some(1))).collect(),
             same_variable: (0..count).map(|slot| (0..slot).map(|_| gates.input()).collect()).collect(),
             distances: (0..processes)
                 .map(|process| (0..process).map(|_| gates.choice(scopes)).collect())

@@ -11,7 +11,7 @@ impl Case {
         let (forms, mut cases) = (&lexicon.forms, Vec::new());
         let indices = 0..self.accesses.len();
         if indices.len() > 1 {
-            cases.extend(indices.clone().flat_map(|index| self.without_access(index, lexicon.bounds.fences)));
+            cases.extend(indices.clone().flat_map(|index| self.without_access(index, lexicon)));
         }
         for index in indices.clone() {
             let weaker = &forms[self.accesses[index].form].weaker;
@@ -58,15 +58,17 @@ impl Case {
     }
 
     /// The fences on its two sides join. If they are then too many, there is a case for each way to drop some.
-    fn without_access(&self, index: usize, most_fences: usize) -> Vec<Self> {
+    fn without_access(&self, index: usize, lexicon: &Lexicon) -> Vec<Self> {
         let (gone, next) = (&self.accesses[index], self.next_in_process(index));
         let after = next.map_or(&self.closing[gone.process], |next| &self.accesses[next].fences);
-        let joined = [&gone.fences[..], after].concat();
+        let mut joined = [&gone.fences[..], after].concat();
+        let ends = [index == self.of_process(gone.process).start, next.is_none()];
+        joined.retain(|&fence| (0..2).all(|end| !ends[end] || lexicon.forms[fence].may_stand[end]));
         let accesses: Vec<_> = (0..self.accesses.len()).filter(|&other| other != index).collect();
         let is_alone = self.of_process(gone.process).len() == 1;
         let processes: Vec<_> =
             (0..self.processes()).filter(|&process| !is_alone || process != gone.process).collect();
-        let kept = joined.len().min(most_fences);
+        let kept = joined.len().min(lexicon.bounds.fences);
         let rows = (0..1u32 << joined.len()).filter(|row| row.count_ones() as usize == kept);
         let case = |row: u32| {
             let fences = joined

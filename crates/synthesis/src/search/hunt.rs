@@ -13,8 +13,13 @@ use crate::programs::{Case, Events, Shape, Space};
 use crate::symbolic::{Picks, Reading, Rule, Terms, read};
 use crate::{Flag, Which};
 
-/// The conflicts that one wish for a plainer test may take.
-const WISH_CONFLICTS: u64 = 300;
+/// The effort that one wish for a plainer test may take, and that one run of the engine counts as.
+const WISH_EFFORT: u64 = 200_000;
+const ENGINE_EFFORT: u64 = 10_000;
+/// One pair of terms is compared for each so much of a shape's effort, and may take the second share of it.
+const EFFORT_PER_MERGE: u64 = 600_000;
+const MERGE_SHARE: u64 = 16;
+const MAX_MERGE_EFFORT: u64 = 1_000_000;
 /// The most fixed picks for one claim, and the most rounds of a `let rec`. Past these, programs are only ruled out one by one.
 const MAX_PICKS: usize = 128;
 const MAX_ROUNDS: usize = 12;
@@ -31,6 +36,8 @@ pub(super) struct Task<'a> {
     pub wants_all: bool,
     /// Cases that no answer may contain.
     pub known: &'a [Catch],
+    /// Past this, the shape is put off.
+    pub effort: u64,
     pub halt: Halt,
 }
 
@@ -39,6 +46,7 @@ pub(super) struct Haul {
     pub catches: Vec<Catch>,
     /// Whether a model could not be read whole, so that the engine had to run every program.
     pub is_listed: bool,
+    pub effort: u64,
 }
 
 impl Task<'_> {
@@ -57,13 +65,19 @@ impl Task<'_> {
             terms,
             solver: Solver::new(&self.halt),
             haul,
-            misses: 0,
+            checker: Solver::new(&self.halt),
+            picks: Picks::default(),
+            rounds: 1,
+            has_refusals: false,
         };
         for clause in space.clauses(&mut hunt.terms.gates) {
             hunt.solver.require_any(&hunt.terms.gates, &clause);
+            hunt.checker.require_any(&hunt.terms.gates, &clause);
         }
         self.known.iter().for_each(|known| hunt.exclude_all_above(&known.case));
-        hunt.run()?;
+        let end = hunt.run();
+        hunt.haul.effort = hunt.effort();
+        end?;
         // Gates that were made after a halt prove nothing.
         if (self.halt)() && !hunt.is_done() { Err(hunt.halted()) } else { Ok(()) }
     }
@@ -77,8 +91,14 @@ struct Hunt<'a> {
     terms: Terms,
     solver: Solver,
     haul: &'a mut Haul,
-    /// How many proposals the engine has turned down.
-    misses: usize,
+    /// For questions about one case, so that their gates do not burden the other solver.
+    checker: Solver,
+    /// Those that both sides share.
+    picks: Picks,
+    /// How far each `let rec` is unrolled.
+    rounds: usize,
+    /// Whether some answer has rested on fixed picks.
+    has_refusals: bool,
 }
 
 /// What is known of the side that is to forbid.
@@ -86,8 +106,9 @@ struct Opponent {
     /// Each says that it does not allow the outcome with one of the fixed picks.
     refusals: Vec<Bit>,
     tried: Vec<Picks>,
-    /// A copy of it with picks of its own, in a solver of its own, and whether that allows the outcome.
-    free: Option<(Picks, Solver, Bit)>,
+    /// With the shared picks, and with picks of its own.
+    reading: Reading,
+    free: Option<(Picks, Reading)>,
 }
 
 impl Hunt<'_> {
@@ -107,16 +128,18 @@ impl Hunt<'_> {
     fn run(&mut self) -> Flow<()> {
         // With no model on the first side to choose the picks, the solver would choose impossible ones.
         let mut picks = if self.task.judge.sides[0].is_some() { Picks::default() } else { Picks::first() };
-        let readings = [Which::First, Which::Second].map(|side| self.read(side, &mut picks));
+        let mut readings = [Which::First, Which::Second].map(|side| self.read(side, &mut picks));
+        self.picks = picks;
         for reading in &readings {
             self.solver.require_any(&self.terms.gates, &[reading.is_ordered]);
         }
         self.check_assertions(&readings)?;
+        self.merge(&mut readings);
         for &side in self.task.directions {
             self.pursue(&Claim { side, flag: None }, &readings, true)?;
         }
-        // Unless the engine had a say, the other side is now known to allow all that one allows.
-        let may_forbid = self.misses > 0 || !self.haul.catches.is_empty();
+        // Unless other picks had a say, the other side is now known to allow all that one allows.
+        let may_forbid = self.has_refusals;
         for &side in self.task.directions {
             let mut flags: Vec<_> =
                 readings[side as usize].flags.iter().map(|(flag, _)| flag.clone()).collect();
@@ -127,6 +150,35 @@ impl Hunt<'_> {
                 .try_for_each(|flag| self.pursue(&Claim { side, flag: Some(flag) }, &readings, may_forbid))?;
         }
         if readings.iter().all(|reading| reading.is_whole) { Ok(()) } else { self.list() }
+    }
+
+    fn effort(&self) -> u64 {
+        self.haul.effort + self.solver.effort() + self.terms.gates.count() as u64
+    }
+
+    /// Every claim needs an execution that keeps the rules that both sides have, so those are premises.
+    fn merge(&mut self, [first, second]: &mut [Reading; 2]) {
+        let common: Vec<_> = first.rules.iter().copied().filter(|rule| second.rules.contains(rule)).collect();
+        let differs = |own: &Reading, other: &Reading| own.rules != other.rules || own.flags != other.flags;
+        if self.task.judge.sides[0].is_none() || !differs(first, second) {
+            return;
+        }
+        let mut solver = Solver::new(&self.task.halt);
+        let premises = common
+            .into_iter()
+            .map(|rule| self.terms.holds(rule))
+            .chain([first.is_ordered, second.is_ordered]);
+        let premises: Vec<_> = premises.map(|bit| vec![bit]).collect();
+        for clause in self.space.clauses(&mut self.terms.gates).iter().chain(&premises) {
+            solver.require_any(&self.terms.gates, clause);
+        }
+        let (questions, each) =
+            (self.task.effort / EFFORT_PER_MERGE, MAX_MERGE_EFFORT.min(self.task.effort / MERGE_SHARE));
+        second.merge_into(first, &mut self.terms, questions as usize, &mut |gates, differs| {
+            solver.effort() < self.task.effort / 4
+                && solver.solve(gates, &[differs], each) == Answer::Impossible
+        });
+        self.haul.effort += solver.effort();
     }
 
     /// Lets the engine meet any assertion that fails, and so report it.
@@ -151,10 +203,13 @@ impl Hunt<'_> {
         if self.is_done() {
             return Ok(None);
         }
-        match self.solver.solve(&self.terms.gates, goal, u64::MAX) {
+        let answer =
+            self.solver.solve(&self.terms.gates, goal, self.task.effort.saturating_sub(self.effort()));
+        match answer {
             Answer::Possible => Ok(Some(self.space.case(&self.solver))),
             Answer::Impossible => Ok(None),
-            Answer::Unknown => Err(self.halted()),
+            Answer::Unknown if (self.task.halt)() => Err(self.halted()),
+            Answer::Unknown => Err(Stop::Effort),
         }
     }
 
@@ -174,7 +229,8 @@ impl Hunt<'_> {
             return Ok(());
         }
         let mut goal = self.demands(own, claim);
-        let mut opponent = Opponent { refusals: Vec::new(), tried: Vec::new(), free: None };
+        let mut opponent =
+            Opponent { refusals: Vec::new(), tried: Vec::new(), reading: other.clone(), free: None };
         for doubt in doubts {
             let holds = self.terms.holds(doubt);
             self.exhaust(&[&goal[..], &[!holds]].concat(), claim, &mut opponent)?;
@@ -190,6 +246,7 @@ impl Hunt<'_> {
     /// Together: the reading allows the execution, and raises the claim's flag.
     fn demands(&mut self, reading: &Reading, claim: &Claim) -> Vec<Bit> {
         let mut bits: Vec<_> = reading.rules.iter().map(|&rule| self.terms.holds(rule)).collect();
+        bits.push(reading.is_ordered);
         if claim.flag.is_some() {
             let raised: Vec<_> =
                 alarms(reading, claim.flag.as_ref()).into_iter().map(|rule| self.terms.holds(rule)).collect();
@@ -215,7 +272,7 @@ impl Hunt<'_> {
     fn plainest(&mut self, mut case: Case, mut goal: Vec<Bit>, claim: &Claim) -> Flow<Case> {
         for wish in self.space.wishes(&mut self.terms.gates) {
             goal.push(wish);
-            let is_possible = self.solver.solve(&self.terms.gates, &goal, WISH_CONFLICTS) == Answer::Possible;
+            let is_possible = self.solver.solve(&self.terms.gates, &goal, WISH_EFFORT) == Answer::Possible;
             match is_possible.then(|| self.space.case(&self.solver)) {
                 Some(plainer) if plainer == case || self.task.judge.confirms(&plainer, claim)? => {
                     case = plainer
@@ -236,37 +293,44 @@ impl Hunt<'_> {
 
     /// Brings the circuit nearer to the models, after a proposal in vain.
     fn learn(&mut self, case: &Case, claim: &Claim, opponent: &mut Opponent) {
-        self.misses += 1;
-        let other = claim.side.other();
-        let (picks, solver, allows) = opponent.free.get_or_insert_with(|| {
-            let mut picks = Picks::default();
-            let reading = self.read(other, &mut picks);
-            let demands = [self.demands(&reading, claim), vec![reading.is_ordered]].concat();
-            let mut solver = Solver::new(&self.task.halt);
-            for clause in self.space.clauses(&mut self.terms.gates) {
-                solver.require_any(&self.terms.gates, &clause);
-            }
-            (picks, solver, self.terms.gates.all(demands))
-        });
-        let goal = [self.space.describe(case, &mut self.terms.gates), vec![*allows]].concat();
-        let is_allowed = solver.solve(&self.terms.gates, &goal, u64::MAX) == Answer::Possible;
-        let fixed = is_allowed.then(|| picks.fixed(solver));
-        if let Some(mut fixed) =
-            fixed.filter(|fixed| opponent.tried.len() < MAX_PICKS && !opponent.tried.contains(fixed))
+        let (other, described) = (claim.side.other(), self.space.describe(case, &mut self.terms.gates));
+        let proposed = self.picks.describe(&self.solver);
+        // Unless a `let rec` has misled the solver, the other side does forbid the execution with these picks.
+        if self.terms.has_loops()
+            && self.allows(&opponent.reading, claim, &[&described[..], &proposed].concat())
         {
-            let reading = self.read(other, &mut fixed);
-            let demands = [self.demands(&reading, claim), vec![reading.is_ordered]].concat();
-            opponent.refusals.push(!self.terms.gates.all(demands));
-            opponent.tried.push(fixed);
+            self.rounds = MAX_ROUNDS.min(self.rounds + 1);
+        } else if opponent.tried.len() < MAX_PICKS {
+            let (picks, reading) = opponent.free.get_or_insert_with(|| {
+                let mut picks = Picks::default();
+                let reading = self.read(other, &mut picks);
+                (picks, reading)
+            });
+            let fixed = self.allows(reading, claim, &described).then(|| picks.fixed(&self.checker));
+            if let Some(mut fixed) = fixed.filter(|fixed| !opponent.tried.contains(fixed)) {
+                let reading = self.read(other, &mut fixed);
+                let demands = self.demands(&reading, claim);
+                opponent.refusals.push(!self.terms.gates.all(demands));
+                opponent.tried.push(fixed);
+                self.has_refusals = true;
+            } else {
+                self.rounds = MAX_ROUNDS.min(self.rounds + 1);
+            }
         }
-        for clause in self.terms.unroll((self.misses + 1).min(MAX_ROUNDS)) {
+        for clause in self.terms.unroll(self.rounds) {
             self.solver.require_any(&self.terms.gates, &clause);
         }
+    }
+
+    fn allows(&mut self, reading: &Reading, claim: &Claim, given: &[Bit]) -> bool {
+        let goal = [given, &self.demands(reading, claim)].concat();
+        self.checker.solve(&self.terms.gates, &goal, u64::MAX) == Answer::Possible
     }
 
     /// Rules out the whole program if the models agree on it, and else the one outcome, which may yet bear out some claim.
     fn rule_out(&mut self, case: &Case) -> Flow<()> {
         let judge = self.task.judge;
+        self.haul.effort += ENGINE_EFFORT;
         let claims = self.task.directions.iter().map(|&side| judge.claims(case, side));
         let claims = claims.collect::<Flow<Vec<_>>>()?.concat();
         for claim in &claims {

@@ -12,6 +12,8 @@ use crate::{Flag, Side, Which};
 /// Why a search cannot go on.
 pub(super) enum Stop {
     Limit(Stopped),
+    /// The shape needs more effort than it was given.
+    Effort,
     Error(Diagnostic),
 }
 
@@ -30,6 +32,7 @@ pub(super) struct Claim {
     pub flag: Option<Flag>,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
     pub lexicon: &'a Lexicon,
     /// `None` allows everything.

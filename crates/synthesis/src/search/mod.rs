@@ -1,20 +1,23 @@
-//! Goes through the shapes in order of size, on several threads.
+//! The search: what it is asked, and what it answers.
 
 mod hunt;
 mod judge;
+mod level;
+mod smallest;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
 
-use hunt::{Catch, Haul, Task};
-use judge::{Flow, Judge, Stop};
+use hunt::Catch;
+use judge::{Judge, Stop};
+use level::Level;
+pub use level::Progress;
 use lisa_engine::{Control, Shard, Stopped};
 use lisa_litmus::Dialect;
 use lisa_litmus::draft::Draft;
 use lisa_source::{Diagnostic, Result};
+use smallest::Smallest;
 
-use crate::programs::{Bounds, Coverage, Lexicon, Shape};
+use crate::programs::{Bounds, Coverage, Lexicon, Part, Shape};
 use crate::{Flag, Side, Which};
 
 #[derive(Clone, Copy)]
@@ -27,20 +30,12 @@ pub enum Sides<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Amount {
-    /// One test with the fewest accesses.
+    /// One test with the fewest accesses. If the proof that none has fewer takes long, the coverage says how far it got.
     Smallest,
+    /// The same, however long that proof takes.
+    ProvedSmallest,
     /// Each test that no weakening leads from to another, up to symmetry.
     AllMinimal,
-}
-
-/// How far a search has got.
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    pub accesses: usize,
-    /// Of the shapes with so many accesses.
-    pub done: usize,
-    pub shapes: usize,
-    pub found: usize,
 }
 
 pub struct Search<'a> {
@@ -90,56 +85,27 @@ impl Search<'_> {
         // The threads are all taken, and a candidate is too small to share out.
         let control = Control { crew: Arc::default(), ..control.clone() };
         let judge = Judge { lexicon: &lexicon, sides, control: &control };
-        let (mut known, mut listed) = (Vec::new(), Vec::new());
-        let mut findings =
-            Findings { tests: Vec::new(), coverage: lexicon.coverage(0), stopped: None, is_listed: false };
-        for accesses in 1..=self.bounds.accesses {
-            let level =
-                Level { search: self, judge: &judge, directions: &directions, known: &known, accesses };
-            let is_own = self.amount == Amount::Smallest
-                || accesses == self.bounds.accesses
-                || self.shard.is_none_or(|shard| shard.index == 0);
-            for (haul, end) in level.run(report) {
-                findings.is_listed |= haul.is_listed;
-                let is_new = |catch: &&Catch| {
-                    self.amount == Amount::Smallest || catch.case.size(&lexicon.forms) == accesses
-                };
-                listed.extend(haul.catches.iter().filter(is_new).filter(|_| is_own).cloned());
-                known.extend(haul.catches);
-                match end {
-                    _ if self.amount == Amount::Smallest && !listed.is_empty() => break,
-                    Err(Stop::Error(error)) => return Err(error),
-                    Err(Stop::Limit(stopped)) => findings.stopped = findings.stopped.or(Some(stopped)),
-                    Ok(()) => {}
-                }
-            }
-            if self.amount == Amount::Smallest && !listed.is_empty() {
-                findings.stopped = None;
-                break;
-            } else if findings.stopped.is_some() {
-                break;
-            }
-            findings.coverage.accesses = accesses;
+        let wants_all = self.amount == Amount::AllMinimal;
+        let level = Level {
+            judge,
+            directions: &directions,
+            wants_all,
+            known: &[],
+            accesses: 0,
+            effort: u64::MAX,
+            threads: self.threads,
+            listener: report,
+        };
+        match self.amount {
+            Amount::AllMinimal => self.all_minimal(&level),
+            Amount::Smallest | Amount::ProvedSmallest => self.smallest(&level),
         }
-        findings.tests = present(&lexicon, listed)?;
-        Ok(findings)
     }
-}
 
-/// The shapes of one size.
-struct Level<'a> {
-    search: &'a Search<'a>,
-    judge: &'a Judge<'a>,
-    directions: &'a [Which],
-    known: &'a [Catch],
-    accesses: usize,
-}
-
-impl Level<'_> {
-    fn shapes(&self) -> Vec<Shape> {
-        let (bounds, has_pairs) = (&self.search.bounds, !self.judge.lexicon.variants[1].is_empty());
-        let shapes = Shape::all(self.accesses, bounds.processes.unwrap_or(usize::MAX), has_pairs);
-        match self.search.shard.filter(|_| self.accesses == bounds.accesses) {
+    fn shapes(&self, lexicon: &Lexicon, accesses: usize) -> Vec<Shape> {
+        let mut shapes = Shape::all(accesses, self.bounds.processes.unwrap_or(usize::MAX));
+        shapes.retain(|shape| lexicon.fills(shape));
+        match self.shard.filter(|_| accesses == self.bounds.accesses) {
             Some(Shard { index, count }) => {
                 shapes.into_iter().skip(index as usize).step_by(count as usize).collect()
             }
@@ -147,59 +113,56 @@ impl Level<'_> {
         }
     }
 
-    /// In the order of the shapes. Those after one that settles the search may be missing or cut short.
-    fn run(&self, report: &(dyn Fn(Progress) + Sync)) -> Vec<(Haul, Flow<()>)> {
-        let (shapes, wants_all) = (self.shapes(), self.search.amount == Amount::AllMinimal);
-        let [next, done, found] = [0, 0, self.known.len()].map(AtomicUsize::new);
-        let settled_by = Arc::new(AtomicUsize::new(usize::MAX));
-        let tell = || {
-            report(Progress {
-                accesses: self.accesses,
-                done: done.load(Relaxed),
-                shapes: shapes.len(),
-                found: found.load(Relaxed),
-            })
-        };
-        let work = || {
-            let mut results = Vec::new();
-            loop {
-                let index = next.fetch_add(1, Relaxed);
-                let Some(shape) = shapes.get(index).filter(|_| index < settled_by.load(Relaxed)) else {
-                    return results;
-                };
-                let (control, settled) = (self.judge.control.clone(), settled_by.clone());
-                let halt = Arc::new(move || settled.load(Relaxed) < index || control.stopped().is_some());
-                let task = Task {
-                    judge: self.judge,
-                    directions: self.directions,
-                    wants_all,
-                    known: self.known,
-                    halt,
-                };
-                let mut haul = Haul::default();
-                let end = task.hunt(shape, &mut haul);
-                if matches!(end, Err(Stop::Error(_))) || !wants_all && !haul.catches.is_empty() {
-                    settled_by.fetch_min(index, Relaxed);
+    fn smallest(&self, level: &Level) -> Result<Findings> {
+        let lexicon = level.judge.lexicon;
+        let mut search = Smallest::new(lexicon, |accesses| self.shapes(lexicon, accesses));
+        search.run(level, self.amount == Amount::ProvedSmallest)?;
+        let Smallest { tiers, best, stopped, is_listed } = search;
+        let wanted = best.as_ref().map_or(self.bounds.accesses, |(_, accesses, _)| accesses - 1);
+        let mut coverage = lexicon.coverage(tiers[tiers.len() - 1].covered().min(wanted));
+        for tier in tiers.iter().rev() {
+            let part = Part { accesses: tier.covered().min(wanted), without: tier.without.clone() };
+            let has_it = |other: &Part| {
+                other.accesses >= part.accesses
+                    && other.without.iter().all(|group| part.without.contains(group))
+            };
+            if part.accesses > coverage.accesses && !coverage.further.iter().any(has_it) {
+                coverage.further.push(part);
+            }
+        }
+        let tests =
+            best.map_or(Ok(Vec::new()), |(tier, _, catch)| present(&tiers[tier].lexicon, vec![catch]))?;
+        let stopped = stopped.filter(|_| coverage.accesses < wanted);
+        Ok(Findings { tests, coverage, stopped, is_listed })
+    }
+
+    fn all_minimal(&self, level: &Level) -> Result<Findings> {
+        let (lexicon, mut known, mut listed) = (level.judge.lexicon, Vec::new(), Vec::new());
+        let mut findings =
+            Findings { tests: Vec::new(), coverage: lexicon.coverage(0), stopped: None, is_listed: false };
+        for accesses in 1..=self.bounds.accesses {
+            let is_own = accesses == self.bounds.accesses || self.shard.is_none_or(|shard| shard.index == 0);
+            for (haul, end) in
+                (Level { known: &known, accesses, ..*level }).run(&self.shapes(lexicon, accesses))
+            {
+                findings.is_listed |= haul.is_listed;
+                // A smaller one has an outcome that the smaller tests already cover between them.
+                let is_new = |catch: &&Catch| is_own && catch.case.size(&lexicon.forms) == accesses;
+                listed.extend(haul.catches.iter().filter(is_new).cloned());
+                known.extend(haul.catches);
+                match end {
+                    Err(Stop::Error(error)) => return Err(error),
+                    Err(Stop::Limit(stopped)) => findings.stopped = Some(stopped),
+                    Err(Stop::Effort) => unreachable!("the effort has no bound"),
+                    Ok(()) => {}
                 }
-                done.fetch_add(1, Relaxed);
-                found.fetch_add(haul.catches.len(), Relaxed);
-                tell();
-                results.push((index, haul, end));
             }
-        };
-        tell();
-        let mut results = std::thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let spawn = |_| std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work).ok();
-            let helpers: Vec<_> = (1..self.search.threads.min(shapes.len())).filter_map(spawn).collect();
-            let mut results = work();
-            for helper in helpers {
-                results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            if findings.stopped.is_some() {
+                break;
             }
-            results
-        });
-        results.sort_by_key(|&(index, ..)| index);
-        results.into_iter().map(|(_, haul, end)| (haul, end)).collect()
+            findings.coverage.accesses = accesses;
+        }
+        Ok(Findings { tests: present(lexicon, listed)?, ..findings })
     }
 }
 

@@ -44,6 +44,11 @@ impl Picks {
         Self { bits: bits.collect(), are_fixed: true }
     }
 
+    /// Together: the picks are as in the solver's latest solution.
+    pub fn describe(&self, solver: &Solver) -> Vec<Bit> {
+        self.bits.values().map(|&bit| bit.negated_if(!solver.value(bit))).collect()
+    }
+
     fn bit(&mut self, key: Key, gates: &mut Gates) -> Bit {
         match self.are_fixed {
             true => self.bits.get(&key).copied().unwrap_or(Bit::TRUE),

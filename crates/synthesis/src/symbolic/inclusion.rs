@@ -21,7 +21,7 @@ impl Terms {
         }
     }
 
-    fn within(&mut self, inner: Term, outer: Term, depth: usize) -> bool {
+    pub(super) fn within(&mut self, inner: Term, outer: Term, depth: usize) -> bool {
         if inner == outer || inner == Term::EMPTY {
             return true;
         }

@@ -114,6 +114,10 @@ impl Terms {
         solution
     }
 
+    pub fn has_loops(&self) -> bool {
+        !self.systems.is_empty()
+    }
+
     /// Approaches each `let rec` from below by so many rounds. Gives clauses which say that if the last
     /// round added nothing, the solution has nothing more.
     pub fn unroll(&mut self, rounds: usize) -> Vec<[Bit; 3]> {

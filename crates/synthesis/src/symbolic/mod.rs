@@ -7,6 +7,7 @@ mod calls;
 mod choices;
 mod inclusion;
 mod lowering;
+mod merging;
 mod operators;
 mod reader;
 mod recursion;

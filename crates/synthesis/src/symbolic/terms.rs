@@ -40,6 +40,25 @@ pub(super) enum Shape {
 }
 
 impl Shape {
+    /// With other operands, or other bodies.
+    pub fn map(&self, new: impl Fn(Term) -> Term) -> Self {
+        match *self {
+            Self::Leaf(_) | Self::Variable { .. } => self.clone(),
+            Self::Solution { ref bodies, index } => {
+                Self::Solution { bodies: bodies.iter().copied().map(new).collect(), index }
+            }
+            Self::Union(ref parts) => Self::Union(parts.iter().copied().map(new).collect()),
+            Self::Intersection(left, right) => Self::Intersection(new(left), new(right)),
+            Self::Difference(left, right) => Self::Difference(new(left), new(right)),
+            Self::Sequence(left, right) => Self::Sequence(new(left), new(right)),
+            Self::Product(left, right) => Self::Product(new(left), new(right)),
+            Self::Inverse(only) => Self::Inverse(new(only)),
+            Self::Closure(only) => Self::Closure(new(only)),
+            Self::Domain(only) => Self::Domain(new(only)),
+            Self::Guarded(bit, only) => Self::Guarded(bit, new(only)),
+        }
+    }
+
     /// A solution has none: its bodies are over variables of their own.
     pub fn operands(&self) -> Vec<Term> {
         match *self {
@@ -108,8 +127,8 @@ pub(super) struct System {
     pub rounds: usize,
 }
 
-/// The conflicts that a side question may take.
-const SIDE_CONFLICTS: u64 = 20_000;
+/// The effort that a side question may take.
+const SIDE_EFFORT: u64 = 20_000_000;
 
 pub(crate) struct Terms {
     pub gates: Gates,
@@ -152,7 +171,7 @@ impl Terms {
     /// Whether the bit is proved false for all values of the inputs.
     pub(super) fn is_impossible(&mut self, bit: Bit) -> bool {
         *self.refuted.entry(bit).or_insert_with(|| {
-            Solver::new(&self.halt).solve(&self.gates, &[bit], SIDE_CONFLICTS) == Answer::Impossible
+            Solver::new(&self.halt).solve(&self.gates, &[bit], SIDE_EFFORT) == Answer::Impossible
         })
     }
 
