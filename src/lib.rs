@@ -30,6 +30,9 @@
 //! | list the final states | [`run`], or a [`Batch`] for many tests |
 //! | ask why, and draw it | [`explain`], [`Explanation::picture`] |
 //! | ask whether the program ends | [`liveness`] |
+//! | repair it, or relax its barriers | [`fix`] |
+//! | compare models on tests, or a model with a log | [`contrast`] |
+//! | find the rules of a model that no test notices | [`coverage`] |
 //! | list executions in the terms of LISA's semantics | [`trace`] |
 //! | find a test that tells two models apart, or a model's suite of tests | [`compare`], [`generate`] |
 //! | validate a file | [`check`] |
@@ -48,7 +51,10 @@ mod load;
 pub use ask::batch::{Batch, Run};
 pub use ask::check::check;
 pub use ask::compare::{Comparison, Difference, compare};
+pub use ask::contrast::{Contrast, Disagreement, contrast};
+pub use ask::coverage::{Coverage, Rule, coverage};
 pub use ask::explanation::{Answer, Explanation, Question, explain};
+pub use ask::fix::{Finding, Fix, Goal, Repair, costs, fix};
 pub use ask::generate::{Suite, from_cycle, generate};
 pub use ask::liveness::{Liveness, Termination, liveness};
 pub use ask::options::{Interrupt, Options};

@@ -93,6 +93,13 @@ export interface Why {
   marks: Mark[];
 }
 
+export interface Fix {
+  /** What `lisa fix` prints. */
+  text: string;
+  /** The test after the best repair. */
+  repaired: string | null;
+}
+
 export type Answer<T> = T | { error: Failure };
 
 const UNREACHABLE = "cannot reach the server; is `lisa serve` still running?";
@@ -130,4 +137,8 @@ export function run(job: Job, signal: AbortSignal, onBusy: () => void) {
 
 export function explain(job: Job, question: Question, signal: AbortSignal, onBusy: () => void) {
   return post<{ why: Why }>({ ...job, question }, signal, onBusy);
+}
+
+export function fix(job: Job, relax: boolean, signal: AbortSignal) {
+  return post<{ fix: Fix }>({ ...job, fix: { relax } }, signal, () => undefined);
 }

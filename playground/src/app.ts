@@ -4,6 +4,7 @@ import { Address } from "./address";
 import * as api from "./api";
 import { byId, onNumber } from "./dom";
 import { Editor } from "./editor";
+import { FixView } from "./fix";
 import * as languages from "./languages";
 import { Menus } from "./menus";
 import { blankPage, type EditorName, EDITORS, type Page } from "./page";
@@ -27,6 +28,11 @@ export class App {
   private readonly page = blankPage();
   private readonly address = new Address(this.page);
   private readonly why = new WhyView(this.page, (changes, typed) => this.ask(changes, typed));
+  private readonly fix = new FixView({
+    job: () => this.job(),
+    replaceTest: (test) => this.edit({ test }, false),
+    goTo: (mark) => this.goTo(mark),
+  });
   private readonly menus: Menus;
   private readonly editors: Record<EditorName, Editor>;
   private readonly unroll = byId("unroll", HTMLInputElement);
@@ -64,6 +70,7 @@ export class App {
       this.menus.chooseModel(this.catalogue.defaults.LISA);
       this.menus.chooseTest(FIRST_EXAMPLE);
     }
+    this.fix.clear();
     this.summary = undefined;
     this.stale = true;
     this.render();
@@ -80,6 +87,7 @@ export class App {
   private edit(changes: Partial<Page>, typed = true): void {
     Object.assign(this.page, changes);
     this.menus.followDialect();
+    this.fix.clear();
     this.stale = true;
     this.ask({}, typed);
   }
@@ -124,10 +132,14 @@ export class App {
     byId(card, HTMLElement).setAttribute("aria-busy", String(busy));
   }
 
-  private async update(signal: AbortSignal): Promise<void> {
+  private job(): api.Job {
     const { test, model, bell, macros, unroll, variants, skip } = this.page;
     const [label, folder] = [this.menus.modelLabel(), this.menus.modelFolder()];
-    const job = { test, model, bell, macros, label, folder, unroll, variants: names(variants), skip: names(skip) };
+    return { test, model, bell, macros, label, folder, unroll, variants: names(variants), skip: names(skip) };
+  }
+
+  private async update(signal: AbortSignal): Promise<void> {
+    const job = this.job();
     if (this.stale) await this.run(job, signal);
     if (this.summary && !this.stale) await this.explain(job, this.summary.test, signal);
     if (!signal.aborted) this.busy("why", false);

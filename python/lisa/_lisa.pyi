@@ -8,13 +8,19 @@ from lisa._errors import Error
 
 __all__ = [
     "VERSION",
+    "Contrast",
+    "Coverage",
     "Diagnostic",
+    "Disagreement",
     "Executions",
     "Explanation",
+    "Fix",
     "Liveness",
     "Model",
     "Outcome",
     "Picture",
+    "Repair",
+    "Rule",
     "Run",
     "Setup",
     "Sketch",
@@ -23,7 +29,11 @@ __all__ = [
     "Test",
     "check",
     "command_line",
+    "contrast",
+    "costs",
+    "coverage",
     "explain",
+    "fix",
     "liveness",
     "run",
     "run_all",
@@ -242,6 +252,82 @@ class Liveness:
     def to_json(self) -> str: ...
 
 @final
+class Repair:
+    @property
+    def cost(self) -> int: ...
+    @property
+    def changes(self) -> list[str]: ...
+    @property
+    def diff(self) -> str: ...
+    @property
+    def text(self) -> str: ...
+
+@final
+class Fix:
+    @property
+    def finding(self) -> Literal["Changed", "Unchanged", "Hopeless", "Incorrect", "Unknown"]: ...
+    @property
+    def repairs(self) -> list[Repair]: ...
+    @property
+    def is_cheapest(self) -> bool: ...
+    @property
+    def is_complete(self) -> bool: ...
+    @property
+    def diagnostics(self) -> list[Diagnostic]: ...
+    def to_json(self) -> str: ...
+
+@final
+class Rule:
+    @property
+    def file(self) -> str: ...
+    @property
+    def line(self) -> int: ...
+    @property
+    def text(self) -> str: ...
+    @property
+    def noticed_by(self) -> str | None: ...
+    @property
+    def completed_by(self) -> str | None: ...
+    @property
+    def redundant_up_to(self) -> int | None: ...
+
+@final
+class Coverage:
+    @property
+    def rules(self) -> list[Rule]: ...
+    @property
+    def new_tests(self) -> list[Test]: ...
+    @property
+    def errors(self) -> list[str]: ...
+    @property
+    def is_complete(self) -> bool: ...
+    def to_html(self) -> str: ...
+    def to_json(self) -> str: ...
+
+@final
+class Disagreement:
+    @property
+    def test(self) -> str: ...
+    @property
+    def file(self) -> str: ...
+    @property
+    def states(self) -> tuple[list[str], list[str]]: ...
+    @property
+    def flags(self) -> tuple[list[str], list[str]]: ...
+
+@final
+class Contrast:
+    @property
+    def disagreements(self) -> list[Disagreement]: ...
+    @property
+    def compared(self) -> int: ...
+    @property
+    def errors(self) -> list[str]: ...
+    @property
+    def is_complete(self) -> bool: ...
+    def to_json(self) -> str: ...
+
+@final
 class Executions:
     @property
     def count(self) -> int: ...
@@ -270,6 +356,35 @@ def explain(
     **options: Unpack[_Options],
 ) -> Explanation: ...
 def liveness(test: Test, model: Model, **options: Unpack[_Options]) -> Liveness: ...
+def fix(
+    test: Test,
+    model: Model,
+    *,
+    relax: bool = False,
+    all: bool = False,
+    termination: bool = False,
+    costs: dict[str, int | None] | None = None,
+    effort: int | None = None,
+    **options: Unpack[_Options],
+) -> Fix: ...
+def costs(test: Test, model: Model) -> dict[str, int | None]: ...
+def coverage(
+    tests: _Path | Iterable[Test | _Path],
+    model: Model | None = None,
+    *,
+    complete: int | None = None,
+    dialect: str | None = None,
+    setup: Setup | None = None,
+    **options: Unpack[_Options],
+) -> Coverage: ...
+def contrast(
+    tests: _Path | Iterable[Test | _Path],
+    models: Iterable[Model] | None = None,
+    *,
+    log: _Path | None = None,
+    setup: Setup | None = None,
+    **options: Unpack[_Options],
+) -> Contrast: ...
 def trace(
     test: Test,
     model: Model | None = None,

@@ -3,11 +3,13 @@
 
 mod answers;
 mod diagnostic;
+mod fix;
 mod inputs;
 mod outcome;
 mod questions;
 mod search;
 mod sketch;
+mod suites;
 
 use pyo3::prelude::*;
 
@@ -25,6 +27,8 @@ mod _lisa {
     #[pymodule_export]
     use crate::diagnostic::Diagnostic;
     #[pymodule_export]
+    use crate::fix::{Fix, Repair, costs, fix};
+    #[pymodule_export]
     use crate::inputs::{Model, Setup, Test};
     #[pymodule_export]
     use crate::outcome::{Outcome, Run, State};
@@ -32,6 +36,8 @@ mod _lisa {
     use crate::questions::{check, explain, liveness, run, run_all, trace};
     #[pymodule_export]
     use crate::sketch::{Sketch, Step};
+    #[pymodule_export]
+    use crate::suites::{Contrast, Coverage, Disagreement, Rule, contrast, coverage};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -39,6 +39,24 @@ pub fn run_all(
     setup: Option<&Setup>,
     options: Option<&Bound<'_, PyDict>>,
 ) -> PyResult<Vec<Run>> {
+    let batch = batch_of(py, tests, models, setup)?;
+    let mut runs = Vec::new();
+    interruptibly(py, options, |options| {
+        batch.run(options, |run| {
+            runs.push(run);
+            ControlFlow::Continue(())
+        })
+    })?;
+    runs.iter().flat_map(|run| &run.outcome).try_for_each(|outcome| warn(py, outcome.diagnostics()))?;
+    runs.into_iter().map(|run| Run::new(py, run)).collect()
+}
+
+pub fn batch_of(
+    py: Python<'_>,
+    tests: &Bound<'_, PyAny>,
+    models: Option<&Bound<'_, PyAny>>,
+    setup: Option<&Setup>,
+) -> PyResult<lisa::Batch> {
     let mut batch = lisa::Batch::new(&Setup::or_default(py, setup)?);
     if let Ok(path) = tests.extract::<PathBuf>() {
         batch.add_path(path);
@@ -54,15 +72,7 @@ pub fn run_all(
     for model in models.map(|models| models.try_iter()).transpose()?.into_iter().flatten() {
         batch.add_model(model?.cast::<Model>()?.get().0.clone());
     }
-    let mut runs = Vec::new();
-    interruptibly(py, options, |options| {
-        batch.run(options, |run| {
-            runs.push(run);
-            ControlFlow::Continue(())
-        })
-    })?;
-    runs.iter().flat_map(|run| &run.outcome).try_for_each(|outcome| warn(py, outcome.diagnostics()))?;
-    runs.into_iter().map(|run| Run::new(py, run)).collect()
+    Ok(batch)
 }
 
 /// Says why the outcome that decides the test's condition is forbidden, or how it is allowed.

@@ -123,6 +123,34 @@ impl Batch {
         (self.setup.models().len() + self.models.len()).max(1)
     }
 
+    pub(crate) fn tests(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub(crate) fn named_models(&self) -> impl Iterator<Item = &Model> {
+        self.setup.models().iter().chain(&self.models)
+    }
+
+    pub(crate) fn file_of(&self, test: usize) -> String {
+        self.inputs[test].name()
+    }
+
+    /// The bytes of a test's text, or 0 if it has none.
+    pub(crate) fn length_of(&self, test: usize) -> u64 {
+        match &self.inputs[test] {
+            Input::File(path) => path.metadata().map_or(0, |file| file.len()),
+            input => input.source().map_or(0, |source| source.text().len() as u64),
+        }
+    }
+
+    /// A test, and the model of one of its columns.
+    pub(crate) fn test_under(&self, test: usize, column: usize) -> Result<(Cow<'_, Test>, Model)> {
+        let added = column.checked_sub(self.setup.models().len()).and_then(|index| self.models.get(index));
+        let test = self.test(&self.inputs[test], added)?;
+        let model = added.cloned().map_or_else(|| self.setup.model(column, &test), Ok)?;
+        Ok((test, model))
+    }
+
     /// The part of each test's search, if tests are too few to share out whole.
     fn part(&self, options: &Options) -> Option<Shard> {
         // A search that stops at its first find has no parts that add up.

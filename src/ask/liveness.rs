@@ -12,7 +12,7 @@ use crate::load::model::Model;
 use crate::load::test::Test;
 
 /// The model has to see a round of a loop repeat.
-const LEAST_UNROLL: u32 = 2;
+pub const LEAST_UNROLL: u32 = 2;
 
 /// Decides whether some process of `test` can wait for ever under `model`.
 pub fn liveness(test: &Test, model: &Model, options: &Options) -> Result<Liveness, Error> {

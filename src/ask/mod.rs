@@ -5,8 +5,11 @@
 pub mod batch;
 pub mod check;
 pub mod compare;
+pub mod contrast;
+pub mod coverage;
 mod cycles;
 pub mod explanation;
+pub mod fix;
 pub mod generate;
 pub mod liveness;
 pub mod memory;

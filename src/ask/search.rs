@@ -81,20 +81,24 @@ impl Search {
             [first, second] => (Sides::Two([first, second], direction), self.all),
             _ => (Sides::One(&own[0]), true),
         };
-        let Self { accesses, processes, variables, fences, shard, .. } = *self;
         let search = lisa_synthesis::Search {
             dialect,
             sides,
-            bounds: Bounds { accesses, processes, variables, fences, without: self.without.clone() },
+            bounds: self.bounds(),
             amount: match (wants_all, self.prove) {
                 (true, _) => Amount::AllMinimal,
                 (false, true) => Amount::ProvedSmallest,
                 (false, false) => Amount::Smallest,
             },
             threads: memory::threads(options.threads),
-            shard,
+            shard: self.shard,
         };
         search.run(&options.control(), listener)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        let Self { accesses, processes, variables, fences, .. } = *self;
+        Bounds { accesses, processes, variables, fences, without: self.without.clone() }
     }
 
     /// For a shard: that the statement of what is covered holds only of all shards together.

@@ -7,6 +7,7 @@ use lisa_source::Diagnostic;
 
 use super::arguments::{ModelArguments, catch_ctrl_c};
 use super::console::{self, Failed, Status, TextOrJson};
+use super::contrast::ContrastArguments;
 use super::search::{SearchArguments, SearchBar, make_folder, write_file, write_suite};
 use crate::{Comparison, Difference, Search, Side};
 
@@ -14,6 +15,8 @@ use crate::{Comparison, Difference, Search, Side};
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
+    #[command(flatten)]
+    given: ContrastArguments,
     #[command(flatten)]
     search: SearchArguments,
     /// Give every minimal test, up to symmetry
@@ -41,12 +44,15 @@ enum Position {
 
 pub fn main(arguments: &Arguments) -> Result<Status, Failed> {
     let (setup, options) = (arguments.model.setup()?, arguments.model.options(arguments.search.limits()));
+    let allowed_by =
+        arguments.allowed_by.map(|model| if model == Position::First { Side::First } else { Side::Second });
+    if !arguments.given.tests.is_empty() {
+        return arguments.given.run(&setup, allowed_by, &options, arguments.format);
+    }
     let [first, second] = setup.models() else {
         let error = Diagnostic::new(format!("this takes two models, and has {}", setup.models().len()));
         return Err(error.with_help("give them as in `lisa compare -m sc.cat -m tso.cat`").into());
     };
-    let allowed_by =
-        arguments.allowed_by.map(|model| if model == Position::First { Side::First } else { Side::Second });
     let search =
         Search { all: arguments.all, prove: arguments.prove, allowed_by, ..arguments.search.search() };
     let folder = arguments.output.as_deref().filter(|_| arguments.all);

@@ -4,9 +4,12 @@ mod arguments;
 mod check;
 mod compare;
 mod console;
+mod contrast;
+mod coverage;
 mod draw;
 mod exhaustion;
 mod explain;
+mod fix;
 mod generate;
 mod herd;
 mod liveness;
@@ -61,6 +64,10 @@ enum Command {
     Compare(compare::Arguments),
     /// Write a model's suite of minimal forbidden tests, or the test of one cycle
     Generate(generate::Arguments),
+    /// Find the cheapest fences and strengthenings that make a test correct, or relax its barriers
+    Fix(fix::Arguments),
+    /// Show the rules of a model that no test notices
+    Coverage(coverage::Arguments),
     /// Serve the playground on this machine
     Serve(serve::Arguments),
     /// Validate tests, models and saved executions without running them
@@ -108,6 +115,8 @@ fn dispatch(command: Command, restart: Option<Vec<OsString>>) -> Result<Status, 
         Command::Liveness(arguments) => liveness::main(&arguments),
         Command::Compare(arguments) => compare::main(&arguments),
         Command::Generate(arguments) => generate::main(&arguments),
+        Command::Fix(arguments) => fix::main(&arguments),
+        Command::Coverage(arguments) => coverage::main(&arguments),
         Command::Serve(arguments) => serve::main(&arguments, restart),
         Command::Check(arguments) => check::main(&arguments),
         Command::Models(arguments) => models::main(&arguments),

@@ -41,17 +41,26 @@ impl Ending {
         }
         Ok(Self { condition: Some(Source::new(name, state_condition(state).text())), ..Self::default() })
     }
+
+    fn reading(&self, context: &Context) -> Result<lisa_litmus::Options> {
+        let Self { condition, quantifier, unroll } = self.clone();
+        Ok(lisa_litmus::Options { condition, quantifier, unroll, ..context.reading()? })
+    }
 }
 
 impl Test {
     pub(crate) fn read(source: &Arc<Source>, context: &Arc<Context>, ending: &Ending) -> Result<Self> {
-        let Ending { condition, quantifier, unroll } = ending.clone();
-        let options = lisa_litmus::Options { condition, quantifier, unroll, ..context.reading()? };
-        let core = lisa_litmus::parse(source, &options).map_err(|error| match error.cause() {
-            Some(Cause::KernelMacro) => error.with_help(context.client.kernel_model()),
-            _ => error,
-        })?;
+        let core =
+            lisa_litmus::parse(source, &ending.reading(context)?).map_err(|error| match error.cause() {
+                Some(Cause::KernelMacro) => error.with_help(context.client.kernel_model()),
+                _ => error,
+            })?;
         Ok(Self { core, context: context.clone(), ending: ending.clone(), found_conf: None })
+    }
+
+    /// What the front end read it with.
+    pub(crate) fn reading(&self) -> Result<lisa_litmus::Options> {
+        self.ending.reading(&self.context)
     }
 
     fn read_again(&self, context: &Arc<Context>, ending: &Ending) -> Result<Self> {

@@ -18,7 +18,7 @@ pub use bell::Bell;
 pub use circuit::{
     Check, Choices, Circuit, Fixpoint, Form, Gate, Node, Property, Unknown, UnknownId, UnknownKind,
 };
-pub use compile::{Program, Site, Uses};
+pub use compile::{Part, Program, Site, Uses};
 pub use eval::{Base, Chosen, End, Evaluation, Evaluator, Events, Flag, Judged, Settings, Term, TermForm};
 pub use library::{BUNDLED, Bundled};
 pub use model::{Files, Model, NoFiles};

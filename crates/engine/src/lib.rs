@@ -27,6 +27,7 @@ mod values;
 pub use control::{Control, Crew, Stopped};
 pub use events::{Event, Execution, Fixed, PREDEFINED, Predefined, Structure};
 pub use explore::{Strategy, TREE_REVISION};
+pub use growth::Weakening;
 pub use ids::LocationId;
 pub use loops::{Bound, Doubt, Liveness};
 pub use outcome::{Extent, Outcome};

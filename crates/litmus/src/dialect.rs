@@ -4,6 +4,7 @@ use std::fmt;
 
 use lisa_source::{Result, Scanner};
 
+use crate::barriers::Barriers;
 use crate::frame::Builder;
 use crate::sketch::Composer;
 
@@ -53,6 +54,8 @@ pub struct Dialect {
     pub(crate) body: fn(&mut Scanner, &mut Builder) -> Result<()>,
     pub(crate) layout: Layout,
     pub(crate) composer: &'static Composer,
+    /// What a repair may write, and at what cost.
+    pub(crate) barriers: &'static Barriers,
 }
 
 impl Dialect {

@@ -4,6 +4,7 @@
 mod aarch64;
 mod arm;
 mod assembly;
+pub mod barriers;
 mod bpf;
 mod c;
 mod condition;

@@ -4,6 +4,8 @@ mod abridge;
 mod client;
 pub mod comparison;
 mod condition;
+pub mod contrast;
+pub mod coverage;
 mod diagnostic;
 mod expectation;
 pub mod explanation;

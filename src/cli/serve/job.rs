@@ -15,7 +15,7 @@ use crate::ask::task::Task;
 use crate::load::context::{Context, Rules};
 use crate::load::files::text_source;
 use crate::load::test::Ending;
-use crate::{Model, Options, Test};
+use crate::{Goal, Model, Options, Test};
 
 /// What messages call the editors' texts.
 const TEST: &str = "test";
@@ -43,6 +43,14 @@ pub struct Job {
     skip: Vec<String>,
     /// With one, the answer is an explanation instead of the states.
     question: Option<Question>,
+    /// With one, the answer is a repair.
+    fix: Option<Wish>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct Wish {
+    relax: bool,
 }
 
 #[derive(Serialize)]
@@ -50,6 +58,7 @@ pub struct Job {
 pub enum Answer {
     Summary(Summary),
     Why(Why),
+    Fix { text: String, repaired: Option<String> },
     Error { message: String, help: Option<String>, place: Option<String>, mark: Option<Mark> },
 }
 
@@ -104,6 +113,11 @@ impl Job {
         let (label, bell) = (self.label.as_deref().unwrap_or(MODEL), optional(BELL, &self.bell)?);
         let model = Model::load(label, &text_source(MODEL, &self.model)?, bell.as_ref(), folders, &context)?;
         let task = Task::new(&test, &model, options, &control)?;
+        if let Some(Wish { relax }) = self.fix {
+            let fix = task.fix(&Goal { relax, ..Goal::default() })?;
+            let repaired = fix.repairs().into_iter().next().map(|repair| repair.text);
+            return Ok(Answer::Fix { text: fix.to_string(), repaired });
+        }
         match &self.question {
             Some(question) => question.answer(&task, editors).map(Answer::Why),
             None => Ok(Answer::Summary(Summary::new(&task.run(None)?, editors))),

@@ -17,6 +17,11 @@ impl Program {
 
     /// The code that a check may reach, in order. `tried` takes in what a `try` tries.
     pub(super) fn reached(&self, tried: bool) -> Vec<CodeId> {
+        self.reached_within(tried, &|_| true)
+    }
+
+    /// The same, by way of only the code that `is_open` picks.
+    pub(super) fn reached_within(&self, tried: bool, is_open: &dyn Fn(CodeId) -> bool) -> Vec<CodeId> {
         let mut walk = Walk {
             program: self,
             tried,
@@ -27,7 +32,7 @@ impl Program {
         self.procedures.iter().for_each(|procedure| walk.steps(&procedure.body, false));
         let (mut seen, mut found) = (vec![false; self.code.len()], Vec::new());
         while let Some(code) = walk.pending.pop() {
-            if !std::mem::replace(&mut seen[code as usize], true) {
+            if !std::mem::replace(&mut seen[code as usize], true) && is_open(code) {
                 found.push(code);
                 walk.code(code);
             }

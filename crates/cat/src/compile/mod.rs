@@ -6,6 +6,7 @@
 mod expressions;
 mod free;
 mod outline;
+mod parts;
 mod primitive;
 mod scope;
 mod statements;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use lisa_source::{Diagnostic, Result, Source, Span};
 pub use primitive::Primitive;
 
+pub use self::parts::Part;
 pub use self::uses::Uses;
 use crate::syntax::{Binary, Comparison, List, Role, TestKind, Unary};
 use crate::{Bell, Model};

@@ -7,9 +7,9 @@ use crate::formula::{Cases, Formula, Given, Shape, Sorts, TermId};
 
 /// What can happen to a term's pairs among the kept events.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Change {
-    gains: bool,
-    loses: bool,
+pub(super) struct Change {
+    pub gains: bool,
+    pub loses: bool,
 }
 
 impl Change {
@@ -28,16 +28,30 @@ impl Formula {
     /// `dropped` holds the sorts of all events that may be dropped.
     pub fn survives_dropping(&self, dropped: Sorts) -> bool {
         debug_assert!(!dropped.meets(self.terms.alphabet.writes));
-        let terms = self.required_terms();
+        self.keeps_rules(&self.changes(&self.required_terms(), dropped, |_| Change::default()))
+    }
+
+    /// By term. `own` says what can happen to a term even if nothing happens to its operands.
+    pub(super) fn changes(
+        &self,
+        terms: &[TermId],
+        dropped: Sorts,
+        own: impl Fn(TermId) -> Change,
+    ) -> Vec<Change> {
         let mut changes = vec![Change::default(); self.terms.count()];
+        terms.iter().for_each(|&term| changes[term.index()] = own(term));
         // A name of a `let rec` comes before its body, so changes take several passes to spread.
         let mut has_spread = true;
         while std::mem::take(&mut has_spread) {
-            for &term in &terms {
+            for &term in terms {
                 let change = self.change(term, &changes, dropped).or(changes[term.index()]);
                 has_spread |= std::mem::replace(&mut changes[term.index()], change) != change;
             }
         }
+        changes
+    }
+
+    pub(super) fn keeps_rules(&self, changes: &[Change]) -> bool {
         let change = |term: TermId| changes[term.index()];
         // An `assert` may fail on the very rounds that are dropped.
         self.has_all_rules

@@ -9,6 +9,8 @@ mod dropping;
 mod extension;
 mod memory;
 mod scene;
+mod weakening;
 
 pub use causality::{Bridge, Causality, Halves};
 pub use memory::MemoryLaws;
+pub use weakening::Weakening;

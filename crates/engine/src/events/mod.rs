@@ -3,6 +3,7 @@
 mod accesses;
 mod annotate;
 mod execution;
+mod lacking;
 mod names;
 mod relations;
 mod sets;

@@ -29,7 +29,9 @@ mod spinning;
 mod tree;
 mod turn;
 mod variables;
+mod weakening;
 
 pub(crate) use goal::{Goal, Sightings, Skipping};
 pub(crate) use grower::grow;
 pub(crate) use plan::{Fit, Plan};
+pub use weakening::Weakening;

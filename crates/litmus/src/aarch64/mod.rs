@@ -4,6 +4,7 @@
 //! which registers an instruction reads, and whether as data, is part of its meaning.
 
 mod atomics;
+mod barriers;
 mod compose;
 mod compute;
 mod decode;
@@ -35,6 +36,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: whole_register,
     layout: Layout::Table,
     composer: &compose::COMPOSER,
+    barriers: &barriers::BARRIERS,
     whole_of: |name| numbered(name, "W", 31).map(|number| format!("X{number}")),
     spare_register: |index| (index < 30).then(|| format!("X{index}")),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, instruction),

@@ -2,6 +2,7 @@
 //!
 //! A register holds its 32 bits with their sign extended.
 
+mod barriers;
 mod compose;
 mod compute;
 mod decode;
@@ -34,6 +35,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: whole_register,
     layout: Layout::Table,
     composer: &compose::COMPOSER,
+    barriers: &barriers::BARRIERS,
     whole_of: |_| None,
     spare_register: |index| (index < 13).then(|| format!("R{index}")),
     body,

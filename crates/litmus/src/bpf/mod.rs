@@ -1,5 +1,6 @@
 //! BPF, in the notation of the kernel's verifier and of LLVM, where an instruction reads like a line of C.
 
+mod barriers;
 mod compose;
 mod lower;
 mod memory;
@@ -26,6 +27,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: |name| register_number(name).map(|number| (register_name(number), number)),
     layout: Layout::FormulaTable,
     composer: &compose::COMPOSER,
+    barriers: &barriers::BARRIERS,
     whole_of: |name| numbered(name, "w", 11).map(register_name),
     spare_register: |index| (index < 10).then(|| register_name(index)),
     body: |scanner, builder| assembly::body(scanner, builder, JUMPS, lower::instruction),

@@ -44,6 +44,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: |name| Some((name.to_owned(), 0)),
     layout: Layout::Functions,
     composer: &compose::COMPOSER,
+    barriers: &crate::barriers::C,
     whole_of: |_| None,
     spare_register: |_| None,
     body,

@@ -27,6 +27,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: |name| register_number(name).map(|number| (format!("r{number}"), number)),
     layout: Layout::TaggedTable,
     composer: &compose::COMPOSER,
+    barriers: &crate::barriers::Barriers::Tags,
     whole_of: |_| None,
     spare_register: |number| Some(format!("r{number}")),
     body,

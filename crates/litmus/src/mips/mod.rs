@@ -1,5 +1,6 @@
 //! MIPS64, with no delay slots, as an assembler's `.set reorder` has it.
 
+mod barriers;
 mod compose;
 mod decode;
 mod lower;
@@ -32,6 +33,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     },
     layout: Layout::Table,
     composer: &compose::COMPOSER,
+    barriers: &barriers::BARRIERS,
     whole_of: |_| None,
     spare_register: |index| (index < 24).then(|| format!("${}", index + 2)),
     body: |scanner, builder| {

@@ -1,5 +1,6 @@
 //! Power, in 64-bit mode.
 
+mod barriers;
 mod compose;
 mod decode;
 mod lower;
@@ -28,6 +29,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     },
     layout: Layout::Table,
     composer: &compose::COMPOSER,
+    barriers: &barriers::BARRIERS,
     whole_of: |_| None,
     spare_register: |index| (index < 31).then(|| format!("r{}", index + 1)),
     body: |scanner, builder| {

@@ -1,5 +1,6 @@
 //! RISC-V: RV64IMA, with Zabha, Zacas and Zalasr.
 
+mod barriers;
 mod compose;
 mod decode;
 mod lower;
@@ -25,6 +26,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     register: |name| register_number(name).map(|number| (format!("x{number}"), number)),
     layout: Layout::Table,
     composer: &compose::COMPOSER,
+    barriers: &barriers::BARRIERS,
     whole_of: |_| None,
     spare_register: |index| (index < 27).then(|| format!("x{}", index + 5)),
     body: |scanner, builder| {

@@ -1,5 +1,6 @@
 //! x86: `X86` has 32 bits and Intel's order of operands, `X86_64` has 64 and AT&T's.
 
+mod barriers;
 mod bits;
 mod compose;
 mod decode;
@@ -33,6 +34,7 @@ pub(crate) static INTEL: Dialect = Dialect {
     register: |name| Syntax::Intel.whole_register(name),
     layout: Layout::Table,
     composer: &compose::INTEL,
+    barriers: &barriers::BARRIERS,
     whole_of: |name| Syntax::Intel.whole_of(name),
     spare_register: |index| (index < 6).then(|| Syntax::Intel.register_name(index as usize)),
     body: |scanner, builder| {
