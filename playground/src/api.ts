@@ -142,3 +142,14 @@ export function explain(job: Job, question: Question, signal: AbortSignal, onBus
 export function fix(job: Job, relax: boolean, signal: AbortSignal) {
   return post<{ fix: Fix }>({ ...job, fix: { relax } }, signal, () => undefined);
 }
+
+export interface Original {
+  label: string;
+  model: string;
+  bell: string;
+  accesses: number;
+}
+
+export function compare(job: Job, original: Original, signal: AbortSignal) {
+  return post<{ comparison: { text: string; test: string | null } }>({ ...job, original }, signal, () => undefined);
+}

@@ -2,6 +2,7 @@
 
 import { Address } from "./address";
 import * as api from "./api";
+import { ChangesView } from "./changes";
 import { byId, onNumber } from "./dom";
 import { Editor } from "./editor";
 import { FixView } from "./fix";
@@ -33,6 +34,10 @@ export class App {
     replaceTest: (test) => this.edit({ test }, false),
     goTo: (mark) => this.goTo(mark),
   });
+  private readonly changes = new ChangesView(
+    () => this.job(),
+    (test) => this.edit({ test, testName: "", state: "", flag: "", reason: 0 }, false),
+  );
   private readonly menus: Menus;
   private readonly editors: Record<EditorName, Editor>;
   private readonly unroll = byId("unroll", HTMLInputElement);
@@ -71,6 +76,7 @@ export class App {
       this.menus.chooseTest(FIRST_EXAMPLE);
     }
     this.fix.clear();
+    this.changes.clear();
     this.summary = undefined;
     this.stale = true;
     this.render();
@@ -86,6 +92,7 @@ export class App {
   /** A change to what is run. */
   private edit(changes: Partial<Page>, typed = true): void {
     Object.assign(this.page, changes);
+    if (!("test" in changes)) this.changes.clear();
     this.menus.followDialect();
     this.fix.clear();
     this.stale = true;
@@ -108,6 +115,7 @@ export class App {
     const options = page.variants !== "" || page.skip !== "" || page.unroll !== blankPage().unroll;
     showTab(page.tab, { bell: page.bell !== "", macros: page.macros !== "", options });
     this.menus.render();
+    this.changes.offer(this.menus.editedFrom());
     this.why.showQuestion();
     showChoice(page);
   }

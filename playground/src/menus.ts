@@ -80,6 +80,11 @@ export class Menus {
     return item?.text === model && item.bell === bell && item.macros === macros;
   }
 
+  /** The model as it was loaded, if it has been edited since. */
+  editedFrom(): Item | undefined {
+    return this.modelIsAsLoaded() ? undefined : this.model();
+  }
+
   /** Where the model's includes are looked for first. */
   modelFolder(): string | null {
     return this.model()?.folder ?? null;

@@ -298,3 +298,12 @@ pageTest("a server that has gone is reported", async (page) => {
   await retype(page, "Test", ONE_WRITE);
   await shows(page, "#failure", /cannot reach the server/);
 });
+
+pageTest("an edited model is compared with the one that it was loaded from", async (page) => {
+  assert.equal(await page.locator("#changes").isVisible(), false);
+  await retype(page, "Model", 'include "cos.cat"\nacyclic po-loc | rmw | rf | co | fr\nempty rmw & (fre ; coe)');
+  await page.getByRole("button", { name: "Compare with the original" }).click();
+  await shows(page, "#comparison", /sc\.cat \(edited\) allows it, and sc\.cat forbids it/);
+  await page.getByRole("button", { name: "Open this test" }).click();
+  await shows(page, "#test .cm-content", /r0/);
+});

@@ -8,9 +8,11 @@ from lisa._errors import Error
 
 __all__ = [
     "VERSION",
+    "Comparison",
     "Contrast",
     "Coverage",
     "Diagnostic",
+    "Difference",
     "Disagreement",
     "Executions",
     "Explanation",
@@ -26,14 +28,18 @@ __all__ = [
     "Sketch",
     "State",
     "Step",
+    "Suite",
     "Test",
     "check",
     "command_line",
+    "compare",
     "contrast",
     "costs",
     "coverage",
     "explain",
     "fix",
+    "from_cycle",
+    "generate",
     "liveness",
     "run",
     "run_all",
@@ -51,6 +57,14 @@ class _Options(TypedDict, total=False):
     timeout: float | None
     verdict_only: bool
     solver_budget: int | None
+
+class _Search(_Options, total=False):
+    dialect: str | None
+    accesses: int
+    processes: int | None
+    variables: int | None
+    fences: int
+    without: Sequence[str]
 
 @final
 class Diagnostic:
@@ -337,6 +351,36 @@ class Executions:
     def diagnostics(self) -> list[Diagnostic]: ...
     def to_json(self) -> str: ...
 
+@final
+class Difference:
+    @property
+    def test(self) -> Test: ...
+    @property
+    def accesses(self) -> int: ...
+    @property
+    def allowed_by(self) -> Literal["First", "Second"]: ...
+    @property
+    def flag(self) -> str | None: ...
+    @property
+    def explanation(self) -> Explanation: ...
+
+@final
+class Comparison:
+    @property
+    def differences(self) -> list[Difference]: ...
+    @property
+    def is_complete(self) -> bool: ...
+    @property
+    def covered_accesses(self) -> int: ...
+    def to_json(self) -> str: ...
+
+@final
+class Suite:
+    @property
+    def tests(self) -> list[Test]: ...
+    @property
+    def is_complete(self) -> bool: ...
+
 def run(test: Test, model: Model, **options: Unpack[_Options]) -> Outcome: ...
 def run_all(
     tests: _Path | Iterable[Test | _Path],
@@ -396,5 +440,16 @@ def trace(
     limit: int | None = None,
     **options: Unpack[_Options],
 ) -> Executions: ...
+def compare(
+    first: Model,
+    second: Model,
+    *,
+    all: bool = False,
+    allowed_by: Literal["First", "Second"] | None = None,
+    prove: bool = False,
+    **options: Unpack[_Search],
+) -> Comparison: ...
+def generate(model: Model, **options: Unpack[_Search]) -> Suite: ...
+def from_cycle(cycle: str, model: Model, *, dialect: str | None = None) -> Test: ...
 def check(path: _Path, setup: Setup | None = None, **options: Unpack[_Options]) -> list[Diagnostic]: ...
 def command_line(arguments: Sequence[str], restart: Sequence[str]) -> int: ...

@@ -2,6 +2,7 @@
 #![cfg(feature = "extension")]
 
 mod answers;
+mod designers;
 mod diagnostic;
 mod fix;
 mod inputs;
@@ -24,6 +25,8 @@ mod _lisa {
 
     #[pymodule_export]
     use crate::answers::{Executions, Explanation, Liveness, Picture};
+    #[pymodule_export]
+    use crate::designers::{Comparison, Difference, Suite, compare, from_cycle, generate};
     #[pymodule_export]
     use crate::diagnostic::Diagnostic;
     #[pymodule_export]

@@ -1,6 +1,7 @@
 //! `lisa serve`, from outside. Each test starts its own server on loopback.
 
 mod answers;
+mod comparisons;
 mod confinement;
 mod explanations;
 mod limits;

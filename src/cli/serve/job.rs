@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::folders::Folders;
 use super::mark::{Editors, Mark};
+use super::original::{Compared, Original};
 use super::summary::Summary;
 use super::why::{Question, Why};
 use crate::ask::task::Task;
@@ -22,6 +23,8 @@ const TEST: &str = "test";
 const MODEL: &str = "model";
 const BELL: &str = "bell";
 const MACROS: &str = "macros";
+const ORIGINAL: &str = "original model";
+const ORIGINAL_BELL: &str = "original bell";
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -43,6 +46,8 @@ pub struct Job {
     skip: Vec<String>,
     /// With one, the answer is an explanation instead of the states.
     question: Option<Question>,
+    /// With one, the answer is what tells the model apart from it.
+    original: Option<Original>,
     /// With one, the answer is a repair.
     fix: Option<Wish>,
 }
@@ -58,6 +63,7 @@ struct Wish {
 pub enum Answer {
     Summary(Summary),
     Why(Why),
+    Comparison(Compared),
     Fix { text: String, repaired: Option<String> },
     Error { message: String, help: Option<String>, place: Option<String>, mark: Option<Mark> },
 }
@@ -112,6 +118,12 @@ impl Job {
         }
         let (label, bell) = (self.label.as_deref().unwrap_or(MODEL), optional(BELL, &self.bell)?);
         let model = Model::load(label, &text_source(MODEL, &self.model)?, bell.as_ref(), folders, &context)?;
+        if let Some(original) = &self.original {
+            let (text, bell) =
+                (text_source(ORIGINAL, &original.model)?, optional(ORIGINAL_BELL, &original.bell)?);
+            let loaded = Model::load(&original.label, &text, bell.as_ref(), folders, &context)?;
+            return original.compare([&loaded, &model], &test, options).map(Answer::Comparison);
+        }
         let task = Task::new(&test, &model, options, &control)?;
         if let Some(Wish { relax }) = self.fix {
             let fix = task.fix(&Goal { relax, ..Goal::default() })?;

@@ -6,6 +6,7 @@ mod folders;
 mod http;
 mod job;
 mod mark;
+mod original;
 mod routes;
 mod runs;
 mod slots;

@@ -21,7 +21,7 @@ const TIERS: [&[&str]; 5] =
 const FIRST_EFFORT: u64 = 3_000_000;
 const GROWTH: u64 = 32;
 /// Once there is a test: the effort for the shapes that were put off, unless the proof is to be finished.
-const PROOF_EFFORT: u64 = 170_000_000;
+const PROOF_EFFORT: u64 = 60_000_000;
 
 pub(super) struct Tier {
     pub without: Vec<&'static str>,
@@ -72,6 +72,12 @@ impl Smallest {
         let sizes = level.judge.lexicon.bounds.accesses;
         let (mut effort, mut spare) = (FIRST_EFFORT, if finishes_proof { u64::MAX } else { PROOF_EFFORT });
         while self.tiers[self.tiers.len() - 1].covered() < self.wanted(sizes) {
+            // While there is no test, one is likeliest in the plain programs, however large.
+            for accesses in (1..=sizes).filter(|_| effort > FIRST_EFFORT) {
+                if self.best.is_none() && self.stopped.is_none() {
+                    self.search(0, &self.ready(0, accesses), &Level { accesses, effort, ..*level })?;
+                }
+            }
             for accesses in 1..=sizes {
                 for tier in 0..self.tiers.len() {
                     let shapes = self.ready(tier, accesses);
