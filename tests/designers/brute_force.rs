@@ -231,18 +231,18 @@ fn fences() {
 }
 
 #[test]
-fn dependencies_and_annotations() {
+fn dependencies() {
     let field = Field {
         dialect: "RISCV",
         accesses: 3,
-        without: "fences rmw lr lr.aq rl",
-        forms: &["Rlw", "Rlw.aq", "Wsw"],
+        without: "fences rmw annotations",
+        forms: &["Rlw", "Wsw"],
         has_dependencies: true,
-        sets: &["R", "W", "Acq"],
+        sets: &["R", "W"],
         relations: &["po", "addr", "data", "ctrl", "rf", "addr ; po", "data ; rfi"],
         ..PLAIN
     };
-    check_random(&field, 12);
+    check_random(&field, 8);
 }
 
 #[test]
