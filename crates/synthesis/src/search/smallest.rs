@@ -21,7 +21,7 @@ const TIERS: [&[&str]; 5] =
 const FIRST_EFFORT: u64 = 3_000_000;
 const GROWTH: u64 = 32;
 /// Once there is a test: the effort for the shapes that were put off, unless the proof is to be finished.
-const PROOF_EFFORT: u64 = 60_000_000;
+const PROOF_EFFORT: u64 = 40_000_000;
 
 pub(super) struct Tier {
     pub without: Vec<&'static str>,
@@ -85,9 +85,7 @@ impl Smallest {
                         continue;
                     }
                     let is_proof = self.best.is_some();
-                    // Most shapes need far less than their share.
-                    let share =
-                        if is_proof { effort.min(spare / (shapes.len() as u64 + 1) * 2) } else { effort };
+                    let share = if is_proof { effort.min(spare / shapes.len() as u64) } else { effort };
                     // With no more than last time, it would end as it did.
                     if share <= effort / GROWTH {
                         return Ok(());
