@@ -26,4 +26,6 @@ def test_coverage_finds_a_test_for_a_rule():
 def test_two_models_differ_on_one_test():
     models = [lisa.Model.open("sc.cat"), lisa.Model.open("tso.cat")]
     contrast = lisa.contrast([EXAMPLES / "sb.litmus", EXAMPLES / "mp.litmus"], models)
-    assert [(found.test, found.states) for found in contrast.disagreements] == [("SB", ([], ["0:r1=0; 1:r2=0;"]))]
+    assert [(found.test, found.states) for found in contrast.disagreements] == [
+        ("SB", ([], ["0:r1=0; 1:r2=0;"]))
+    ]

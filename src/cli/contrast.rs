@@ -19,7 +19,7 @@ pub struct ContrastArguments {
     /// Put this log of herd7 or litmus7 in the place of the second model
     #[arg(long, value_name = "FILE", requires = "tests")]
     log: Option<PathBuf>,
-    /// List every state that differs, and not just twenty for each test
+    /// List every state that differs, and every test whose logged result is another test's
     #[arg(long, requires = "tests")]
     full: bool,
 }

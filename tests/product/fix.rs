@@ -26,7 +26,7 @@ fn a_repair_keeps_the_users_text_and_its_line_ends() {
     output.assert(0, "It is the cheapest");
     assert_eq!(text, repaired);
     assert_eq!(fixed(&test.replace('\n', "\r\n"), "-m tso.cat").1, repaired.replace('\n', "\r\n"));
-    assert_eq!(fixed(&repaired, "-m sc.cat --relax").1, test.replace("*)\n", "*)\n"));
+    assert_eq!(fixed(&repaired, "-m sc.cat --relax").1, test);
     let (output, text) = fixed(&repaired, "-m tso.cat");
     output.assert(0, "nothing to repair");
     assert_eq!(text, repaired);

@@ -10,6 +10,8 @@ use crate::text::{plural, table};
 
 /// The most states of one test that the text lists for each side.
 const LISTED: usize = 20;
+/// The most tests that it names for which the log has only another test's result.
+const MISMATCHES: usize = 3;
 
 /// What one model or one log says of a test.
 #[derive(Clone, Debug, Default)]
@@ -177,7 +179,9 @@ impl Contrast {
             }
             writeln!(out)?;
         }
-        for Skipped { file, why } in self.mismatched.iter().chain(&self.undecided) {
+        for Skipped { file, why } in
+            self.mismatched.iter().take(if full { usize::MAX } else { MISMATCHES }).chain(&self.undecided)
+        {
             writeln!(out, "{file}: {why}")?;
         }
         let [first, second] = &self.sides;
