@@ -39,7 +39,8 @@ pub(super) fn lower(asm: &mut Assembler, computation: Computation, sets_flags: b
             let Shifted { value: right, carry } = flexible(asm)?;
             match operation {
                 Operation::Core(op @ (BinOp::Add | BinOp::Sub)) if sets_flags => {
-                    return Ok(sum(asm, op, [left, right], keeps.then_some(first)));
+                    sum(asm, op, [left, right], keeps.then_some(first));
+                    return Ok(());
                 }
                 Operation::Core(op @ (BinOp::Div | BinOp::UnsignedDiv)) => {
                     plain(asm.divide(op, left, right, 32, Expr::int(0)).signed(32))
@@ -50,7 +51,8 @@ pub(super) fn lower(asm: &mut Assembler, computation: Computation, sets_flags: b
         Computation::SubtractFrom => {
             let (right, left) = (first_source(asm, first)?, flexible(asm)?.value);
             if sets_flags {
-                return Ok(sum(asm, BinOp::Sub, [left, right], Some(first)));
+                sum(asm, BinOp::Sub, [left, right], Some(first));
+                return Ok(());
             }
             plain(left.with(BinOp::Sub, right).signed(32))
         }

@@ -6,7 +6,7 @@ use super::decode::{Condition, Form, REFUSALS, Transfer, condition, decode};
 use super::operands::{sees, source};
 use super::{SETS, compute, transfer};
 use crate::assembly::{Assembler, Purpose};
-use crate::{Bound, Expr, Link, Op, Trail};
+use crate::{Action, Bound, Expr, Kind, Link, Op, Trail};
 
 /// The barriers that herd7 puts in a set.
 const KNOWN_TO_HERD: [&str; 5] = ["DMB", "DMB.ISH", "DMB.ST", "DSB", "DSB.ST"];
@@ -36,6 +36,10 @@ fn conditional(asm: &mut Assembler, form: Form, condition: Condition) -> Result<
     } else {
         Trail::Nothing
     };
+    // A register that is assigned gets no data dependency from the flags, as with AArch64's `CSEL`.
+    let decision = asm.temporary();
+    let links = vec![(Link::Address, holds)];
+    asm.code.act(Action { into: Some(decision), links, ..Action::new(Kind::Predicate) });
     let skip = asm.code.branch(fails, trail, Bound::Never);
     lower(asm, form)?;
     asm.land(skip);
@@ -44,7 +48,7 @@ fn conditional(asm: &mut Assembler, form: Form, condition: Condition) -> Result<
         match &mut step.op {
             Op::Act(action) => action.links.push((Link::Control, holds)),
             Op::Assign { register, links, .. } if process.registers[register.0 as usize].name.is_some() => {
-                links.push((Link::Control, holds));
+                links.push((Link::Control, decision));
             }
             _ => {}
         }

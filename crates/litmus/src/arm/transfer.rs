@@ -102,13 +102,12 @@ fn bare_address(asm: &mut Assembler, bits: u8) -> Result<Access> {
 }
 
 fn write_back(asm: &mut Assembler, writeback: Writeback, data: &[Reg]) -> Result<()> {
-    match writeback {
-        Some((base, _)) if data.contains(&base) => {
-            Err(asm.error("an instruction cannot update a register that it transfers"))
-        }
-        Some((base, value)) => Ok(asm.assign(base, value, &[])),
-        None => Ok(()),
+    let Some((base, value)) = writeback else { return Ok(()) };
+    if data.contains(&base) {
+        return Err(asm.error("an instruction cannot update a register that it transfers"));
     }
+    asm.assign(base, value, &[]);
+    Ok(())
 }
 
 /// As in herd7, the write and the status depend on every operand and on the reserved address.
