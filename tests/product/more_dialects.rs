@@ -153,7 +153,8 @@ fn arm_orders() {
     ]);
     #[rustfmt::skip]
     orders("ARM", prelude, "LDR R2,[R8]; DMB; STR R1,[R9]", r"0:R2=1 /\ 1:R1=1", &[
-        ("LDR R1,[R9]; MOV R2,#1; CMP R1,#1; STREQ R2,[R8]", false),
+        ("LDR R1,[R9]; MOV R2,#1; CMP R1,#1; STREQ R2,[R8]", true),
+        ("DMB LD; LDR R1,[R9]; MOV R2,#1; CMP R1,#1; STREQ R2,[R8]", false),
         ("LDR R1,[R9]; CMP R1,#1; MOVEQ R2,#1; STR R2,[R8]", true),
         ("DMB LD; LDR R1,[R9]; CMP R1,#1; MOVEQ R2,#1; STR R2,[R8]", false),
     ]);

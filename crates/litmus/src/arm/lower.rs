@@ -46,7 +46,11 @@ fn conditional(asm: &mut Assembler, form: Form, condition: Condition) -> Result<
     let process = &mut asm.code.process;
     for step in &mut process.steps[skip..] {
         match &mut step.op {
-            Op::Act(action) => action.links.push((Link::Control, holds)),
+            Op::Act(action) => {
+                action.links.push((Link::Control, holds));
+                // Arm's model knows no `iico_ctrl` into a store. It orders one whose address was decided.
+                action.links.extend(action.kind.writes().then_some((Link::Address, decision)));
+            }
             Op::Assign { register, links, .. } if process.registers[register.0 as usize].name.is_some() => {
                 links.push((Link::Control, decision));
             }

@@ -51,7 +51,11 @@ fn pointer<'t, 'a>(tokens: &'t [Token<'a>], gap: &str) -> Option<(String, &'t [T
     Some((format!("({size} *){gap}({address})"), &rest[1..]))
 }
 
-pub(super) fn spell(tokens: &[Token], dialect: &Dialect) -> Option<String> {
+pub(super) fn spell(tokens: &[Token], _: &Dialect) -> Option<String> {
+    formula(tokens)
+}
+
+fn formula(tokens: &[Token]) -> Option<String> {
     // What a call says that it assigns to does not count.
     let last_argument = || tight(&tokens[tokens.len().saturating_sub(2)..tokens.len() - 1]);
     Some(match tokens {
@@ -62,7 +66,7 @@ pub(super) fn spell(tokens: &[Token], dialect: &Dialect) -> Option<String> {
         [Word("store_release"), Symbol('('), rest @ ..] => {
             format!("store_release ({}, {})", pointer(rest, "")?.0, last_argument())
         }
-        [Word("lock"), Symbol('*'), ..] => format!("lock {}", spell(&tokens[1..], dialect)?),
+        [Word("lock"), Symbol('*'), ..] => format!("lock {}", formula(&tokens[1..])?),
         [Symbol('*'), rest @ ..] => {
             let (pointer, rest) = pointer(rest, "")?;
             format!("*{pointer} {}", operation(rest)?)
