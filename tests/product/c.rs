@@ -226,3 +226,19 @@ fn an_undeclared_name_takes_the_type_of_its_value() {
         assert_eq!(log(&test, "").states(), [expected]);
     }
 }
+
+#[test]
+fn what_the_kernels_macro_file_lacks_is_built_in() {
+    let macros = "READ_ONCE(P) __load{once}(P)\nsmp_load_acquire(P) __load{acquire}(*P)\ncmpxchg(P, O, N) __cmpxchg{mb}(P, O, N)\n";
+    let waits = "int old = 0, seen = smp_cond_load_acquire(x, VAL > 0); cpu_relax();\n\
+        int swapped = try_cmpxchg(x, &old, 7), warned = WARN_ON(unlikely(old != 1)); BUG_ON(!likely(seen));";
+    let test = c(
+        "",
+        &["PUT(*x, 1);", waits],
+        "forall (1:seen=1 /\\ 1:old=1 /\\ 1:swapped=0 /\\ 1:warned=0 /\\ x=1)",
+    );
+    let folder = Folder::with(&[("t.litmus", &test), ("k.def", &format!("{MACROS}{macros}"))]);
+    folder.lisa("run -m sc.cat --macros k.def t.litmus").assert(0, ": Always\n");
+    folder.write("t.litmus", test.replace("old != 1", "old == 1"));
+    folder.lisa("run -m sc.cat --macros k.def t.litmus").assert(0, ": Never (warn-on)\n");
+}

@@ -9,5 +9,7 @@ mod claims;
 mod dialects;
 mod engine;
 mod explain;
+mod mutants;
+mod programs;
 mod strategies;
 mod summary;

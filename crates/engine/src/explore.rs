@@ -26,7 +26,7 @@ pub enum Strategy {
 }
 
 /// Rises whenever a test's tree of decisions changes, so that shards of different trees are not merged.
-pub const TREE_REVISION: u32 = 2;
+pub const TREE_REVISION: u32 = 3;
 
 /// With no more structures than this, a listing is searched before a plan for growth could be made.
 const FEW_STRUCTURES: usize = 32;

@@ -66,14 +66,18 @@ impl Failure {
 pub enum Refusal {
     Overlap,
     FarIndex,
+    WideDivision,
+    WidePrimitive,
 }
 
 impl Refusal {
     pub fn message(self) -> &'static str {
         match self {
             Self::Overlap => {
-                "this access overlaps one of another size, or lies between members: that is not supported"
+                "this access is misaligned, or its pointer leads to objects of several types: that is not supported"
             }
+            Self::WideDivision => "a division of 128 bits is not supported",
+            Self::WidePrimitive => "the kernel's primitives are not supported on 128 bits",
             Self::FarIndex => {
                 "an array this large is supported only with small indices, and this one is not: make it smaller"
             }

@@ -239,8 +239,9 @@ pub enum Pairing {
 }
 
 /// What an access has in common with the one just before it. Tied accesses open or close one pair of `rmw` together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tie {
+    #[default]
     None,
     /// One instruction moves the bytes of both, but not at one stroke.
     Instruction,

@@ -8,6 +8,7 @@ mod dialects;
 mod machines;
 mod sketch;
 mod tame;
+pub mod threads;
 mod wild;
 
 use fastrand::Rng;

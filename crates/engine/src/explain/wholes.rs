@@ -40,9 +40,9 @@ impl Run<'_, '_> {
                 return None;
             };
             let (object, own) = (&test.objects[object as usize], &structure.events[event]);
-            let width = match own.process {
-                Some(process) => test.processes[process].width(own.step),
-                None => object.type_of(object.cell_at(offset)?).bytes,
+            let width = match own.process.map(|process| test.processes[process].width(own.step)) {
+                Some(0) | None => object.type_of(object.cell_at(offset)?).bytes,
+                Some(width) => width,
             };
             pieces.push((
                 address,
@@ -63,9 +63,12 @@ impl Run<'_, '_> {
             offset += width;
         }
         let show = |value| show(test, value);
+        // The members of a struct are no one number.
+        let is_apart = |&(address, ..): &(Value, i32, Value)| !test.is_piece(address);
+        let is_number = bytes <= 8 && !pieces.iter().all(is_apart);
         let value = match addresses[..] {
-            [] if bytes <= 8 => show_bytes(number),
-            [only] if number == 0 && bytes <= 8 => show(only),
+            [] if is_number => show_bytes(number),
+            [only] if number == 0 && is_number => show(only),
             _ => {
                 format!("{{{}}}", pieces.iter().map(|&(.., value)| show(value)).collect::<Vec<_>>().join(","))
             }

@@ -28,6 +28,11 @@ impl Origin {
     pub fn of<T>(node: &T) -> Self {
         Self { address: std::ptr::from_ref(node).addr(), size: size_of::<T>() }
     }
+
+    /// For the temporaries of a statement, which no node declares.
+    pub fn at(span: Span) -> Self {
+        Self { address: span.range().start, size: usize::MAX }
+    }
 }
 
 /// What earlier attempts at lowering have shown.
@@ -39,6 +44,10 @@ pub(super) struct Knowledge {
     callees: FxHashMap<Origin, BTreeSet<Name>>,
     /// Whether indices that are not constant are taken to stay small, since the arrays are too large to keep whole.
     pub is_narrow: bool,
+    /// What is accessed with several sizes.
+    mixed: FxHashSet<Origin>,
+    /// Whether anything is. Then every access has its width, and variables are cut into pieces.
+    pub is_sized: bool,
     pub has_grown: bool,
 }
 
@@ -49,6 +58,19 @@ impl Knowledge {
 
     pub fn share(&mut self, origin: Origin, offset: i32) {
         self.has_grown |= self.shared.insert((origin, offset));
+    }
+
+    pub fn give_sizes(&mut self) {
+        self.has_grown |= !std::mem::replace(&mut self.is_sized, true);
+    }
+
+    pub fn is_mixed(&self, origin: Origin) -> bool {
+        self.mixed.contains(&origin)
+    }
+
+    pub fn mix(&mut self, origin: Origin) {
+        self.has_grown |= self.mixed.insert(origin);
+        self.give_sizes();
     }
 
     pub fn callees(&self, call: Origin) -> Vec<Name> {
@@ -77,6 +99,17 @@ pub(super) struct Content {
     pub held: Type,
 }
 
+impl Content {
+    /// The lowest first. That one stands for all of an address.
+    fn bytes(self, unset: Option<Value>) -> impl Iterator<Item = Value> {
+        (0..self.held.bytes).map(move |index| match self.value {
+            Value::Int(number) => Value::Int(number >> (8 * index) & 0xff),
+            address if index == 0 || Some(address) == unset => address,
+            _ => Value::ZERO,
+        })
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Block {
     pub origin: Origin,
@@ -97,13 +130,34 @@ impl Block {
         offset >= 0 && offset <= self.size - i32::from(held.bytes)
     }
 
-    /// `None` if cells of another size lie there.
-    pub fn initial_at(&self, offset: i32, held: Type) -> Option<Value> {
-        match self.initial.range(..offset + i32::from(held.bytes)).next_back() {
-            Some((&start, content)) if start + i32::from(content.held.bytes) > offset => {
-                (start == offset && content.held.bytes == held.bytes).then(|| held.cast(content.value))
+    /// The contents that have any of these bytes.
+    fn overlapping(&self, offset: i32, held: Type) -> impl Iterator<Item = (i32, Content)> {
+        let near = self.initial.range(offset - 7..offset + i32::from(held.bytes));
+        near.map(|(&start, &content)| (start, content))
+            .filter(move |(start, content)| start + i32::from(content.held.bytes) > offset)
+    }
+
+    /// `unset` is the mark of a byte with no value. It is the result only if all the bytes are so.
+    pub fn initial_at(&self, offset: i32, held: Type, unset: Option<Value>) -> Value {
+        match self.overlapping(offset, held).next() {
+            None => return self.fill,
+            Some((start, content)) if (start, content.held.bytes) == (offset, held.bytes) => {
+                return held.cast(content.value);
             }
-            _ => Some(self.fill),
+            Some(_) => {}
+        }
+        let mut bytes = vec![self.fill; held.bytes.into()];
+        for (start, content) in self.overlapping(offset, held) {
+            let placed = (start - offset..).zip(content.bytes(unset)).filter(|&(index, _)| index >= 0);
+            placed.for_each(|(index, byte)| {
+                bytes.get_mut(index as usize).into_iter().for_each(|own| *own = byte)
+            });
+        }
+        let number = |byte: &Value| if let Value::Int(number) = *byte { number } else { 0 };
+        match bytes[0] {
+            first if bytes.iter().all(|&byte| Some(byte) == unset) => first,
+            address @ Value::Address { .. } if Some(address) != unset => address,
+            _ => held.cast(Value::Int(bytes.iter().rfold(0, |upper, byte| upper << 8 | number(byte)))),
         }
     }
 }
@@ -174,8 +228,27 @@ impl Memory {
 
     /// `is_lasting` if no [`Memory::undo`] may take it back.
     pub fn store(&mut self, object: u32, offset: i32, content: Content, is_lasting: bool) {
-        let old = self.blocks.get_mut(&object).and_then(|block| block.initial.insert(offset, content));
-        let is_new = old.is_none_or(|old| old.value != content.value);
+        let Some(block) = self.blocks.get(&object) else { return };
+        let (end, byte) = (offset + i32::from(content.held.bytes), Type { bytes: 1, signed: false });
+        let mut replaced: Vec<_> = block.overlapping(offset, content.held).collect();
+        replaced.retain(|(start, old)| (*start, old.held.bytes) != (offset, content.held.bytes));
+        for (start, old) in replaced {
+            self.set(object, start, None, is_lasting);
+            for (at, value) in
+                (start..).zip(old.bytes(self.unset)).filter(|(at, _)| !(offset..end).contains(at))
+            {
+                self.set(object, at, Some(Content { value, held: byte }), is_lasting);
+            }
+        }
+        self.set(object, offset, Some(content), is_lasting);
+    }
+
+    fn set(&mut self, object: u32, offset: i32, content: Option<Content>, is_lasting: bool) {
+        let old = self.blocks.get_mut(&object).and_then(|block| match content {
+            Some(content) => block.initial.insert(offset, content),
+            None => block.initial.remove(&offset),
+        });
+        let is_new = old.map(|old| old.value) != content.map(|new| new.value);
         self.changes.extend((is_new && !is_lasting).then_some(Change::Cell(object, offset, old)));
     }
 

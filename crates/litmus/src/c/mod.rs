@@ -24,7 +24,7 @@ pub(crate) use recover::bodies;
 use self::syntax::Item;
 use crate::dialect::Layout;
 use crate::frame::{Builder, Header};
-use crate::{Dialect, Options, Reading, Test, Type};
+use crate::{Dialect, Options, Test, Type};
 
 pub(crate) static DIALECT: Dialect = Dialect {
     names: &["C"],
@@ -82,8 +82,7 @@ fn body(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     builder.test.source = source;
     (builder.test.written.body, builder.test.written.is_extended) = (Span::new(start, end), unit.is_extended);
     lower::lower(builder, &unit)?;
-    // herd7 computes C on 32 bits, so there 0xffffffff is -1.
-    let exact = builder.options.reading == Reading::Native || unit.is_extended;
+    let exact = unit.is_exact(builder.options.reading);
     for object in &mut builder.test.objects {
         for cell in 0..object.cells.len() {
             object.cells[cell] =

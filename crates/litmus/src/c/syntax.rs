@@ -16,6 +16,15 @@ pub(crate) struct Unit {
     pub items: Vec<Item>,
     /// Whether it has anything beyond herd7's dialect, for which types must be C's.
     pub is_extended: bool,
+    /// Whether it names a type of 128 bits.
+    pub has_wide: bool,
+}
+
+impl Unit {
+    /// Whether its types are C's. herd7 computes on 32 bits, so there 0xffffffff is -1.
+    pub fn is_exact(&self, reading: crate::Reading) -> bool {
+        reading == crate::Reading::Native || self.is_extended || self.has_wide
+    }
 }
 
 #[derive(Debug)]

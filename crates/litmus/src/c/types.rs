@@ -7,6 +7,10 @@ use crate::Type;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Base {
     Integer(Type),
+    /// An integer of 128 bits.
+    Wide {
+        signed: bool,
+    },
     Bool,
     Void,
     /// An index into [`Compounds`].
@@ -53,7 +57,9 @@ impl CType {
             "u64" | "size_t" | "ulong" => sized(8, false),
             "s64" | "long" | "long_t" | "atomic64_t" => sized(8, true),
             "float" | "double" => Self::new(Base::Refused("floating-point types")),
-            name if name.contains("int128") => Self::new(Base::Refused("values of 128 bits")),
+            name if name.contains("int128") => {
+                Self::new(Base::Wide { signed: Type::WIDE.iter().find(|(known, _)| *known == name)?.1 })
+            }
             name => Self::of(Type::NAMED.iter().find(|(known, _)| *known == name)?.1),
         };
         Some(if plain.is_some_and(|name| name != "t" && name != "long_t") { found.atomic() } else { found })
@@ -64,6 +70,7 @@ impl CType {
         match self.base {
             _ if self.pointers > 0 => Type::POINTER,
             Base::Integer(integer) => integer,
+            Base::Wide { signed } => Type { bytes: 8, signed },
             Base::Bool => Type { bytes: 1, signed: false },
             _ => Type::INT,
         }
@@ -71,6 +78,10 @@ impl CType {
 
     pub fn is(self, base: Base) -> bool {
         self.pointers == 0 && self.base == base
+    }
+
+    pub fn is_wide(self) -> bool {
+        self.pointers == 0 && matches!(self.base, Base::Wide { .. })
     }
 
     /// What it points to. Tests keep pointers in integers freely, and then that is an `int`.
@@ -154,6 +165,10 @@ pub(super) struct Scalar {
     pub c_type: CType,
 }
 
+/// Those of an integer of 128 bits, with the low one first.
+pub(super) const HALVES: [Scalar; 2] =
+    [Scalar { offset: 0, c_type: CType::SIZE }, Scalar { offset: 8, c_type: CType::SIZE }];
+
 #[derive(Default)]
 pub(super) struct Compounds(Vec<Compound>);
 
@@ -207,8 +222,9 @@ impl Compounds {
         matches!(last, Some(Compound::Array { length: None | Some(0), .. }))
     }
 
+    /// Whether it is made of several scalars, so that its values are kept in memory.
     pub fn is_aggregate(&self, c_type: CType) -> bool {
-        matches!(self.get(c_type), Some(Compound::Record(_) | Compound::Array { .. }))
+        c_type.is_wide() || matches!(self.get(c_type), Some(Compound::Record(_) | Compound::Array { .. }))
     }
 
     pub fn size(&self, c_type: CType) -> i32 {
@@ -217,6 +233,7 @@ impl Compounds {
             Some(&Compound::Array { element, length }) => {
                 self.size(element).saturating_mul(length.unwrap_or(0))
             }
+            _ if c_type.is_wide() => 16,
             _ => c_type.held().bytes.into(),
         }
     }
@@ -225,7 +242,7 @@ impl Compounds {
         match self.get(c_type) {
             Some(Compound::Record(record)) => record.alignment,
             Some(&Compound::Array { element, .. }) => self.alignment(element),
-            _ => c_type.held().bytes.into(),
+            _ => self.size(c_type),
         }
     }
 
@@ -281,6 +298,9 @@ impl Compounds {
                     self.scalars(part, offset + start, most, all);
                 }
             }
+            _ if c_type.is_wide() => {
+                all.extend(HALVES.map(|half| Scalar { offset: offset + half.offset, ..half }))
+            }
             _ => all.push(Scalar { offset, c_type }),
         }
     }
@@ -296,6 +316,9 @@ impl Compounds {
                 let index = offset.checked_div_euclid(self.size(element))?;
                 let (start, _) = self.part(c_type, index)?;
                 Some(format!("[{index}]{}", self.suffix(element, offset - start, width)?))
+            }
+            _ if c_type.is_wide() => {
+                (width == 8 && [0, 8].contains(&offset)).then(|| format!("[bytes {offset}-{}]", offset + 7))
             }
             _ => (offset == 0 && c_type.held().bytes == width).then(String::new),
         }

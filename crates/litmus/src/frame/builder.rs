@@ -41,6 +41,8 @@ pub(crate) struct Builder<'a> {
     /// The declared types of registers, which the final state is compared and printed at.
     pub register_types: Vec<((usize, Reg), Type)>,
     pub wide_registers: Vec<WideRegister>,
+    /// Values that say something of a whole variable, such as that it is freed. Each of its pieces holds them.
+    pub marks: Vec<Value>,
     /// Where each object is first named.
     pub object_spans: Vec<Span>,
     /// Whether a value was written as an address past the start of a variable.
@@ -115,6 +117,7 @@ impl<'a> Builder<'a> {
             register_values: Vec::new(),
             register_types: Vec::new(),
             wide_registers: Vec::new(),
+            marks: Vec::new(),
             object_spans: Vec::new(),
             has_offset_value: false,
             mentions: Vec::new(),
@@ -173,7 +176,7 @@ impl<'a> Builder<'a> {
         self.test.warnings.truncate(to.warnings);
         self.object_spans.truncate(to.objects.len());
         self.objects.retain(|_, object| (*object as usize) < to.objects.len());
-        (self.test.sites, self.register_types, self.in_memory) = Default::default();
+        (self.test.sites, self.register_types, self.in_memory, self.wide_registers) = Default::default();
     }
 
     /// The address of a shared variable, which starts at zero unless the prelude says otherwise.
@@ -267,7 +270,7 @@ impl<'a> Builder<'a> {
         let leaps: Vec<_>;
         (self.test.processes, leaps) = self.code.into_iter().map(|code| (code.process, code.leaps)).unzip();
         let typed: Vec<_> = self.register_types.iter().map(|&(register, _)| register).collect();
-        mixed::split(&mut self.test, &leaps, self.bytes, &typed, self.options)?;
+        mixed::split(&mut self.test, &leaps, self.bytes, &typed, &self.marks, self.options)?;
         if self.options.reading == Reading::Native && !self.test.is_program {
             suspect::check(&mut self.test, &self.mentions)?;
         }

@@ -27,6 +27,7 @@ pub(crate) use postlude::starts_postlude;
 pub(crate) use rewrite::{Rewriter, rewrite};
 pub(crate) use table::{Cell, Column, find_label, process_number, table};
 pub use variants::{KNOWN_VARIANTS, canonical_variants};
+pub(crate) use wide::WideRegister;
 
 use crate::{Options, Test};
 

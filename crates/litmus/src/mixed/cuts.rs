@@ -193,7 +193,7 @@ impl Cuts {
     }
 
     /// Makes the pieces the cells of the objects that are split.
-    pub fn cut_objects(&self, objects: &mut [Object]) {
+    pub fn cut_objects(&self, objects: &mut [Object], marks: &[Value]) {
         for (object, extent) in
             objects.iter_mut().zip(&self.extents).filter(|(_, extent)| !extent.cuts.is_empty())
         {
@@ -210,7 +210,7 @@ impl Cuts {
                         match (whole.cells[cell], self.rules.order.shift(offset - start, end - offset, width))
                         {
                             (Value::Int(number), shift) => cell_type.cast(Value::Int(number >> shift)),
-                            (address, 0) => address,
+                            (address, shift) if shift == 0 || marks.contains(&address) => address,
                             _ => Value::ZERO,
                         }
                     }

@@ -35,12 +35,13 @@ impl Bytes {
 }
 
 /// Splits what needs it, gives each stack its cells, and turns `leaps`, which is by process, into branches.
-/// `typed` holds the registers that have a declared type.
+/// `typed` holds the registers that have a declared type, and `marks` the values that fill every piece.
 pub(crate) fn split(
     test: &mut Test,
     leaps: &[Leaps],
     bytes: Bytes,
     typed: &[(usize, Reg)],
+    marks: &[Value],
     options: &Options,
 ) -> Result<()> {
     let order = test.byte_order;
@@ -50,14 +51,14 @@ pub(crate) fn split(
         let survey = Survey::of(test, leaps)?;
         let is_strict = is_asked || options.byte_order.is_some();
         let cuts = Cuts::new(test, &survey, Rules { order, block: bytes.block, is_strict, grain });
-        cuts.cut_objects(&mut test.objects);
+        cuts.cut_objects(&mut test.objects, marks);
         let shows_all_bytes = test.reading == Reading::Native || !bytes.is_in_herd;
         if shows_all_bytes {
             widen_registers(test, &cuts, typed);
         }
         for (number, process) in test.processes.iter_mut().enumerate() {
             let (sites, leaps) = (&survey.sites[number], &leaps[number]);
-            let mut splitter = Splitter::new(order, &survey.is_private);
+            let mut splitter = Splitter::new(order, &survey.is_private, marks);
             rewrite(process, |step, op, out| match (op, leaps.at(step), cuts.pattern(number, step)) {
                 // Functions that are never called must not be warned of, or make loops.
                 _ if !sites[step].is_reached && !leaps.steps.is_empty() => out.push(Op::Mark(Marker::Nop)),

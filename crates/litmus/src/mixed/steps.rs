@@ -7,11 +7,12 @@ use super::cuts::Pattern;
 use super::stack::{Shadows, Slot};
 use crate::frame::Rewriter;
 use crate::survey::Site;
-use crate::{Action, BinOp, ByteOrder, Expr, Kind, Link, Pairing, Reg, Tie};
+use crate::{Action, BinOp, ByteOrder, Expr, Kind, Link, Pairing, Reg, Tie, Value};
 
 pub(super) struct Splitter<'a> {
     order: ByteOrder,
     shadows: Shadows<'a>,
+    marks: &'a [Value],
 }
 
 /// An access whose address is evaluated.
@@ -32,8 +33,18 @@ struct Part<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    pub fn new(order: ByteOrder, is_private: &'a [bool]) -> Self {
-        Self { order, shadows: Shadows::new(is_private) }
+    pub fn new(order: ByteOrder, is_private: &'a [bool], marks: &'a [Value]) -> Self {
+        Self { order, shadows: Shadows::new(is_private), marks }
+    }
+
+    /// `marked` if the register holds a mark, and else `otherwise`.
+    fn by_mark(&self, register: Reg, marked: Expr, otherwise: Expr) -> Expr {
+        let is_mark =
+            |&mark: &Value| Expr::binary(BinOp::Eq, Expr::from(register).quiet(), Expr::Constant(mark));
+        match self.marks.iter().map(is_mark).reduce(|any, more| any.with(BinOp::Or, more)) {
+            Some(is_marked) => Expr::select(is_marked, marked, otherwise),
+            None => otherwise,
+        }
     }
 
     pub fn split(&mut self, mut action: Action, pattern: &Pattern, site: &Site, out: &mut Rewriter) {
@@ -79,15 +90,23 @@ impl<'a> Splitter<'a> {
     }
 
     fn read(&mut self, whole: &Whole, action: &Action, out: &mut Rewriter) {
-        let mut joined = None::<Expr>;
+        let (mut joined, mut pieces) = (None::<Expr>, Vec::new());
         for Part { action, slot, shift } in self.parts(whole, action) {
             let piece = out.temporary();
             out.act(Action { into: Some(piece), ..action });
             self.shadows.read(slot, piece, out);
-            let placed = Expr::from(piece).shifted_up(shift);
+            pieces.push(piece);
+            let placed = self.by_mark(piece, Expr::int(0), piece.into()).shifted_up(shift);
             joined = Some(joined.map_or(placed.clone(), |joined| joined.with(BinOp::Or, placed)));
         }
-        if let Some((into, joined)) = action.into.zip(joined) {
+        if let Some((into, mut joined)) = action.into.zip(joined) {
+            // The whole is a mark only if each piece is. Otherwise one counts as zero.
+            if !self.marks.is_empty() {
+                let is_alike = |&piece: &Reg| Expr::binary(BinOp::Eq, piece.into(), pieces[0].into());
+                let all =
+                    pieces.iter().map(is_alike).fold(Expr::int(1), |all, more| all.with(BinOp::And, more));
+                joined = Expr::select(all, self.by_mark(pieces[0], pieces[0].into(), joined.clone()), joined);
+            }
             out.assign(into, joined, Vec::new());
         }
     }
@@ -102,7 +121,7 @@ impl<'a> Splitter<'a> {
                 // An address keeps its value when it is narrowed, so this is zero for one.
                 piece = piece.with(BinOp::Xor, Expr::from(value).unsigned(shift));
             }
-            let piece = piece.shifted_down(shift).unsigned(part.width * 8);
+            let piece = self.by_mark(value, value.into(), piece.shifted_down(shift).unsigned(part.width * 8));
             let into = action.into.map(|_| out.temporary());
             events.extend(into.map(|event| (Link::Data, event)));
             out.act(Action { value: Some(piece.clone()), into, ..part });

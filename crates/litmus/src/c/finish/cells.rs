@@ -1,6 +1,8 @@
 //! The cells that events may reach. Only they become variables, so a large array costs only what is used of it.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use lisa_source::Result;
 
@@ -28,6 +30,8 @@ pub(super) struct Cells<'a> {
     pub memory: &'a Memory,
     compounds: &'a Compounds,
     pub cells: BTreeMap<(u32, i32), Cell>,
+    /// The accesses that are no one cell, each with its bytes. They become pieces.
+    overlaps: BTreeSet<((u32, i32), u8)>,
     /// The objects whose lives may end while threads run, or have ended before.
     pub mortal: BTreeSet<u32>,
 }
@@ -51,10 +55,21 @@ fn aimed<'a>(lowered: &'a [Lowered], flows: &'a Flows) -> impl Iterator<Item = (
     })
 }
 
+/// Where a cell must start to have any byte of an access.
+fn near((object, offset): (u32, i32), held: Type) -> Range<(u32, i32)> {
+    (object, offset - 7)..(object, offset + i32::from(held.bytes))
+}
+
 impl<'a> Cells<'a> {
     pub fn new(lowered: &[Lowered], memory: &'a Memory, compounds: &'a Compounds, flows: &Flows) -> Self {
-        let mut cells = Self { memory, compounds, cells: BTreeMap::new(), mortal: BTreeSet::new() };
-        let (all, mut visited): (Vec<_>, _) = (aimed(lowered, flows).collect(), BTreeSet::new());
+        let (overlaps, mortal) = Default::default();
+        let mut cells = Self { memory, compounds, cells: BTreeMap::new(), overlaps, mortal };
+        let (mut all, mut visited): (Vec<_>, _) = (aimed(lowered, flows).collect(), BTreeSet::new());
+        // Of accesses that overlap, the widest makes the cell.
+        all.sort_by_key(|(_, note, _)| match note.deed {
+            Deed::Access { held, .. } => Reverse(held.bytes),
+            _ => Reverse(0),
+        });
         for (&object, block) in memory.blocks.iter().filter(|(_, block)| block.class == Class::Declared) {
             let mut scalars = Vec::new();
             block.c_type.into_iter().for_each(|c_type| compounds.scalars(c_type, 0, MAX_CELLS, &mut scalars));
@@ -71,22 +86,34 @@ impl<'a> Cells<'a> {
                     continue;
                 };
                 let is_constant = matches!(action.address, Some(Expr::Constant(_)));
-                for &(object, offset) in &targets.addresses {
-                    let Some(block) = memory.blocks.get(&object).filter(|block| block.holds(offset, held))
-                    else {
-                        continue;
+                let is_typed = |block: &Block, offset| {
+                    block.c_type.map(|c_type| compounds.suffix(c_type, offset, held.bytes).is_some())
+                };
+                let inside = targets.addresses.iter().filter_map(|&(object, offset)| {
+                    let block = memory.blocks.get(&object).filter(|block| block.holds(offset, held))?;
+                    Some(((object, offset), block, is_typed(block, offset)))
+                });
+                // One that fits no type anywhere must be meant as a cast.
+                let is_cast = inside.clone().all(|(.., is_typed)| is_typed == Some(false));
+                for (target, block, is_typed) in inside {
+                    let is_aligned = target.1 % i32::from(held.bytes) == 0;
+                    let is_due = match is_sure {
+                        true => is_constant || is_typed == Some(true) || is_cast && is_aligned,
+                        false => is_typed.is_none() && is_aligned,
                     };
-                    let is_typed =
-                        block.c_type.map(|c_type| compounds.suffix(c_type, offset, held.bytes).is_some());
-                    let is_due = if is_sure {
-                        is_constant || is_typed == Some(true)
-                    } else {
-                        is_typed.is_none() && offset % i32::from(held.bytes) == 0
-                    };
-                    if is_due && let Some(cell) = cells.add((object, offset), held) {
-                        cell.is_read |= action.kind.reads();
-                        cell.is_written |= action.kind != crate::Kind::Read;
-                        visited.extend((block.class != Class::Local(*process)).then_some(object));
+                    if is_due && (is_sure || cells.add(target, held).is_some()) {
+                        if cells.add(target, held).is_none() {
+                            cells.overlap(target, held);
+                        }
+                        for (_, cell) in cells
+                            .cells
+                            .range_mut(near(target, held))
+                            .filter(|(start, cell)| start.1 + i32::from(cell.held.bytes) > target.1)
+                        {
+                            cell.is_read |= action.kind.reads();
+                            cell.is_written |= action.kind != crate::Kind::Read;
+                        }
+                        visited.extend((block.class != Class::Local(*process)).then_some(target.0));
                     }
                 }
             }
@@ -106,7 +133,6 @@ impl<'a> Cells<'a> {
 
     /// `None` if a cell of another size lies there.
     fn add(&mut self, (object, offset): (u32, i32), held: Type) -> Option<&mut Cell> {
-        self.memory.blocks[&object].initial_at(offset, held)?;
         let before =
             self.cells.range((object, i32::MIN)..(object, offset + i32::from(held.bytes))).next_back();
         if before.is_some_and(|(&(_, start), cell)| {
@@ -124,6 +150,14 @@ impl<'a> Cells<'a> {
         Some(cell)
     }
 
+    /// Lets an access lie across the cells that are there. Each of its bytes that has none gets one.
+    fn overlap(&mut self, target @ (object, offset): (u32, i32), held: Type) {
+        for byte in offset..offset + i32::from(held.bytes) {
+            self.add((object, byte), Type { bytes: 1, signed: false });
+        }
+        self.overlaps.insert((target, held.bytes));
+    }
+
     pub fn of(&self, object: u32) -> impl Iterator<Item = (i32, &Cell)> {
         self.cells.range((object, i32::MIN)..=(object, i32::MAX)).map(|(&(_, offset), cell)| (offset, cell))
     }
@@ -136,9 +170,10 @@ impl<'a> Cells<'a> {
     /// Learns which cells cannot live in registers after all, and what calls may reach.
     pub fn correct(&self, lowered: &[Lowered], flows: &Flows, knowledge: &mut Knowledge) {
         let usages = &self.memory.usages;
+        self.overlaps.iter().for_each(|((object, _), _)| knowledge.mix(self.memory.blocks[object].origin));
         for (&(object, offset), usage) in usages {
-            let (block, end) = (&self.memory.blocks[&object], offset + i32::from(usage.held.bytes));
-            let nearby = (object, offset - 7)..(object, end);
+            let block = &self.memory.blocks[&object];
+            let nearby = near((object, offset), usage.held);
             let mut events = self
                 .cells
                 .range(nearby.clone())
@@ -165,9 +200,9 @@ impl<'a> Cells<'a> {
                     (Deed::Access { held, .. }, Some(block))
                         if block.holds(offset, held) && !self.fits((object, offset), held) =>
                     {
-                        let near =
-                            usages.range((object, offset - 7)..(object, offset + i32::from(held.bytes)));
-                        near.filter(|(_, usage)| usage.is_written)
+                        usages
+                            .range(near((object, offset), held))
+                            .filter(|(_, usage)| usage.is_written)
                             .for_each(|(&(_, start), _)| knowledge.share(block.origin, start));
                     }
                     _ => {}
@@ -178,6 +213,7 @@ impl<'a> Cells<'a> {
 
     pub fn fits(&self, target: (u32, i32), held: Type) -> bool {
         self.cells.get(&target).is_some_and(|cell| cell.held.bytes == held.bytes)
+            || self.overlaps.contains(&(target, held.bytes))
     }
 
     /// Gives the test's objects their cells.
@@ -198,7 +234,7 @@ impl<'a> Cells<'a> {
             let initial = |field: &Field| match self.memory.freed {
                 _ if field.offset >= block.size => block.is_gone.into(),
                 Some(freed) if block.is_gone => freed,
-                _ => block.initial_at(field.offset, field.cell_type).unwrap_or(Value::ZERO),
+                _ => block.initial_at(field.offset, field.cell_type, self.memory.unset),
             };
             let (mut cells, object): (Vec<_>, _) =
                 (fields.iter().map(initial).collect(), &builder.test.objects[number as usize]);
@@ -234,7 +270,9 @@ impl<'a> Cells<'a> {
             object.cell_type = fields.first().map_or(object.cell_type, |field| field.cell_type);
             (object.cells, object.is_array) =
                 (cells, !is_plain || matches!(compound, Some(Compound::Array { .. })));
-            object.fields = if is_plain { Vec::new() } else { fields };
+            let wide = block.c_type.filter(|c_type| is_plain && c_type.is_wide());
+            object.wide = wide.map(|c_type| Type { bytes: 16, ..c_type.held() });
+            object.fields = if is_plain && wide.is_none() { Vec::new() } else { fields };
         }
         Ok(())
     }

@@ -12,7 +12,9 @@ use super::flows::Flows;
 use super::values::{Numbers, Values};
 use crate::c::memory::{Class, Deed, NULL_PAGE};
 use crate::frame::{Rewriter, rewrite};
-use crate::{Action, BinOp, Expr, Failure, Kind, Marker, Op, Pairing, Refusal, Step, Type, Value, Waiting};
+use crate::{
+    Action, BinOp, Expr, Failure, Kind, Marker, Op, Pairing, Refusal, Reg, Step, Tie, Type, Value, Waiting,
+};
 
 /// With no more, the places that an access must avoid are listed, and not those that it may reach.
 const FEW_PLACES: usize = 4;
@@ -22,6 +24,7 @@ struct Checks<'a> {
     flows: &'a Flows<'a>,
     process: usize,
     is_program: bool,
+    is_sized: bool,
     /// The checks of a read-modify-write's read, which wait for its write.
     deferred: Vec<(Expr, Failure)>,
 }
@@ -49,8 +52,15 @@ fn is_any_of<'a>(pointer: &Expr, places: impl IntoIterator<Item = &'a (u32, i32)
         .map(|&(object, offset)| Expr::binary(BinOp::Eq, pointer.clone(), at(object, offset))))
 }
 
-pub(super) fn add(lowered: &mut Lowered, process: usize, cells: &Cells, flows: &Flows, is_program: bool) {
-    let mut checks = Checks { cells, flows, process, is_program, deferred: Vec::new() };
+pub(super) fn add(
+    lowered: &mut Lowered,
+    process: usize,
+    cells: &Cells,
+    flows: &Flows,
+    is_program: bool,
+    is_sized: bool,
+) {
+    let mut checks = Checks { cells, flows, process, is_program, is_sized, deferred: Vec::new() };
     let steps = &lowered.code.process.steps;
     let allocations = lowered.notes.iter().filter(|note| note.deed == Deed::Allocate);
     let overwritten: Vec<_> = allocations.map(|note| written_next(&steps[note.step + 1..])).collect();
@@ -104,7 +114,7 @@ impl Checks<'_> {
         let (targets, cells) = (self.flows.operand(self.process, &pointer), self.cells);
         let reached: Vec<_> =
             targets.addresses.iter().copied().filter(|&target| cells.fits(target, held)).collect();
-        let is_unheard = |target| !cells.cells[target].is_read;
+        let is_unheard = |target| cells.cells.get(target).is_some_and(|cell| !cell.is_read);
         // No thread waits for this one's end.
         if action.kind == Kind::Write
             && action.waiting == Waiting::InLibrary
@@ -124,14 +134,15 @@ impl Checks<'_> {
         if pairing != Pairing::Closes {
             self.check_pointer(out, &pointer, &targets, held);
         }
-        if pairing != Pairing::Closes && !action.kind.reads() && !mortal.is_empty() {
+        if pairing != Pairing::Closes && action.tie == Tie::None && !action.kind.reads() && !mortal.is_empty()
+        {
             self.check_life(out, &pointer, &mortal);
             out.act_apart(action);
         } else {
             out.push(Op::Act(Box::new(action)));
         }
         if let Some(found) = found {
-            if reached.iter().any(|target| cells.cells[target].has_both_signs) {
+            if reached.iter().any(|target| cells.cells.get(target).is_some_and(|cell| cell.has_both_signs)) {
                 let op = if held.signed { BinOp::SignExtend } else { BinOp::ZeroExtend };
                 let value = Expr::binary(op, found.into(), Expr::int(8 * i64::from(held.bytes)));
                 out.push(Op::Assign { register: found, value, links: Vec::new() });
@@ -186,6 +197,27 @@ impl Checks<'_> {
         }
     }
 
+    /// Of a cell, or of the status that follows all cells.
+    fn width(&self, cell: (u32, i32)) -> u8 {
+        let held = self.cells.cells.get(&cell).map_or(Type::INT, |cell| cell.held);
+        if self.is_sized { held.bytes } else { 0 }
+    }
+
+    fn read_status(&self, out: &mut Rewriter, object: u32, into: Reg) {
+        let offset = self.cells.status(object);
+        out.act_apart(Action {
+            width: self.width((object, offset)),
+            ..Action::read(at(object, offset), into)
+        });
+    }
+
+    fn mark(&self, out: &mut Rewriter, cell @ (object, offset): (u32, i32), value: Value) {
+        out.act_apart(Action {
+            width: self.width(cell),
+            ..Action::write(at(object, offset), Expr::Constant(value))
+        });
+    }
+
     fn check_life(&self, out: &mut Rewriter, pointer: &Expr, mortal: &BTreeSet<u32>) {
         let has_ended = out.scratch();
         out.push(Op::Assign { register: has_ended, value: Expr::int(0), links: Vec::new() });
@@ -195,16 +227,16 @@ impl Checks<'_> {
                 pointer.clone(),
                 at(object, self.cells.memory.blocks[&object].size),
             ));
-            out.unless(is_elsewhere, |out| {
-                out.act_apart(Action::read(at(object, self.cells.status(object)), has_ended))
-            });
+            out.unless(is_elsewhere, |out| self.read_status(out, object, has_ended));
         }
         out.require(not(has_ended.into()), Marker::Failure(Failure::Freed));
     }
 
     fn allocate(&self, out: &mut Rewriter, object: u32, overwritten: &[Value]) {
         let block = &self.cells.memory.blocks[&object];
-        let is_needed = |&offset: &i32| !overwritten.contains(&Value::Address { object, offset });
+        // With mixed sizes, the write may leave some of the cell as it is.
+        let is_needed =
+            |&offset: &i32| self.is_sized || !overwritten.contains(&Value::Address { object, offset });
         let fills = self
             .cells
             .of(object)
@@ -215,7 +247,7 @@ impl Checks<'_> {
         let revival = (block.class != Class::Heap && self.cells.mortal.contains(&object))
             .then(|| (self.cells.status(object), Value::ZERO));
         for (offset, value) in fills.chain(revival) {
-            out.act_apart(Action::write(at(object, offset), Expr::Constant(value)));
+            self.mark(out, (object, offset), value);
         }
     }
 
@@ -229,7 +261,7 @@ impl Checks<'_> {
             .map(|(offset, _)| (offset, freed))
             .chain([(self.cells.status(object), Value::ONE)])
         {
-            out.act_apart(Action::write(at(object, offset), Expr::Constant(value)));
+            self.mark(out, (object, offset), value);
         }
     }
 
@@ -247,7 +279,7 @@ impl Checks<'_> {
         for &(object, _) in blocks {
             out.unless(Expr::binary(BinOp::Neq, pointer.clone(), at(object, 0)), |out| {
                 let has_ended = out.scratch();
-                out.act_apart(Action::read(at(object, self.cells.status(object)), has_ended));
+                self.read_status(out, object, has_ended);
                 out.require(not(has_ended.into()), Marker::Failure(Failure::BadFree));
                 self.end_life(out, object);
             });

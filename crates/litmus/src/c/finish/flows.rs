@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Lowered;
-use super::values::{Room, Values};
-use crate::c::memory::{Deed, Memory};
+use super::values::{Numbers, Room, Values};
+use crate::c::memory::{Deed, Knowledge, Memory};
 use crate::frame::Builder;
 use crate::{Expr, Op, Reg, Type, Value};
 
@@ -27,6 +27,8 @@ impl Slot {
 pub(super) struct Flows<'a> {
     memory: &'a Memory,
     pub room: Room,
+    /// By object. A read of such a one may make any number of the bytes of others.
+    is_mixed: Vec<bool>,
     /// An object into which some pointer may lead to too many places. Then the flows are not all there.
     pub too_large: Option<u32>,
     /// By process and register.
@@ -37,10 +39,13 @@ pub(super) struct Flows<'a> {
 }
 
 impl<'a> Flows<'a> {
-    pub fn new(builder: &Builder, lowered: &[Lowered], memory: &'a Memory, is_narrow: bool) -> Self {
+    pub fn new(builder: &Builder, lowered: &[Lowered], memory: &'a Memory, knowledge: &Knowledge) -> Self {
         let objects = (0..).zip(&builder.test.objects);
         let size = |(number, object): (u32, &crate::Object)| {
             memory.blocks.get(&number).map_or(object.offset_of(object.cells.len()), |block| block.size)
+        };
+        let is_mixed = |object| {
+            memory.blocks.get(&object).map_or(knowledge.is_sized, |block| knowledge.is_mixed(block.origin))
         };
         let slot = |value| Slot { values: Values::of(value), grown: 1 };
         let registers = lowered.iter().map(|process| {
@@ -48,7 +53,8 @@ impl<'a> Flows<'a> {
         });
         let mut flows = Self {
             memory,
-            room: Room { sizes: objects.map(size).collect(), is_narrow },
+            room: Room { sizes: objects.map(size).collect(), is_narrow: knowledge.is_narrow },
+            is_mixed: (0..builder.test.objects.len() as u32).map(is_mixed).collect(),
             too_large: None,
             registers: registers.collect(),
             written: FxHashMap::default(),
@@ -107,6 +113,10 @@ impl<'a> Flows<'a> {
                 let targets = targets.addresses;
                 if let Some(register) = action.into.filter(|_| action.kind.reads()) {
                     let mut found = Values::default();
+                    if targets.iter().any(|&(object, _)| self.is_mixed[object as usize]) {
+                        found.numbers = Numbers::Multiples(1);
+                        self.memory.unset.into_iter().for_each(|unset| _ = found.add(&Values::of(unset)));
+                    }
                     for &target in &targets {
                         let slot = self.written.get(&target).filter(|slot| has_moved || slot.grown > seen);
                         slot.into_iter().for_each(|slot| _ = found.add(&slot.values));
@@ -140,13 +150,15 @@ impl<'a> Flows<'a> {
     }
 
     fn initial(&self, (object, offset): (u32, i32), held: Type) -> Option<Value> {
-        self.memory.blocks.get(&object).filter(|block| block.holds(offset, held))?.initial_at(offset, held)
+        let block = self.memory.blocks.get(&object).filter(|block| block.holds(offset, held))?;
+        Some(block.initial_at(offset, held, self.memory.unset))
     }
 
     /// Whether a read of the cell may find that it has no value.
     pub fn may_be_unset(&self, target: (u32, i32), held: Type) -> bool {
         let Some(unset @ Value::Address { object, .. }) = self.memory.unset else { return false };
-        self.initial(target, held) == Some(unset)
+        self.is_mixed[target.0 as usize]
+            || self.initial(target, held) == Some(unset)
             || self.written.get(&target).is_some_and(|slot| slot.values.addresses.contains(&(object, 0)))
     }
 

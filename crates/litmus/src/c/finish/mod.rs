@@ -28,7 +28,7 @@ pub(super) fn finish(
     knowledge: &mut Knowledge,
 ) -> Result<()> {
     if !memory.blocks.is_empty() && !knowledge.has_grown {
-        let flows = flows::Flows::new(builder, &lowered, memory, knowledge.is_narrow);
+        let flows = flows::Flows::new(builder, &lowered, memory, knowledge);
         if let Some(object) = flows.too_large {
             // In a litmus test every cell is a variable anyway.
             knowledge.has_grown =
@@ -40,12 +40,13 @@ pub(super) fn finish(
                 .with_help("make the array smaller"));
         }
         let cells = cells::Cells::new(&lowered, memory, compounds, &flows);
+        let is_sized = knowledge.is_sized;
         cells.correct(&lowered, &flows, knowledge);
         if knowledge.has_grown {
             return Ok(());
         }
         for (number, process) in lowered.iter_mut().enumerate() {
-            checks::add(process, number, &cells, &flows, builder.test.is_program);
+            checks::add(process, number, &cells, &flows, builder.test.is_program, is_sized);
         }
         cells.lay_out(builder)?;
     }

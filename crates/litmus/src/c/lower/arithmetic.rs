@@ -26,6 +26,9 @@ pub(super) fn wrap(value: Expr, held: Type) -> Expr {
 impl Lowering<'_, '_> {
     /// The value as `target` holds it. Pointers pass through every integer type whole.
     pub(super) fn convert(&mut self, from: Typed, target: CType) -> Typed {
+        if from.c_type.is_wide() || target.is_wide() {
+            return self.convert_wide(from, target);
+        }
         let (source, held) = (from.c_type.held(), target.held());
         let fits =
             source == held || source.bytes < held.bytes && (held.signed || !source.signed) || held.bytes == 8;
@@ -40,8 +43,14 @@ impl Lowering<'_, '_> {
         converted
     }
 
+    /// With 64 bits at most, for where no more can count.
+    pub(super) fn narrowed(&mut self, value: Typed) -> Typed {
+        if value.c_type.is_wide() { self.convert(value, CType::of(Type::WORD)) } else { value }
+    }
+
     /// A pointer moved by a number of its elements.
-    pub(super) fn offset(&self, op: BinOp, pointer: Typed, index: Typed) -> Typed {
+    pub(super) fn offset(&mut self, op: BinOp, pointer: Typed, index: Typed) -> Typed {
+        let index = self.narrowed(index);
         let bytes = fold(BinOp::Mult, index.value, Expr::int(self.size_of(pointer.c_type.target())));
         Typed { value: fold(op, pointer.value, bytes), ..pointer }
     }
@@ -64,6 +73,10 @@ impl Lowering<'_, '_> {
             _ => {}
         }
         let shifts = operators::shifts(operator);
+        let right = if shifts { self.narrowed(right) } else { right };
+        if left.c_type.is_wide() || right.c_type.is_wide() {
+            return self.operate_wide(operator, left, right);
+        }
         let c_type = if self.exact {
             left.c_type.common(if shifts { CType::INT } else { right.c_type })
         } else {
@@ -78,34 +91,34 @@ impl Lowering<'_, '_> {
             let (left, right) = if is_swapped { (right, left) } else { (left, right) };
             return Typed::int(fold(op, left.value, right.value));
         }
-        let marked =
-            (self.is_extended && c_type.held().bytes == 8).then(|| marking(op, &left, &right)).flatten();
+        let may_mark = self.is_extended && c_type.held().bytes == 8;
+        let marked = may_mark.then(|| self.marking(op, &left, &right)).flatten();
         let value = marked.unwrap_or_else(|| fold(op, left.value, right.value));
         let can_overflow = matches!(op, BinOp::Add | BinOp::Sub | BinOp::Mult | BinOp::ShiftLeft);
         Typed { value: if can_overflow { wrap(value, c_type.held()) } else { value }, c_type }
     }
-}
 
-/// An operation on the low bits alone, in a form that has a meaning on an address too.
-fn marking(op: BinOp, left: &Typed, right: &Typed) -> Option<Expr> {
-    let (word, mask) = match (left.constant(), right.constant()) {
-        (_, Some(Value::Int(mask))) => (&left.value, mask),
-        (Some(Value::Int(mask)), _) => (&right.value, mask),
-        _ => return None,
-    };
-    // The word is used twice, so a long one would double at each step.
-    if !matches!(word, Expr::Constant(_) | Expr::Register(_)) {
-        return None;
+    /// An operation on the low bits alone, in a form that has a meaning on an address too.
+    fn marking(&mut self, op: BinOp, left: &Typed, right: &Typed) -> Option<Expr> {
+        let (word, mask) = match (left.constant(), right.constant()) {
+            (_, Some(Value::Int(mask))) => (left, mask),
+            (Some(Value::Int(mask)), _) => (right, mask),
+            _ => return None,
+        };
+        let cleared = |word: &Expr, bits: i64| fold(BinOp::ClearBits, word.clone(), Expr::int(bits));
+        Some(match (op, mask) {
+            (BinOp::And, _) if (0..=SPARE_BITS).contains(&!mask) => cleared(&word.value, !mask),
+            (BinOp::Or, 0..=SPARE_BITS) => fold(BinOp::Add, cleared(&word.value, mask), Expr::int(mask)),
+            (BinOp::And | BinOp::Xor, 0..=SPARE_BITS) => {
+                // It is used twice, so a long one would double at each step. A register may be
+                // that of an update, which has not read yet.
+                let is_short = matches!(word.value, Expr::Register(_));
+                let word = if is_short { word.value.clone() } else { self.keep(word.clone()).value };
+                let (high, mask) = (cleared(&word, mask), Expr::int(mask));
+                let low = fold(BinOp::Sub, word, high.clone());
+                if op == BinOp::And { low } else { fold(BinOp::Add, high, fold(BinOp::Xor, low, mask)) }
+            }
+            _ => return None,
+        })
     }
-    let cleared = |bits: i64| fold(BinOp::ClearBits, word.clone(), Expr::int(bits));
-    let low = || fold(BinOp::Sub, word.clone(), cleared(mask));
-    Some(match (op, mask) {
-        (BinOp::And, _) if (0..=SPARE_BITS).contains(&!mask) => cleared(!mask),
-        (BinOp::And, 0..=SPARE_BITS) => low(),
-        (BinOp::Or, 0..=SPARE_BITS) => fold(BinOp::Add, cleared(mask), Expr::int(mask)),
-        (BinOp::Xor, 0..=SPARE_BITS) => {
-            fold(BinOp::Add, cleared(mask), fold(BinOp::Xor, low(), Expr::int(mask)))
-        }
-        _ => return None,
-    })
 }

@@ -149,13 +149,21 @@ impl Lowering<'_, '_> {
             ("__sync_bool_compare_and_swap" | "__sync_val_compare_and_swap", [address, old, new]) => {
                 let (c_type, register) =
                     (address.c_type.target().plain(), self.variable(Some("expected"), Value::ZERO, None));
-                let expected = Place::Variable(register, c_type, Origin::of(call.whole));
+                let expected = match c_type.is_wide() {
+                    true => {
+                        Place::Memory(Typed { c_type: c_type.pointer(), ..self.assembled(c_type, &[], []) })
+                    }
+                    false => Place::Variable(register, c_type, Origin::of(call.whole)),
+                };
+                let found = expected.clone();
                 self.put(&expected, old.clone(), call.span, call.scope)?;
                 let (address, desired) = (address.clone(), &|_: &mut Lowering| Ok(new.clone()));
                 let exchange =
                     Exchange { address, expected, desired, success: "SC", failure: "SC", is_weak: false };
-                let (succeeded, found) = (self.exchange_if_equal(exchange, call)?, self.take(register));
-                if call.name.contains("bool") { succeeded } else { Typed { value: found, c_type } }
+                let (succeeded, found) =
+                    (self.exchange_if_equal(exchange, call)?, self.fetch(&found, call.span, call.scope)?);
+                self.forget(register);
+                if call.name.contains("bool") { succeeded } else { found }
             }
             _ => return Ok(None),
         }))

@@ -82,6 +82,16 @@ pub(super) const STORE: Limited = Limited {
 };
 pub(super) const FAILURE: Limited = Limited { name: "a failed compare-and-exchange is a load, and", ..LOAD };
 
+/// The orders of the read and the write of a read-modify-write that is not one event.
+pub(super) fn halves_of(order: Order) -> (Order, Order) {
+    match order {
+        "ACQ" | "CON" => (order, "RLX"),
+        "REL" => ("RLX", order),
+        "ACQ_REL" => ("ACQ", "REL"),
+        _ => (order, order),
+    }
+}
+
 fn atomic(action: Action, order: Order) -> Action {
     Action { sets: vec!["A", order], ..action }
 }
@@ -227,12 +237,18 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn load(&mut self, address: &Typed, order: Order) -> Typed {
+        if self.points_to_whole(address) {
+            return self.load_whole(address, order);
+        }
         let read = atomic(self.read(address), order);
         let register = self.emit(read, Some(address));
         self.loaded(register, address)
     }
 
     pub(super) fn store(&mut self, address: &Typed, value: Typed, order: Order) {
+        if self.points_to_whole(address) {
+            return self.store_whole(address, value, order);
+        }
         let write = atomic(self.write(address, value), order);
         self.perform(write, Some(address));
     }
@@ -249,7 +265,10 @@ impl Lowering<'_, '_> {
         operand: Typed,
         order: Order,
     ) -> [Typed; 2] {
-        let old = self.own.code.scratch();
+        if self.points_to_whole(address) {
+            return self.modify_whole(address, operator, operand, order);
+        }
+        let (old, operand) = (self.own.code.scratch(), self.narrowed(operand));
         let new = |this: &mut Self| match operator {
             Some("~&") => {
                 let both = this.operate("&", this.loaded(old, address), operand.clone());
@@ -275,12 +294,7 @@ impl Lowering<'_, '_> {
             );
             return;
         }
-        let (reading, writing) = match order {
-            "ACQ" | "CON" => (order, "RLX"),
-            "REL" => ("RLX", order),
-            "ACQ_REL" => ("ACQ", "REL"),
-            _ => (order, order),
-        };
+        let (reading, writing) = halves_of(order);
         self.emit(Action { sets: vec!["A", "RMW", reading], pairing: Pairing::Opens, ..read }, Some(address));
         let links = vec![(Link::Control, old)];
         self.perform(
@@ -330,6 +344,9 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn exchange_if_equal(&mut self, exchange: Exchange, call: Call) -> Result<Typed> {
+        if self.points_to_whole(&exchange.address) {
+            return self.exchange_whole_if_equal(exchange, call);
+        }
         let Exchange { address, expected: place, desired, success, failure, is_weak } = exchange;
         let expected = self.fetch(&place, call.span, call.scope)?;
         let expected = if self.is_extended { self.stored(&address, expected) } else { expected.value };

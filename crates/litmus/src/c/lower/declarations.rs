@@ -66,7 +66,11 @@ impl Lowering<'_, '_> {
         if self.compounds.is_aggregate(c_type) || self.knowledge.is_shared(origin, 0) {
             let fill = if is_cleared { Value::ZERO } else { self.blank() };
             let address = self.make_local(name, origin, scope.place(declaration.span), c_type, fill);
-            if self.is_in_process() {
+            let is_private = [0, 8].iter().all(|&offset| !self.knowledge.is_shared(origin, offset));
+            let is_visible = self.own.observable.hidden == 0 && self.local(name).is_none();
+            if self.is_in_process() && c_type.is_wide() && is_private && is_visible {
+                self.observe_wide(name, address, c_type);
+            } else if self.is_in_process() {
                 self.builder.in_memory.push((self.own.number, name.to_string()));
             }
             self.bind(name.clone(), Binding::Object(address, c_type));

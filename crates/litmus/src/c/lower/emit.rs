@@ -2,9 +2,12 @@
 
 use lisa_source::Result;
 
+use super::arithmetic::wrap;
 use super::{Lowering, Phase, Typed};
 use crate::c::memory::{Content, Deed, NULL_PAGE, Note};
-use crate::{Action, BinOp, Expr, Failure, Kind, Link, Marker, Op, Pairing, Reg, Trail, Type, Value};
+use crate::{
+    Action, BinOp, Expr, Failure, Kind, Link, Marker, Op, Pairing, Refusal, Reg, Tie, Trail, Type, Value,
+};
 
 impl Lowering<'_, '_> {
     /// Notes that a condition, if one is being lowered, uses the register.
@@ -38,7 +41,7 @@ impl Lowering<'_, '_> {
     /// Through a pointer whose type is not known, a value is stored as it is.
     pub(super) fn stored(&mut self, address: &Typed, value: Typed) -> Expr {
         if address.c_type.pointers == 0 {
-            value.value
+            self.narrowed(value).value
         } else {
             self.convert(value, address.c_type.target()).value
         }
@@ -47,13 +50,22 @@ impl Lowering<'_, '_> {
     /// Emits an event, and gives the register that stands for it and holds what it read.
     pub(super) fn emit(&mut self, action: Action, at: Option<&Typed>) -> Reg {
         let (register, reads) = (action.into.unwrap_or_else(|| self.own.code.scratch()), action.kind.reads());
+        let events = self.own.events;
         self.perform(Action { into: Some(register), ..action }, at);
+        // Pieces hold their bytes with no sign.
+        let held = at.map(|address| address.c_type.target().held()).filter(|held| held.bytes < 8);
+        if let Some(held) = held.filter(|_| reads && self.knowledge.is_sized && self.own.events > events) {
+            self.push(Op::Assign { register, value: wrap(register.into(), held), links: Vec::new() });
+        }
         if reads { self.used(register) } else { register }
     }
 
     /// `at` is the pointer that it goes through.
     pub(super) fn perform(&mut self, action: Action, at: Option<&Typed>) {
         let held = at.map_or(Type::INT, |address| address.c_type.target().held());
+        if at.is_some_and(|address| address.c_type.target().is_wide()) {
+            self.stop(Marker::Refusal(Refusal::WidePrimitive));
+        }
         if let Some(Expr::Constant(address)) = action.address {
             self.check_address(address, held);
         }
@@ -66,11 +78,17 @@ impl Lowering<'_, '_> {
             && !self.own.is_in_choice
             && action.pairing != Pairing::Closes
             && action.links.is_empty()
+            && self.own.tie == Tie::None
         {
             self.begin(self.own.span);
         }
-        let (has_address, waiting) = (action.address.is_some(), self.own.waiting);
-        let step = self.own.code.push(Op::Act(Box::new(Action { waiting, ..action })));
+        let accessed = action.address.as_ref().filter(|_| action.kind.is_memory());
+        if let Some(address) = accessed.filter(|_| self.exact && !self.is_program()) {
+            self.note_touch(address, held);
+        }
+        let width = if accessed.is_some() && self.knowledge.is_sized { held.bytes } else { 0 };
+        let (has_address, waiting, tie) = (action.address.is_some(), self.own.waiting, self.own.tie);
+        let step = self.own.code.push(Op::Act(Box::new(Action { waiting, width, tie, ..action })));
         let deed = Deed::Access { held, is_checked: !self.own.is_copying };
         self.own.notes.extend(has_address.then_some(Note { step, deed }));
         self.own.events += 1;
@@ -98,10 +116,7 @@ impl Lowering<'_, '_> {
         if self.own.cells.contains_key(&address) {
             self.knowledge.share(block.origin, offset);
         }
-        let Some(old) = block.initial_at(offset, held) else {
-            self.stop(Marker::Refusal(crate::Refusal::Overlap));
-            return true;
-        };
+        let old = block.initial_at(offset, held, self.memory.unset);
         if let Some(register) = action.into.filter(|_| action.kind.reads()) {
             if Some(old) == self.memory.unset && !self.own.is_copying {
                 self.fail(Failure::Uninitialised);

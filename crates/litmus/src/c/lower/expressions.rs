@@ -59,7 +59,7 @@ impl Lowering<'_, '_> {
             Kind::Prefix(b'&', operand) => self.address(operand, scope)?,
             Kind::Prefix(operator, operand) => {
                 let (operand, constant) =
-                    (self.scalar(operand, scope)?, |number| Typed::int(Expr::int(number)));
+                    (self.operand(operand, scope)?, |number| Typed::int(Expr::int(number)));
                 match operator {
                     b'-' => self.operate("-", constant(0), operand),
                     b'!' => self.operate("==", operand, constant(0)),
@@ -69,7 +69,7 @@ impl Lowering<'_, '_> {
             }
             Kind::Binary(operator, sides) => self.binary(operator, sides, span, scope)?,
             Kind::Conditional(parts) => self.conditional(
-                |this| this.scalar(&parts[0], scope),
+                |this| this.condition(&parts[0], scope),
                 scope.place(span),
                 |this, holds| this.value(&parts[2 - usize::from(holds)], scope),
             )?,
@@ -119,10 +119,25 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// A value that is no struct.
+    /// A value that is true or false as the expression is.
+    pub(super) fn condition(&mut self, expression: &Expression, scope: &Scope) -> Result<Typed> {
+        let value = self.operand(expression, scope)?;
+        Ok(if value.c_type.is_wide() { self.operate("!=", value, Typed::nothing()) } else { value })
+    }
+
+    /// A value that a register can hold.
     pub(super) fn scalar(&mut self, expression: &Expression, scope: &Scope) -> Result<Typed> {
+        let value = self.operand(expression, scope)?;
+        if value.c_type.is_wide() {
+            return Err(self.error(expression.span, scope, "a value of 128 bits is not supported here"));
+        }
+        Ok(value)
+    }
+
+    /// A value that is no struct.
+    fn operand(&mut self, expression: &Expression, scope: &Scope) -> Result<Typed> {
         let value = self.value(expression, scope)?;
-        if self.compounds.is_aggregate(value.c_type) {
+        if self.compounds.is_aggregate(value.c_type) && !value.c_type.is_wide() {
             return Err(self.error(expression.span, scope, "expected a number or a pointer, found a struct"));
         }
         Ok(value)
@@ -150,13 +165,13 @@ impl Lowering<'_, '_> {
                 self.value(&sides[1], scope)
             }
             "&&" | "||" => self.conditional(
-                |this| this.scalar(&sides[0], scope),
+                |this| this.condition(&sides[0], scope),
                 scope.place(span),
                 |this, holds| {
                     if holds == (operator == "||") {
                         return Ok(Typed::int(Expr::int(holds.into())));
                     }
-                    let right = this.scalar(&sides[1], scope)?;
+                    let right = this.operand(&sides[1], scope)?;
                     Ok(this.operate("!=", right, Typed::nothing()))
                 },
             ),
@@ -179,12 +194,12 @@ impl Lowering<'_, '_> {
     /// memory, but a local variable has no events, so it gets a warning here.
     fn unsequenced(&mut self, sides: &[Expression; 2], span: Span, scope: &Scope) -> Result<(Typed, Typed)> {
         let start = self.own.observable.assigned.len();
-        let (mut left, middle) = (self.scalar(&sides[0], scope)?, self.own.observable.assigned.len());
+        let (mut left, middle) = (self.operand(&sides[0], scope)?, self.own.observable.assigned.len());
         // A call on the right may change a variable on the left.
         if self.is_extended && !matches!(sides[1].kind, Kind::Number(..) | Kind::Name(_)) {
             left = self.keep(left);
         }
-        let (right, assigned) = (self.scalar(&sides[1], scope)?, &self.own.observable.assigned);
+        let (right, assigned) = (self.operand(&sides[1], scope)?, &self.own.observable.assigned);
         let clash = (start..assigned.len()).find_map(|index| {
             let name = self.own.code.process.registers[assigned[index].0 as usize].name.as_deref()?;
             sides[usize::from(index < middle)].mentions(name).then_some(name)
@@ -222,12 +237,22 @@ impl Lowering<'_, '_> {
             Ok(())
         })?;
         self.own.span = outer;
+        if types[0].is_wide() != types[1].is_wide() {
+            let error = self.builder.error(span, "`?:` is supported on 128 bits only if both arms have them");
+            return Err(error.with_help("cast the other arm"));
+        }
         let (c_type, value) = (self.either_type(types[0], types[1]), self.take(result));
         Ok(Typed { value: if types[0] == types[1] { value } else { wrap(value, c_type.held()) }, c_type })
     }
 
     fn either_type(&self, then: CType, otherwise: CType) -> CType {
-        if self.compounds.is_aggregate(then) { then } else { then.common(otherwise) }
+        if otherwise.is(Base::Wide { signed: false }) {
+            otherwise
+        } else if self.compounds.is_aggregate(then) {
+            then
+        } else {
+            then.common(otherwise)
+        }
     }
 
     /// `({…})`, whose value is that of its last statement.

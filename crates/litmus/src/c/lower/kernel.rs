@@ -133,7 +133,7 @@ impl Lowering<'_, '_> {
             return Err(self.error(
                 place.span,
                 call.scope,
-                "a marked access to a whole struct or array is not supported",
+                "a marked access to a whole struct, an array or 128 bits is not supported",
             ));
         }
         Ok(address)

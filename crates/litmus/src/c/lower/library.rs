@@ -80,7 +80,7 @@ impl Lowering<'_, '_> {
 
     /// Runs `then` if the one argument has that truth, and gives the argument's. A model sees no dependency.
     fn check(&mut self, call: Call, truth: bool, then: impl FnOnce(&mut Self)) -> Result<Typed> {
-        let condition = self.scalar(&self.arguments::<1>(call)?[0], call.scope)?;
+        let condition = self.condition(&self.arguments::<1>(call)?[0], call.scope)?;
         let holds = self.keep(Typed::int(fold(BinOp::Neq, condition.value, Expr::int(0))));
         self.when(fold(BinOp::Eq, holds.value.clone(), Expr::int(truth.into())), |this| {
             this.begin(call.scope.place(call.span));

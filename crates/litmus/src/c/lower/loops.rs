@@ -48,7 +48,7 @@ impl Lowering<'_, '_> {
                 this.begin(span);
                 let Some(condition) = parts.condition.as_ref().filter(|_| is_due) else { return Ok(None) };
                 let outer = this.own.compared.replace(Vec::new());
-                let register = this.unless(|this| this.scalar(condition, scope), exit)?;
+                let register = this.unless(|this| this.condition(condition, scope), exit)?;
                 progress.compared = std::mem::replace(&mut this.own.compared, outer).unwrap_or_default();
                 Ok(register)
             };

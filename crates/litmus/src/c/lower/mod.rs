@@ -20,9 +20,12 @@ mod names;
 mod objects;
 mod places;
 mod processes;
+mod sizes;
 mod statements;
 mod threads;
 mod typing;
+mod wholes;
+mod wide;
 
 use lisa_source::{Diagnostic, Result, Span};
 pub(super) use processes::lower;
@@ -32,6 +35,7 @@ use self::calls::Frame;
 use self::facts::Facts;
 use self::flow::Jump;
 use self::names::{Binding, Observable};
+use self::sizes::Touch;
 use self::threads::Thread;
 use super::Macros;
 use super::macros::Scope;
@@ -39,7 +43,7 @@ use super::memory::{Knowledge, Memory, Note, Origin};
 use super::syntax::{Function, Name};
 use super::types::{CType, Compounds};
 use crate::frame::{Builder, Code};
-use crate::{Expr, Reg, Value, Waiting};
+use crate::{Expr, Reg, Tie, Value, Waiting};
 
 /// The most expressions that a test may expand to, and how deep they may lie.
 const MAX_WORK: usize = 1 << 22;
@@ -123,6 +127,8 @@ struct Current {
     /// Whether a read may give what is not initialised, as in the copy of a struct.
     is_copying: bool,
     waiting: Waiting,
+    /// What ties the next event to the one before it.
+    tie: Tie,
     /// The threads that it may start, each with a variable that says whether it has.
     children: Vec<(Value, Reg)>,
 }
@@ -142,6 +148,7 @@ struct Lowering<'b, 'o> {
     /// The functions whose addresses are taken, by object.
     addressed: FxHashMap<u32, &'b Function>,
     memory: Memory,
+    touches: Vec<Touch>,
     threads: Vec<Thread<'b>>,
     own: Current,
     depth: usize,

@@ -140,9 +140,8 @@ impl<'b> Lowering<'b, '_> {
         {
             return None;
         }
-        let (initial, Value::Address { object, .. }) = (block.initial_at(offset, held)?, address) else {
-            return None;
-        };
+        let Value::Address { object, .. } = address else { return None };
+        let initial = block.initial_at(offset, held, self.memory.unset);
         self.note_usage(address, held, writes);
         let register = known.unwrap_or_else(|| {
             let name = self.builder.test.objects[object as usize].name.clone();

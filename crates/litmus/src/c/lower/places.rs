@@ -8,8 +8,8 @@ use super::{Lowering, Typed};
 use crate::c::macros::Scope;
 use crate::c::memory::Origin;
 use crate::c::syntax::{Expression, Kind};
-use crate::c::types::{CType, Compound, Scalar};
-use crate::{BinOp, Expr, Reg};
+use crate::c::types::{Base, CType, Compound, Scalar};
+use crate::{BinOp, Expr, Object, Reg};
 
 #[derive(Clone)]
 pub(super) enum Place {
@@ -26,6 +26,11 @@ pub(super) fn part(whole: &Expr, Scalar { offset, c_type }: Scalar) -> Typed {
     Typed { value, c_type: c_type.pointer() }
 }
 
+/// The type of a variable of the prelude, or of its elements.
+fn element_of(object: &Object) -> CType {
+    object.wide.map_or(CType::of(object.cell_type), |wide| CType::new(Base::Wide { signed: wide.signed }))
+}
+
 impl Lowering<'_, '_> {
     /// Whether a plain access through the pointer is sequentially consistent. In a litmus test none is.
     pub(super) fn is_atomic(&self, pointer: &Typed) -> bool {
@@ -34,13 +39,22 @@ impl Lowering<'_, '_> {
 
     pub(super) fn put(&mut self, place: &Place, value: Typed, span: Span, scope: &Scope) -> Result<Typed> {
         let (register, c_type) = match *place {
+            Place::Observable(register)
+                if value.c_type.is_wide() && !self.own.observable.types.contains_key(&register) =>
+            {
+                return Err(self.error(span, scope, "a local of 128 bits has to be declared"));
+            }
             Place::Observable(register) => return Ok(self.put_observable(register, value)),
             Place::Variable(register, c_type, _) => (register, self.usable(c_type, span, scope)?),
             Place::Memory(ref address) => return self.put_at(address, value, span, scope),
         };
+        Ok(self.put_variable(register, c_type, value))
+    }
+
+    fn put_variable(&mut self, register: Reg, c_type: CType, value: Typed) -> Typed {
         let value = self.convert(value, c_type.plain());
         self.assign(register, value.value.clone());
-        Ok(if value.constant().is_some() { value } else { Typed { value: register.into(), ..value } })
+        if value.constant().is_some() { value } else { Typed { value: register.into(), ..value } }
     }
 
     pub(super) fn put_at(
@@ -51,35 +65,55 @@ impl Lowering<'_, '_> {
         scope: &Scope,
     ) -> Result<Typed> {
         let c_type = self.usable(address.c_type.target(), span, scope)?;
-        if self.compounds.is_aggregate(c_type) || self.compounds.is_aggregate(value.c_type) {
-            if c_type != value.c_type {
-                return Err(self.error(
-                    span,
-                    scope,
-                    "a struct or an array is assigned to or from another type",
-                ));
-            }
+        let is_struct = |c_type: CType| self.compounds.is_aggregate(c_type) && !c_type.is_wide();
+        let copies = is_struct(c_type) || is_struct(value.c_type);
+        if copies && c_type.plain() != value.c_type.plain() {
+            return Err(self.error(span, scope, "a struct or an array is assigned to or from another type"));
+        }
+        if copies && !self.is_atomic(address) {
             let scalars = self.scalars(c_type, span, scope)?;
             let (target, source) = (self.keep(address.clone()).value, self.keep(value).value);
             return self
                 .copy(&target, &source, &scalars, span, scope)
                 .map(|()| Typed { value: target, c_type });
         }
-        let value = Typed { value: self.stored(address, value), c_type: c_type.plain() };
+        let stored = if copies { value.value } else { self.stored(address, value) };
+        let value = Typed { value: stored, c_type: c_type.plain() };
         if self.is_atomic(address) {
             self.store(address, value.clone(), "SC");
-        } else if let Some(register) = self.cell_register(address, true) {
-            return self.put(&self.place_of_cell(register, c_type), value, span, scope);
+        } else if c_type.is_wide() {
+            self.put_wide(address, value.clone());
         } else {
-            self.perform(crate::Action::write(address.value.clone(), value.value.clone()), Some(address));
+            return Ok(self.put_scalar(address, value));
         }
         Ok(value)
     }
 
-    fn place_of_cell(&self, register: Reg, c_type: CType) -> Place {
-        match self.own.tracked.contains_key(&register) {
-            true => Place::Variable(register, c_type, Origin::of(&())),
-            false => Place::Observable(register),
+    /// A plain write of a value that has the right type.
+    pub(super) fn put_scalar(&mut self, address: &Typed, value: Typed) -> Typed {
+        match self.cell_register(address, true) {
+            Some(register) if self.own.tracked.contains_key(&register) => {
+                self.put_variable(register, address.c_type.target(), value)
+            }
+            Some(register) => self.put_observable(register, value),
+            None => {
+                self.perform(crate::Action::write(address.value.clone(), value.value.clone()), Some(address));
+                value
+            }
+        }
+    }
+
+    pub(super) fn fetch_scalar(&mut self, address: &Typed) -> Typed {
+        match self.cell_register(address, false) {
+            Some(register) if self.own.tracked.contains_key(&register) => {
+                Typed { value: self.recall(register), c_type: address.c_type.target().plain() }
+            }
+            Some(register) => self.fetch_observable(register, self.own.span),
+            None => {
+                let read = self.read(address);
+                let register = self.emit(read, Some(address));
+                self.loaded(register, address)
+            }
         }
     }
 
@@ -116,17 +150,14 @@ impl Lowering<'_, '_> {
         let (c_type, value) = (self.usable(address.c_type.target(), span, scope)?, address.value.clone());
         Ok(match self.compounds.get(c_type) {
             Some(Compound::Array { element, .. }) => Typed { value, c_type: element.pointer() },
+            Some(Compound::Record(_)) if self.is_atomic(address) => {
+                Typed { c_type, ..self.load(address, "SC") }
+            }
             Some(Compound::Record(_)) => Typed { value, c_type },
             Some(Compound::Function { .. }) => address.clone(),
             _ if self.is_atomic(address) => self.load(address, "SC"),
-            _ => match self.cell_register(address, false) {
-                Some(register) => self.fetch(&self.place_of_cell(register, c_type), span, scope)?,
-                None => {
-                    let read = self.read(address);
-                    let register = self.emit(read, Some(address));
-                    self.loaded(register, address)
-                }
-            },
+            _ if c_type.is_wide() => self.fetch_wide(address),
+            _ => self.fetch_scalar(address),
         })
     }
 
@@ -149,6 +180,11 @@ impl Lowering<'_, '_> {
             }
             Kind::Member(whole, name) => {
                 let whole = self.value(whole, scope)?;
+                if whole.c_type.is_atomic() {
+                    let error =
+                        self.error(span, scope, "C does not allow access to a member of an atomic struct");
+                    return Err(error.with_help("load or store the whole struct"));
+                }
                 let (offset, c_type) = self.member(whole.c_type, name, span, scope)?;
                 part(&whole.value, Scalar { offset, c_type })
             }
@@ -195,7 +231,8 @@ impl Lowering<'_, '_> {
 
     fn variable_of_prelude(&mut self, name: &str, span: Span, scope: &Scope) -> Option<Typed> {
         let object = &self.builder.test.objects[self.builder.find_object(name)? as usize];
-        let (element, length) = (CType::of(object.cell_type), Some(object.cells.len() as i32));
+        let length = object.cells.len() / if object.wide.is_some() { 2 } else { 1 };
+        let (element, length) = (element_of(object), Some(length as i32));
         let c_type =
             if object.is_array { self.compounds.add(Compound::Array { element, length }) } else { element };
         Some(Typed {
@@ -222,8 +259,7 @@ impl Lowering<'_, '_> {
         let declared = register
             .filter(|_| self.memory.blocks.contains_key(&object))
             .map(|register| observable.types[&register]);
-        let c_type =
-            declared.unwrap_or(CType::of(self.builder.test.objects[object as usize].cell_type).pointer());
+        let c_type = declared.unwrap_or(element_of(&self.builder.test.objects[object as usize]).pointer());
         Some(Typed { value: Expr::Constant(self.builder.address(name, scope.place(*span))), c_type })
     }
 

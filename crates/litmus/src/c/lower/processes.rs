@@ -12,7 +12,7 @@ use crate::c::memory::{Knowledge, Memory};
 use crate::c::syntax::{Function, Item, Unit};
 use crate::c::types::Compounds;
 use crate::frame::Builder;
-use crate::{Op, Reading, Type, Value};
+use crate::{Op, Type, Value};
 
 /// Gives the builder its processes and its objects.
 pub(in crate::c) fn lower(builder: &mut Builder, unit: &Unit) -> Result<()> {
@@ -31,7 +31,7 @@ fn attempt(builder: &mut Builder, unit: &Unit, knowledge: &mut Knowledge) -> Res
     let options = builder.options;
     let mut lowering = Lowering {
         macros: options.macros.as_deref(),
-        exact: options.reading == Reading::Native || unit.is_extended,
+        exact: unit.is_exact(options.reading),
         is_extended: unit.is_extended,
         builder,
         knowledge,
@@ -41,6 +41,7 @@ fn attempt(builder: &mut Builder, unit: &Unit, knowledge: &mut Knowledge) -> Res
         functions: FxHashMap::default(),
         addressed: FxHashMap::default(),
         memory: Memory::new(),
+        touches: Vec::new(),
         threads: Vec::new(),
         own: Current::default(),
         depth: 0,
@@ -66,7 +67,9 @@ fn attempt(builder: &mut Builder, unit: &Unit, knowledge: &mut Knowledge) -> Res
             lowered.push(lowering.process(lowered.len(), Phase::Running, |this| this.run_process(function))?);
         }
     }
+    lowering.learn_sizes();
     let Lowering { builder, knowledge, memory, compounds, .. } = lowering;
+    builder.marks = memory.unset.into_iter().chain(memory.freed).collect();
     finish::finish(builder, lowered, &memory, &compounds, knowledge)
 }
 
@@ -125,7 +128,7 @@ impl<'b> Lowering<'b, '_> {
                     this.builder.mention(name, span),
                 );
                 let is_declared = this.memory.blocks.contains_key(&object);
-                if this.compounds.is_aggregate(target) && !is_declared {
+                if this.compounds.is_aggregate(target) && !is_declared && !target.is_wide() {
                     let error = this
                         .builder
                         .error(span, format!("`{name}` points to a struct that nothing declares"));
@@ -141,8 +144,11 @@ impl<'b> Lowering<'b, '_> {
                     .ok_or_else(|| this.builder.error(span, "this parameter is there twice"))?;
                 this.own.code.process.registers[register.0 as usize].initial = address;
                 this.own.observable.parameters.push(register);
+                if target.is_wide() && !is_declared {
+                    this.widen(object, target.held().signed);
+                }
                 let object = &mut this.builder.test.objects[object as usize];
-                if this.exact && !object.is_array && target.held() != Type::INT {
+                if this.exact && !object.is_array && object.wide.is_none() && target.held() != Type::INT {
                     object.cell_type = target.held();
                 }
             }

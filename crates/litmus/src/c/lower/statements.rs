@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
             StatementKind::If(condition, then, otherwise) => {
                 self.begin(span);
                 self.branches(
-                    |this| this.scalar(condition, scope),
+                    |this| this.condition(condition, scope),
                     |this, holds| {
                         if holds { Some(then) } else { otherwise.as_ref() }
                             .map_or(Ok(()), |arm| this.statement(arm, scope))

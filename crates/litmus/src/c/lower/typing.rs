@@ -6,6 +6,7 @@ use lisa_source::{Result, Span};
 
 use super::Lowering;
 use super::names::Binding;
+use super::wholes::MAX_ATOMIC;
 use crate::Value;
 use crate::c::macros::Scope;
 use crate::c::memory::Origin;
@@ -191,9 +192,11 @@ impl Lowering<'_, '_> {
             Base::Refused(what) if c_type.pointers == 0 => {
                 Err(self.error(span, scope, format!("{what} are not supported")))
             }
-            _ if c_type.is_atomic() && self.compounds.is_aggregate(c_type) => {
-                Err(self.error(span, scope, "atomic structs are not supported"))
-            }
+            _ if c_type.is_atomic() && self.compounds.size(c_type) > MAX_ATOMIC => Err(self.error(
+                span,
+                scope,
+                format!("atomic objects of more than {MAX_ATOMIC} bytes are not supported"),
+            )),
             _ => Ok(c_type),
         }
     }

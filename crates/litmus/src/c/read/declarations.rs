@@ -156,8 +156,12 @@ impl Parser<'_> {
             (TypeKind::Basic(CType { base: Base::Integer(held), .. }), Some(signed)) => {
                 TypeKind::Basic(CType::of(Type { signed, ..held }))
             }
+            (TypeKind::Basic(wide), Some(signed)) if wide.is_wide() => {
+                TypeKind::Basic(CType::new(Base::Wide { signed }))
+            }
             (kind, _) => kind,
         };
+        self.has_wide |= matches!(kind, TypeKind::Basic(basic) if basic.is_wide());
         let plain = self.made(start, kind);
         Ok((stored, if is_atomic { self.made(start, TypeKind::Atomic(plain)) } else { plain }))
     }

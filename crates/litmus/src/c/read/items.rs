@@ -32,7 +32,7 @@ impl Parser<'_> {
                 self.item()?
             });
         }
-        Ok(Unit { items, is_extended: self.is_extended })
+        Ok(Unit { items, is_extended: self.is_extended, has_wide: self.has_wide })
     }
 
     fn starts_item(&self) -> bool {

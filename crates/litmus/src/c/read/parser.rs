@@ -18,6 +18,7 @@ pub(super) struct Parser<'a> {
     pub names: Vec<(Name, bool)>,
     /// Whether anything beyond herd7's dialect has been read.
     pub is_extended: bool,
+    pub has_wide: bool,
     /// Whether a process or the final condition may follow, which shows that a brace is missing.
     pub is_litmus: bool,
     /// Of the function that is being read.
@@ -37,6 +38,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             names: Vec::new(),
             is_extended: false,
+            has_wide: false,
             is_litmus: false,
             has_jumps: false,
             statements: Vec::new(),
