@@ -53,7 +53,7 @@ export class App {
     const editor = (name: EditorName, label: string, hint: string, language = languages.cat) =>
       new Editor(byId(name, HTMLElement), label, hint, language, (text) => this.edit({ [name]: text }));
     this.editors = {
-      test: editor("test", "Test", "A litmus test, in any dialect", languages.litmus),
+      test: editor("test", "Test", "A litmus test in any dialect, or a C program", languages.litmus),
       model: editor("model", "Model", "A cat model"),
       bell: editor("bell", "Bell", "Optional: the tags and scopes that the model uses"),
       macros: editor("macros", "Macros", "Optional: macros for C tests, such as linux-kernel.def", languages.macros),

@@ -10,7 +10,7 @@ interface State {
   inBlockComment: boolean;
   /** The test's first word. */
   dialect: string;
-  part: "header" | "initial" | "code" | "condition";
+  part: "header" | "initial" | "code" | "condition" | "program";
   braces: number;
   /** Whether the next word is the first of a cell, and so a mnemonic. */
   cellStart: boolean;
@@ -66,8 +66,12 @@ const CAT: Rule[] = [
 const C: Rule[] = [
   STRING,
   [/^P\d+\b/, "strong"],
-  [words("if else while do for break continue return goto"), "keyword"],
-  [words("int long char short void unsigned signed volatile const struct _Atomic atomic_int \\w+_t"), "typeName"],
+  [/^#\s*\w+/, "keyword"],
+  [words("if else while do for break continue return goto switch case default sizeof typedef static"), "keyword"],
+  [
+    words("int long char short void unsigned signed volatile const struct union enum _Atomic atomic_int \\w+_t"),
+    "typeName",
+  ],
   [/^memory_order_\w+/, "string"],
   [/^[a-z_]\w*(?=\s*[({])/i, "atom"],
   NUMBER,
@@ -100,8 +104,15 @@ function cell(stream: StringStream, state: State): string | null {
   return first(stream, [[REGISTER, "atom"], NUMBER, WORD]);
 }
 
+/** A litmus test starts with the name of its dialect, in capitals. */
+const PROGRAM_START = /^[#_a-z]/;
+
 function litmusToken(stream: StringStream, state: State): string | null {
   if (stream.eatSpace()) return null;
+  if (!state.dialect && state.depth === 0 && !state.inBlockComment && stream.match(PROGRAM_START, false)) {
+    Object.assign(state, { dialect: "C", part: "program" });
+  }
+  if (state.part === "program") return comment(stream, state, false) ? "comment" : first(stream, C);
   const inC = state.dialect === "C" && state.part === "code";
   if (comment(stream, state, !inC || state.braces === 0)) return "comment";
   if (!state.dialect) {

@@ -68,7 +68,8 @@ export class Menus {
   private dialectModel(): string | undefined {
     const word = /\w+/.exec(this.page.test.replace(/\(\*[^]*?(\*\)|$)/g, " "))?.[0] ?? "";
     const defaults = new Map(Object.entries(this.catalogue.defaults));
-    return defaults.get(word);
+    const isProgram = /\bmain\s*\(/.test(this.page.test);
+    return defaults.get(word) ?? (isProgram ? defaults.get("C") : undefined);
   }
 
   private model(): Item | undefined {

@@ -78,7 +78,11 @@ export function showSummary(summary: Summary, label: string, choose: (choice: Ch
   showHeadline(summary.headline, summary.complete ? summary.observation : "unknown", `${summary.test} under ${label}`);
   const flag = (name: string) =>
     button(name, { class: "chip", "data-key": `flag ${name}` }, () => choose({ state: "", flag: name }));
-  const parts: Node[] = [make("p", {}, make("code", { class: "condition" }, summary.condition), " ", summary.sentence)];
+  // A program has no condition, and its account has lines and a table.
+  const account = summary.sentence.includes("\n")
+    ? make("pre", { class: "account" }, summary.sentence)
+    : make("p", {}, make("code", { class: "condition" }, summary.condition), " ", summary.sentence);
+  const parts: Node[] = [account];
   parts.push(...summary.warnings.map((warning) => make("p", { class: "warning" }, ...prose(warning))));
   if (summary.flags.length > 0) parts.push(make("p", { class: "tools" }, "Flags raised:", ...summary.flags.map(flag)));
   if (summary.states.length > 0) parts.push(table(summary, choose));

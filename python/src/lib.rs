@@ -34,7 +34,7 @@ mod _lisa {
     #[pymodule_export]
     use crate::inputs::{Model, Setup, Test};
     #[pymodule_export]
-    use crate::outcome::{Outcome, Run, State};
+    use crate::outcome::{Fault, Outcome, Run, State};
     #[pymodule_export]
     use crate::questions::{check, explain, liveness, run, run_all, trace};
     #[pymodule_export]

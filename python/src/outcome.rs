@@ -111,6 +111,12 @@ impl Outcome {
         self.0.flags().to_vec()
     }
 
+    /// Of a whole C program: what goes wrong in the first execution in which anything does.
+    #[getter]
+    fn faults(&self) -> Vec<Fault> {
+        self.0.faults().into_iter().map(|lisa::Fault { kind, places, .. }| Fault { kind, places }).collect()
+    }
+
     /// What is suspect in the test, the model or the settings.
     #[getter]
     fn diagnostics(&self) -> Vec<Diagnostic> {
@@ -144,6 +150,22 @@ impl Outcome {
 
     fn __repr__(&self) -> String {
         self.0.to_string().trim_end().to_owned()
+    }
+}
+
+/// Something that goes wrong in a C program.
+#[pyclass(frozen, get_all, module = "lisa")]
+pub struct Fault {
+    /// Such as "failed-assertion", "use-after-free" or "data-race".
+    kind: String,
+    /// Each a file and a line. A race has two.
+    places: Vec<(String, usize)>,
+}
+
+#[pymethods]
+impl Fault {
+    fn __repr__(&self) -> String {
+        format!("<lisa.Fault {}>", self.kind)
     }
 }
 

@@ -57,6 +57,7 @@ pub fn json(folders: &Folders) -> Vec<u8> {
     };
     for (folder, root) in folders.named() {
         catalogue.tests.extend(items(folders, &folder, root, "litmus"));
+        catalogue.tests.extend(items(folders, &folder, root, "c"));
         catalogue.models.extend(items(folders, &folder, root, "cat"));
     }
     serde_json::to_vec(&catalogue).unwrap_or_default()

@@ -8,7 +8,7 @@ fn collect(folder: &Path, found: &mut Vec<String>) -> io::Result<()> {
         let path = entry?.path();
         if path.is_dir() {
             collect(&path, found)?;
-        } else if path.extension().is_some_and(|extension| extension == "litmus") {
+        } else if path.extension().is_some_and(|extension| extension == "litmus" || extension == "c") {
             let parts: Vec<_> = path.iter().skip(1).map(|part| part.to_string_lossy()).collect();
             found.push(parts.join("/"));
         }
