@@ -76,6 +76,9 @@ fn assert_clear(picture: &Picture) {
 
 #[test]
 fn nothing_overlaps_on_the_examples() {
+    // These allow so much that the locks take minutes, and `anarchic.cat` and `coherence.cat` draw the like.
+    let is_loose = |name: &str| ["mini", "naked", "uni"].iter().any(|start| name.starts_with(start));
+    let models = || BUNDLED.iter().filter(|file| file.is_model && !is_loose(file.name));
     let mut drawn = 0;
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
         let path = entry.unwrap().path();
@@ -83,9 +86,7 @@ fn nothing_overlaps_on_the_examples() {
             continue;
         }
         let test = std::fs::read_to_string(path).unwrap();
-        for explained in
-            BUNDLED.iter().filter(|file| file.is_model).filter_map(|model| explained(&test, model))
-        {
+        for explained in models().filter_map(|model| explained(&test, model)) {
             for subject in [Subject::Main, Subject::Reason(1), Subject::Flag(0)] {
                 let style = Style { initial_writes: subject != Subject::Main, ..Style::default() };
                 drawn += explained.picture(subject, &style).inspect(assert_clear).map_or(0, |_| 1);
