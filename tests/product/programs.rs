@@ -304,3 +304,14 @@ fn a_litmus_test_has_casts_and_128_bits() {
     whole.assert(0, "Always");
     assert!(!whole.err.contains("mixed"));
 }
+
+#[test]
+fn threads_that_meet_on_few_mutexes_do_not_wait_for_all_the_others() {
+    let text = format!(
+        "{HEADERS}pthread_mutex_t locks[16]; int taken[16];\n\
+         void *claim(void *start) {{ for (long i = (long)start, won = 0; !won; i = (i + 1) % 16) {{\n\
+           pthread_mutex_lock(&locks[i]); won = !taken[i]; taken[i] = 1; pthread_mutex_unlock(&locks[i]); }} return 0; }}\n\
+         int main(void) {{ pthread_t t; for (long i = 0; i < 10; i++) pthread_create(&t, 0, claim, (void *)(i % 8 * 2)); }}\n"
+    );
+    ask("run", &text).assert(0, "Checked 4 executions");
+}

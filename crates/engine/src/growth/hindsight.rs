@@ -6,6 +6,8 @@
 //! nothing can block a process, that is an execution below one of the options already tried, and in it
 //! some other process at least attempts a write to the location. So if none did, the wait is in vain.
 //!
+//! The same holds of a read that has waited before, if the latest write is among those that it tries now.
+//!
 //! The argument fails where a branch below was given up before every process had run on. Such a branch
 //! is a *gap*, and the read then waits after all. It fails too once a process is in an arm of a choice
 //! that its next read may contradict, as after the first fence of a compare-and-swap that is to succeed.

@@ -113,11 +113,12 @@ impl Grower<'_, '_, '_> {
         let has_turned_down_latest = |&location: &LocationId| {
             self.history.writes[location].order.last().is_some_and(|&last| last < since)
         };
-        if !may_wait && locations.iter().any(has_turned_down_latest) {
+        let tries_latest = !locations.iter().any(has_turned_down_latest);
+        if !may_wait && !tries_latest {
             self.hindsight.note_gap(began);
         }
         let watch =
-            (may_wait && !wait.is_spinning && earlier.is_none() && !trace.may_block && self.has_hindsight())
+            (may_wait && !wait.is_spinning && tries_latest && !trace.may_block && self.has_hindsight())
                 .then(|| self.hindsight.begin(&self.worker.cursor));
         let trace =
             Trace { may_block: trace.may_block || stops.len() > 1 && locations.len() < stops.len(), ..trace };

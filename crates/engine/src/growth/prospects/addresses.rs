@@ -91,10 +91,10 @@ impl Held {
         if self == other { self } else { Self::Varying(self.objects() | other.objects()) }
     }
 
-    fn of(expression: &Expr, registers: &[Self]) -> Self {
+    fn of(expression: &Expr, registers: &Registers) -> Self {
         match expression {
             &Expr::Constant(value) => Self::Constant(value),
-            Expr::Register(register) => registers[register.0 as usize],
+            &Expr::Register(register) => registers.get(register),
             Expr::Quiet(operand) => Self::of(operand, registers),
             Expr::Select(operands) => Self::of(&operands[1], registers).or(Self::of(&operands[2], registers)),
             Expr::Binary(op, operands) => {
@@ -124,6 +124,47 @@ impl Held {
     }
 }
 
+/// The registers of a process that an analysis follows. All of them are copied at each jump, so few is fast.
+pub(crate) struct Followed {
+    /// By register.
+    slots: Vec<Option<u32>>,
+    initial: Vec<Held>,
+}
+
+impl Followed {
+    pub fn new(process: &Process, is_followed: impl Fn(usize) -> bool) -> Self {
+        let (mut slots, mut initial) = (Vec::new(), Vec::new());
+        for (number, register) in process.registers.iter().enumerate() {
+            slots.push(is_followed(number).then_some(initial.len() as u32));
+            initial.extend(is_followed(number).then_some(Held::Constant(register.initial)));
+        }
+        Self { slots, initial }
+    }
+
+    fn start(&self) -> Registers<'_> {
+        Registers { slots: &self.slots, held: self.initial.clone() }
+    }
+}
+
+/// What the followed registers may hold at one step. The others count as zero.
+#[derive(Clone)]
+struct Registers<'a> {
+    slots: &'a [Option<u32>],
+    held: Vec<Held>,
+}
+
+impl Registers<'_> {
+    fn get(&self, register: Reg) -> Held {
+        self.slots[register.0 as usize].map_or(Held::Constant(Value::ZERO), |slot| self.held[slot as usize])
+    }
+
+    fn set(&mut self, register: Reg, held: impl FnOnce(&Self) -> Held) {
+        if let Some(slot) = self.slots[register.0 as usize] {
+            self.held[slot as usize] = held(self);
+        }
+    }
+}
+
 pub(crate) struct Targets {
     /// Each variable's address.
     variables: Vec<Value>,
@@ -139,7 +180,9 @@ impl Targets {
             test.variables().map(|(_, initial)| Held::Constant(initial).objects()).collect();
         loop {
             let before = escaped;
-            let from_start = |process: &Process| follow(process, 0, initial_registers(process), &mut escaped);
+            let from_start = |process: &Process| {
+                follow(process, 0, Followed::new(process, |_| true).start(), &mut escaped)
+            };
             let addresses = test.processes.iter().map(from_start).collect();
             if escaped == before {
                 return Self {
@@ -166,17 +209,18 @@ impl Targets {
         matches!(self.addresses[process][step], Some(Held::Varying(_)))
     }
 
-    /// What a process may write from a step on. `known` must give each register that can flow into such
-    /// an address and that the process ever sets, with its value if that is known.
+    /// What a process may write from a step on. `followed` must have each register that can flow into such
+    /// an address. `known` must give each of those that the process ever sets, with its value if that is known.
     pub fn writes_from(
         &self,
         process: &Process,
+        followed: &Followed,
         step: usize,
         known: impl Iterator<Item = (Reg, Option<Value>)>,
     ) -> Locations {
-        let mut registers = initial_registers(process);
+        let mut registers = followed.start();
         for (register, value) in known {
-            registers[register.0 as usize] = value.map_or(Held::Varying(Locations::ALL), Held::Constant);
+            registers.set(register, |_| value.map_or(Held::Varying(Locations::ALL), Held::Constant));
         }
         let addresses = follow(process, step, registers, &mut { self.escaped });
         let writes = actions(process).filter(|(_, action)| action.kind.writes());
@@ -203,15 +247,11 @@ impl Targets {
     }
 }
 
-fn initial_registers(process: &Process) -> Vec<Held> {
-    process.registers.iter().map(|register| Held::Constant(register.initial)).collect()
-}
-
 /// The address of each step that may run from `first` on. Adds to `escaped` the objects whose addresses the process may write.
 fn follow(
     process: &Process,
     first: usize,
-    registers: Vec<Held>,
+    registers: Registers,
     escaped: &mut Locations,
 ) -> Vec<Option<Held>> {
     let count = process.steps.len();
@@ -221,22 +261,22 @@ fn follow(
         successors(process, step).filter(|&next| next != step + 1).for_each(|next| is_join[next] = true);
     }
     // The registers at the start, and wherever a jump may land.
-    let mut entries: Vec<Option<Vec<Held>>> = vec![None; count + 1];
+    let mut entries: Vec<Option<Registers>> = vec![None; count + 1];
     entries[first] = Some(registers);
     let mut pending = std::collections::BTreeSet::from([first]);
     while let Some(start) = pending.pop_first() {
-        let mut registers = entries[start].clone().unwrap_or_default();
+        let Some(mut registers) = entries[start].clone() else { continue };
         for (step, own) in process.steps.iter().enumerate().skip(start) {
             match &own.op {
                 Op::Assign { register, value, .. } => {
-                    registers[register.0 as usize] = Held::of(value, &registers)
+                    registers.set(*register, |registers| Held::of(value, registers))
                 }
-                &Op::Round(counter) => registers[counter.0 as usize] = Held::Varying(Locations::NONE),
+                &Op::Round(counter) => registers.set(counter, |_| Held::Varying(Locations::NONE)),
                 Op::Act(action) => {
                     let address = action.address.as_ref().map(|address| Held::of(address, &registers));
                     addresses[step] = address.into_iter().chain(addresses[step]).reduce(Held::or);
                     let value =
-                        |registers: &[Held]| action.value.as_ref().map(|value| Held::of(value, registers));
+                        |registers: &Registers| action.value.as_ref().map(|value| Held::of(value, registers));
                     let early = value(&registers);
                     if let Some(into) = action.into {
                         let result = if action.kind.reads() {
@@ -244,7 +284,7 @@ fn follow(
                         } else {
                             early.unwrap_or(Held::Constant(Value::ZERO))
                         };
-                        registers[into.0 as usize] = result;
+                        registers.set(into, |_| result);
                     }
                     let written = if action.kind.reads() { value(&registers) } else { early };
                     *escaped |=
@@ -269,11 +309,11 @@ fn follow(
 }
 
 /// Tells whether the entry grew.
-fn merge(entry: &mut Option<Vec<Held>>, registers: &[Held]) -> bool {
+fn merge<'a>(entry: &mut Option<Registers<'a>>, registers: &Registers<'a>) -> bool {
     let Some(known) = entry else {
-        *entry = Some(registers.to_vec());
+        *entry = Some(registers.clone());
         return true;
     };
-    let pairs = known.iter_mut().zip(registers);
+    let pairs = known.held.iter_mut().zip(&registers.held);
     pairs.fold(false, |grew, (known, &held)| (std::mem::replace(known, known.or(held)) != *known) | grew)
 }

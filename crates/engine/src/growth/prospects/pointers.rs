@@ -8,14 +8,20 @@ use lisa_relation::EventSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::addresses::{Locations, Targets};
+use super::addresses::{Followed, Locations, Targets};
 use super::flow::actions;
 use crate::At;
 use crate::paths::{add_uses, assigned, live_registers};
 
-/// By process and step: the registers that can flow into the address of a later write. None are listed
-/// where a process cannot stop, or if all its writes have fixed addresses.
-pub(crate) struct Pointers(Vec<Vec<Vec<Reg>>>);
+/// By process. `None` if all its writes have fixed addresses.
+pub(crate) struct Pointers(Vec<Option<Flowing>>);
+
+/// The registers that can flow into the address of a write.
+struct Flowing {
+    all: Followed,
+    /// By step: those that matter to a later write. None are listed where the process cannot stop.
+    live: Vec<Vec<Reg>>,
+}
 
 impl Pointers {
     pub fn new(test: &Test, targets: &Targets) -> Self {
@@ -23,15 +29,15 @@ impl Pointers {
     }
 
     pub fn at(&self, process: usize, step: usize) -> &[Reg] {
-        self.0[process].get(step).map_or(&[], |registers| registers)
+        self.0[process].as_ref().and_then(|own| own.live.get(step)).map_or(&[], |registers| registers)
     }
 }
 
-fn pointers(test: &Test, targets: &Targets, number: usize) -> Vec<Vec<Reg>> {
+fn pointers(test: &Test, targets: &Targets, number: usize) -> Option<Flowing> {
     let process = &test.processes[number];
     let writes = || actions(process).filter(|(_, action)| action.kind.writes());
     if !writes().any(|(step, _)| targets.is_computed(number, step)) {
-        return Vec::new();
+        return None;
     }
     let mut flowing = EventSet::new();
     writes()
@@ -53,6 +59,7 @@ fn pointers(test: &Test, targets: &Targets, number: usize) -> Vec<Vec<Reg>> {
             break;
         }
     }
+    let all = Followed::new(process, |register| flowing.contains(register));
     let ever_set =
         process.steps.iter().filter_map(|step| assigned(&step.op)).map(|register| register.0 as usize);
     let flowing = flowing.intersection(&ever_set.collect());
@@ -62,7 +69,7 @@ fn pointers(test: &Test, targets: &Targets, number: usize) -> Vec<Vec<Reg>> {
         }
         _ => Vec::new(),
     };
-    process.steps.iter().zip(live_registers(test, number)).map(at_step).collect()
+    Some(Flowing { all, live: process.steps.iter().zip(live_registers(test, number)).map(at_step).collect() })
 }
 
 /// Of the pointers at one step, as far as they are known.
@@ -91,7 +98,8 @@ impl Foresight {
         }
         *self.0.entry((at, values.collect())).or_insert_with_key(|(_, values)| {
             let known = pointers.at(at.process, at.step).iter().copied().zip(values.iter().copied());
-            targets.writes_from(&test.processes[at.process], at.step, known)
+            let flowing = pointers.0[at.process].as_ref().expect("the step has pointers");
+            targets.writes_from(&test.processes[at.process], &flowing.all, at.step, known)
         })
     }
 }
