@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use lisa_litmus::Dialect;
 use lisa_report::trace::Executions;
 use lisa_source::{Result, Source};
 
@@ -37,7 +38,16 @@ pub fn check(
 }
 
 fn check_model(model: &Model) -> Result<()> {
-    lisa_engine::check_names(&*model.cat.program(&model.context.variants)?)
+    let (main, variants) = (model.cat.main(), &model.context.variants);
+    let titled = main.architecture.and_then(|title| Dialect::named(main.source.slice(title)));
+    // What a dialect for GPUs leaves to the tool is there for a model that uses that dialect's other names.
+    let program = model.cat.program(variants)?;
+    let is_used =
+        |dialect: &&&Dialect| dialect.platform.relations.iter().any(|(name, _)| program.uses.looks_at(name));
+    let dialect = titled.or_else(|| Dialect::ALL.iter().find(is_used).copied());
+    lisa_engine::check_names(
+        &*model.cat.program_with(variants, dialect.map_or(&[], |own| own.platform.definitions))?,
+    )
 }
 
 fn check_test(test: &Test, setup: &Setup, options: &Options) -> Result<Vec<Diagnostic>> {

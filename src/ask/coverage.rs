@@ -170,7 +170,7 @@ impl Coverage {
                 (None, Some((test, file)), _) => Status::Undecided { test, file },
                 (None, None, None) => Status::Unnoticed,
                 (None, None, Some(completion)) => {
-                    match mutants.without(&rule, &completion.whole.reading.variants)? {
+                    match mutants.without(&rule, &completion.whole.reading.variants, completion.dialect)? {
                         Some(mutant) => completion.search(mutant, &mut coverage, listener)?,
                         None => Status::Unnoticed,
                     }
@@ -286,7 +286,7 @@ impl<'a> Completion<'a> {
         options: &'a Options,
     ) -> Result<Self> {
         let dialect = dialect_for(search.dialect.as_deref().or(of_tests), &[model], options)?;
-        Ok(Self { model, whole: side_of(model, &[model], options)?, dialect, search, options })
+        Ok(Self { model, whole: side_of(model, &[model], dialect, options)?, dialect, search, options })
     }
 
     fn search(

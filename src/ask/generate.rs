@@ -36,7 +36,7 @@ pub fn from_cycle(cycle: &str, model: &Model, dialect: Option<&str>) -> std::res
     let options = Options::default();
     let draft = || {
         let dialect = dialect_for(dialect, &[model], &options)?;
-        lisa_synthesis::from_cycle(cycle, dialect, &side_of(model, &[model], &options)?)
+        lisa_synthesis::from_cycle(cycle, dialect, &side_of(model, &[model], dialect, &options)?)
     };
     let draft = draft().map_err(Error::new)?;
     let test = test_of(&draft, model).map_err(Error::new)?;

@@ -74,7 +74,10 @@ impl Search {
     /// With one model, all that it forbids. With two, what only one allows.
     pub(crate) fn run(&self, models: &[&Model], options: &Options, listener: Listener) -> Result<Findings> {
         let dialect = dialect_for(self.dialect.as_deref(), models, options)?;
-        let own = models.iter().map(|model| side_of(model, models, options)).collect::<Result<Vec<_>>>()?;
+        let own = models
+            .iter()
+            .map(|model| side_of(model, models, dialect, options))
+            .collect::<Result<Vec<_>>>()?;
         let direction =
             self.allowed_by.map(|side| if side == Side::First { Which::First } else { Which::Second });
         let (sides, wants_all) = match &own[..] {
@@ -117,12 +120,17 @@ pub fn with_macros<'m>(models: &[&'m Model]) -> &'m Model {
     models.iter().find(|model| model.context.macros.is_some()).unwrap_or(&models[0])
 }
 
-pub fn side_of(model: &Model, all: &[&Model], options: &Options) -> Result<lisa_synthesis::Side> {
+pub fn side_of(
+    model: &Model,
+    all: &[&Model],
+    dialect: &Dialect,
+    options: &Options,
+) -> Result<lisa_synthesis::Side> {
     let mut reading = model.context.reading()?;
     if model.context.macros.is_none() {
         reading.macros = with_macros(all).context.reading()?.macros;
     }
-    let program = model.cat.program(&reading.variants)?;
+    let program = model.cat.program_with(&reading.variants, dialect.platform.definitions)?;
     Ok(lisa_synthesis::Side { program, reading, options: Task::engine_options(model, options) })
 }
 

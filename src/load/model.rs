@@ -35,7 +35,13 @@ impl Model {
             Some(file) => bundled::model(file, files)?,
             None => Arc::new(lisa_cat::Model::load(source, bell, files)?),
         };
-        Ok(Self { name: bundled.map_or(name, |file| file.name).to_owned(), cat, context: context.clone() })
+        let mut context = context.clone();
+        // Dartagnan, whose standard library this is, has two events for each read-modify-write of C.
+        if cat.takes_coherence_from_tool() {
+            let variants = [&context.variants[..], &["normw".to_owned()]].concat();
+            Arc::make_mut(&mut context).variants = lisa_litmus::canonical_variants(&variants)?;
+        }
+        Ok(Self { name: bundled.map_or(name, |file| file.name).to_owned(), cat, context })
     }
 
     /// The name that results give it.

@@ -24,7 +24,7 @@ fn an_alternative_that_cannot_matter_changes_no_result() {
         let lacking = problem.lacking_sets();
         let relevant = problem.program.relevant(&|name| lacking.contains(&name));
         for part in problem.program.parts().iter().filter(|part| !part.may_matter(&relevant)).take(12) {
-            let mutant = Arc::new(model.program_without(&test.variants, part).unwrap());
+            let mutant = Arc::new(model.program_without(&test.variants, &[], part).unwrap());
             let mutated = Problem::compiled(&test, mutant, &options, &control).unwrap();
             assert_eq!(
                 result(&mutated).as_ref(),

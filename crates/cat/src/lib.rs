@@ -12,6 +12,7 @@ pub mod formula;
 mod library;
 mod model;
 pub mod proofs;
+mod supplied;
 pub mod syntax;
 
 pub use bell::Bell;

@@ -24,11 +24,14 @@ pub const BUNDLED: &[Bundled] = bundle!(
     models: "anarchic.cat" "coherence.cat" "sc.cat" "tso.cat" "pso.cat" "release-acquire.cat" "scoped.cat"
         "rc11.cat" "cpp20.cat" "c11_partialSC.cat" "x86tso.cat" "x86tso-mixed.cat" "riscv.cat" "riscv-tso.cat"
         "aarch64.cat" "ppc.cat" "arm.cat" "aarch32.cat" "mips.cat" "mips-tso.cat" "bpf.cat" "riscv-total.cat"
+        "ptx.cat" "vulkan.cat" "opencl.cat"
         "minimal.cat" "mini.cat" "minimalcat.cat" "naked.cat" "uniproc.cat" "uni.cat" "uniproc+sca.cat";
     helpers: "release-acquire.bell" "scoped.bell" "c11.def" "cpp11.cfg" "mutexes.cat" "undefined.cat"
         "rvwmo.cat" "fence-kinds.cat" "cos-ok-opt.cat" "optace.cat"
         "stdlib.cat" "cos.cat" "cos-no-opt.cat" "cos-opt.cat" "cross.cat" "from-reads.cat" "filters.cat" "fences.cat"
         "x86fences.cat" "armfences.cat" "ppcfences.cat" "aarch64fences.cat" "mipsfences.cat"
+        "supplied/coherence.cat" "supplied/partial-coherence.cat" "supplied/fence-order.cat" "supplied/exclusives.cat"
+        "supplied/ptx-scopes.cat" "supplied/vulkan-scopes.cat" "supplied/opencl-scopes.cat"
 );
 
 impl Bundled {

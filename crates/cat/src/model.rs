@@ -31,7 +31,13 @@ pub struct Model {
     /// By the including file's name and the name as written. A fault only counts if a variant
     /// lets the `include` run.
     included: FxHashMap<(String, String), Result<Arc<File>>>,
-    programs: Mutex<Vec<(Vec<String>, Arc<Program>)>>,
+    programs: Mutex<Vec<Compiled>>,
+}
+
+struct Compiled {
+    variants: Vec<String>,
+    offered: &'static [&'static str],
+    program: Arc<Program>,
 }
 
 impl Model {
@@ -59,6 +65,16 @@ impl Model {
             loader.scan(&file.source, &file.statements);
         }
         Ok(Self { roots, has_bell: bell.is_some(), included: loader.included, programs: Mutex::default() })
+    }
+
+    /// It has no file, not even the standard library.
+    pub(crate) fn empty() -> Self {
+        Self {
+            roots: Vec::new(),
+            has_bell: false,
+            included: FxHashMap::default(),
+            programs: Mutex::default(),
+        }
     }
 
     /// The same model, which never gets to see a candidate that no coherence order can suit.
@@ -106,12 +122,23 @@ impl Model {
 
     /// The model compiled for these variants.
     pub fn program(&self, variants: &[String]) -> Result<Arc<Program>> {
+        self.program_with(variants, &[])
+    }
+
+    /// The same for a dialect that offers these bundled files of definitions.
+    pub fn program_with(
+        &self,
+        variants: &[String],
+        offered: &'static [&'static str],
+    ) -> Result<Arc<Program>> {
         let mut programs = self.programs.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, program)) = programs.iter().find(|(known, _)| known == variants) {
-            return Ok(program.clone());
+        if let Some(known) =
+            programs.iter().find(|known| known.variants == variants && known.offered == offered)
+        {
+            return Ok(known.program.clone());
         }
-        let program = Arc::new(Program::compile(self, variants, crate::eval::read_bell)?);
-        programs.push((variants.to_vec(), program.clone()));
+        let program = Arc::new(self.compile_with(variants, offered)?);
+        programs.push(Compiled { variants: variants.to_vec(), offered, program: program.clone() });
         Ok(program)
     }
 }

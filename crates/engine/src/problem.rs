@@ -65,6 +65,7 @@ pub struct Problem<'a> {
     pub unroll: u32,
     pub(crate) annotations: Annotations,
     pub(crate) policies: Policies,
+    pub(crate) has_control_barriers: bool,
     /// By process.
     pub(crate) codes: Vec<Code<'a>>,
     pub(crate) prepared: Prepared,
@@ -77,7 +78,12 @@ impl<'a> Problem<'a> {
         if options.check_architecture {
             check_architecture(test, model)?;
         }
-        Self::compiled(test, model.program(&test.variants)?, options, control)
+        Self::compiled(
+            test,
+            model.program_with(&test.variants, test.dialect.platform.definitions)?,
+            options,
+            control,
+        )
     }
 
     /// The same for a model that is compiled for the test's variants, whatever architecture it names.
@@ -93,8 +99,19 @@ impl<'a> Problem<'a> {
         let code = |number| Code::new(test, number, unroll, &program, policies.operands);
         let codes = (0..test.processes.len()).map(code).collect();
         let (options, prepared, preparation) = (options.clone(), Prepared::default(), Mutex::default());
-        let problem =
-            Self { test, program, options, unroll, policies, annotations, codes, prepared, preparation };
+        let has_control_barriers = test.has_control_barriers();
+        let problem = Self {
+            test,
+            program,
+            options,
+            unroll,
+            policies,
+            has_control_barriers,
+            annotations,
+            codes,
+            prepared,
+            preparation,
+        };
         if !test.is_program {
             return problem.small_listing(control).map(|_| problem);
         }
@@ -129,7 +146,8 @@ impl<'a> Problem<'a> {
     pub(crate) fn supplied_names(&self) -> impl Iterator<Item = &str> {
         let annotated = self.annotations.sets.keys().chain(self.annotations.relations.keys());
         let built_in = PREDEFINED.iter().map(|own| own.name).chain(self.test.dialect.sets.iter().copied());
-        built_in.chain(annotated.map(String::as_str))
+        let relations = self.test.dialect.platform.relations.iter().map(|&(name, _)| name);
+        built_in.chain(relations).chain(annotated.map(String::as_str))
     }
 
     /// The names of the model's checks that find a program wrong.
@@ -157,7 +175,9 @@ fn check_architecture(test: &Test, model: &Model) -> Result<()> {
     let main = model.main();
     let Some(span) = main.architecture else { return Ok(()) };
     let name = main.source.slice(span);
-    if (Dialect::named(name).is_some() || Dialect::UNSUPPORTED.contains(&name))
+    // herd7's models for GPUs bear these names too, and are for tests in LISA or in C.
+    if (Dialect::named(name).is_some_and(|dialect| !dialect.platform.has_places())
+        || Dialect::UNSUPPORTED.contains(&name))
         && !test.dialect.names.contains(&name)
     {
         return Err(main.source.error(

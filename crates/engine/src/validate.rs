@@ -41,6 +41,8 @@ impl Supplied {
         let mut sets: Vec<String> = sets.map(|&name| name.to_owned()).collect();
         let mut relations: Vec<String> =
             relations.chain(&["trivial", "next-level"]).map(|&name| name.to_owned()).collect();
+        let supplied = Dialect::ALL.iter().flat_map(|dialect| dialect.platform.relations);
+        relations.extend(supplied.map(|(name, _)| (*name).to_owned()));
         if let Some(bell) = &program.bell {
             sets.extend(
                 bell.tags().chain(bell.regions.iter().flatten().map(String::as_str)).map(Bell::set_name),

@@ -81,10 +81,18 @@ pub enum Proposition {
     /// A whole array, from its first cell on, or both halves of a value.
     Holds(usize, Vec<Value>),
     Same(usize, usize),
+    /// The first is less than the second, as signed numbers.
+    Less(Comparand, Comparand),
     Not(Box<Proposition>),
     And(Vec<Proposition>),
     Or(Vec<Proposition>),
     Implies(Box<[Proposition; 2]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparand {
+    Observed(usize),
+    Number(i64),
 }
 
 impl Proposition {
@@ -106,6 +114,13 @@ impl Proposition {
                 settle(false, (*first..).zip(values).map(|(index, value)| equals(index, *value)))
             }
             Self::Same(left, right) => Some(known(*left)? == known(*right)?),
+            Self::Less(left, right) => {
+                let mut value = |side: &Comparand| match *side {
+                    Comparand::Observed(index) => known(index),
+                    Comparand::Number(number) => Some(Value::Int(number)),
+                };
+                Some(BinOp::Lt.apply(value(left)?, value(right)?).is_some_and(Value::is_true))
+            }
             Self::Not(inner) => inner.truth(observed, known).map(|truth| !truth),
             Self::And(parts) => settle(false, parts.iter().map(|part| part.truth(observed, known))),
             Self::Or(parts) => settle(true, parts.iter().map(|part| part.truth(observed, known))),
@@ -120,6 +135,13 @@ impl Proposition {
         match self {
             Self::Equals(index, _) | Self::Holds(index, _) => visit(index),
             Self::Same(left, right) => [left, right].into_iter().for_each(visit),
+            Self::Less(left, right) => {
+                for side in [left, right] {
+                    if let Comparand::Observed(index) = side {
+                        visit(index);
+                    }
+                }
+            }
             Self::Not(inner) => inner.each_index(visit),
             Self::And(parts) | Self::Or(parts) => parts.iter_mut().for_each(|part| part.each_index(visit)),
             Self::Implies(parts) => parts.iter_mut().for_each(|part| part.each_index(visit)),

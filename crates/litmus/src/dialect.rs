@@ -4,6 +4,7 @@ use std::fmt;
 
 use lisa_source::{Result, Scanner};
 
+use crate::Platform;
 use crate::barriers::Barriers;
 use crate::frame::Builder;
 use crate::sketch::Composer;
@@ -38,6 +39,7 @@ pub struct Dialect {
     pub complements: &'static [(&'static str, &'static str)],
     /// Relations that a model may name, for features that lisa lacks. They are empty.
     pub empty_relations: &'static [&'static str],
+    pub platform: &'static Platform,
     /// Whether `po` also holds the order inside one instruction.
     pub po_inside_instructions: bool,
     /// Whether integers stand for the paper's unbounded ones, so that an overflow deserves a warning.
@@ -70,6 +72,9 @@ impl Dialect {
         &crate::arm::DIALECT,
         &crate::mips::DIALECT,
         &crate::bpf::DIALECT,
+        &crate::gpu::PTX,
+        &crate::gpu::VULKAN,
+        &crate::c::OPENCL,
     ];
 
     /// Architectures that herd7 knows and lisa does not.

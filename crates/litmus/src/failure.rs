@@ -68,6 +68,7 @@ pub enum Refusal {
     FarIndex,
     WideDivision,
     WidePrimitive,
+    BarrierId,
 }
 
 impl Refusal {
@@ -78,6 +79,9 @@ impl Refusal {
             }
             Self::WideDivision => "a division of 128 bits is not supported",
             Self::WidePrimitive => "the kernel's primitives are not supported on 128 bits",
+            Self::BarrierId => {
+                "a computed barrier id is supported only from 0 to 15, or if the test has it as a constant"
+            }
             Self::FarIndex => {
                 "an array this large is supported only with small indices, and this one is not: make it smaller"
             }

@@ -12,11 +12,13 @@ mod dialect;
 pub mod draft;
 mod failure;
 mod frame;
+mod gpu;
 mod hash;
 mod lisa;
 mod mips;
 mod mixed;
 mod object;
+mod platform;
 mod power;
 mod program;
 mod riscv;
@@ -34,13 +36,14 @@ mod x86;
 use std::sync::Arc;
 
 pub use c::{Includes, Macros, Preprocessing};
-pub use condition::{Condition, Observed, Part, Piece, Place, Proposition, Quantifier};
+pub use condition::{Comparand, Condition, Observed, Part, Piece, Place, Proposition, Quantifier};
 pub use dialect::Dialect;
 pub use failure::{Failure, Refusal};
 pub use frame::{Header, KNOWN_VARIANTS, canonical_variants};
 use lisa_source::{Result, Source};
 pub use mixed::MIXED;
 pub use object::{ByteOrder, Field, Object, Role, STACK_BYTES};
+pub use platform::{Arrival, ControlBarrier, Platform, Supplied};
 pub use program::{
     Action, Bound, Branch, Expr, Instruction, Kind, Link, Marker, Op, Pairing, Process, Reg, Register, Step,
     Tie, Trail, Waiting,

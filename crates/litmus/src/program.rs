@@ -6,7 +6,7 @@
 
 use lisa_source::Span;
 
-use crate::{BinOp, Failure, Refusal, Value};
+use crate::{Arrival, BinOp, Failure, Refusal, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Process {
@@ -36,6 +36,16 @@ impl Process {
 
     pub fn tie(&self, step: usize) -> Tie {
         if let Op::Act(action) = &self.steps[step].op { action.tie } else { Tie::None }
+    }
+
+    pub fn arrival(&self, step: usize) -> Option<Arrival> {
+        if let Op::Act(action) = &self.steps[step].op { action.arrival } else { None }
+    }
+
+    /// The arrival that a step of [`Marker::Blocked`] stands for.
+    pub fn blocked_at(&self, step: usize) -> Option<Arrival> {
+        let is_blocked = matches!(self.steps[step].op, Op::Mark(Marker::Blocked));
+        is_blocked.then(|| (0..step).rev().find_map(|earlier| self.arrival(earlier)))?
     }
 
     /// Whether the step is one half of a read-modify-write whose other half is another instruction.
@@ -131,6 +141,8 @@ pub enum Marker {
     Failure(Failure),
     /// An assumption of a program is false. The execution does not count, but what fails in it does.
     Abandon,
+    /// The process stays for ever at the control barrier of the last arrival before this step.
+    Blocked,
     /// The whole program ends.
     Exit,
     /// It is an error if an allowed execution gets here.
@@ -271,6 +283,10 @@ pub struct Action {
     /// A labelled fence orders only the instructions with these labels.
     pub between: Option<[Vec<String>; 2]>,
     pub waiting: Waiting,
+    /// Which name of its variable an access goes through: 0 for the variable's own, or else an alias.
+    pub reference: u32,
+    /// If it is a control barrier.
+    pub arrival: Option<Arrival>,
 }
 
 impl Action {
@@ -289,6 +305,8 @@ impl Action {
             declared_as: None,
             between: None,
             waiting: Waiting::Usual,
+            reference: 0,
+            arrival: None,
         }
     }
 

@@ -10,3 +10,18 @@ pub struct ScopeTree {
     pub processes: Vec<usize>,
     pub children: Vec<ScopeTree>,
 }
+
+impl ScopeTree {
+    /// The processes in it and below it.
+    pub fn members(&self) -> Vec<usize> {
+        self.processes.iter().copied().chain(self.children.iter().flat_map(Self::members)).collect()
+    }
+
+    /// The nodes of that scope.
+    pub fn instances(&self, scope: &str) -> Vec<&Self> {
+        match self.scope == scope {
+            true => vec![self],
+            false => self.children.iter().flat_map(|child| child.instances(scope)).collect(),
+        }
+    }
+}

@@ -35,6 +35,8 @@ pub struct Test {
     pub processes: Vec<Process>,
     pub scopes: Option<ScopeTree>,
     pub levels: Option<ScopeTree>,
+    /// Pairs of processes of which the system runs the first before the second.
+    pub process_order: Vec<[usize; 2]>,
     /// The tags of branches, which a bell file checks and no event carries.
     pub branch_tags: Vec<(Vec<String>, Span)>,
     /// An object, and a region that it is in.
@@ -68,6 +70,13 @@ impl Test {
     pub fn can_fail(&self) -> bool {
         let mut steps = self.processes.iter().flat_map(|process| &process.steps);
         steps.any(|step| matches!(step.op, crate::Op::Mark(crate::Marker::Failure(_))))
+    }
+
+    /// Whether any step is a control barrier.
+    pub fn has_control_barriers(&self) -> bool {
+        let has_one =
+            |process: &Process| (0..process.steps.len()).any(|step| process.arrival(step).is_some());
+        self.dialect.platform.has_places() && self.processes.iter().any(has_one)
     }
 
     /// What a `Result:` comment says.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lisa_cat::Bell;
-use lisa_litmus::{BinOp, Kind, Piece, Place, Proposition, Test, Value};
+use lisa_litmus::{BinOp, Comparand, Kind, Piece, Place, Proposition, Test, Value};
 
 use crate::flow::{self, Registers};
 use crate::machine::{Display, Machine};
@@ -118,6 +118,13 @@ impl<'a> Execution<'a> {
             }
             Proposition::Same(left, right) => {
                 Formula::binary(BinOp::Eq, self.observed(*left), self.observed(*right))
+            }
+            &Proposition::Less(left, right) => {
+                let [left, right] = [left, right].map(|side| match side {
+                    Comparand::Observed(index) => self.observed(index),
+                    Comparand::Number(number) => Formula::int(number),
+                });
+                Formula::binary(BinOp::Lt, left, right)
             }
             Proposition::Not(inner) => not(self.formula(inner)),
             Proposition::And(parts) => {

@@ -41,7 +41,7 @@ impl Candidate<'_> {
         };
         let sets = [
             (dialect.sets, Set::new()),
-            (&["NExp", "SPEC", "SPURIOUS", "AMO", "X", "PTE", "CutOff"], Set::new()),
+            (&["NExp", "SPEC", "SPURIOUS", "AMO", "X", "PTE", "CutOff", "UB"], Set::new()),
             (&["M", "Exp", "EXEC"], self.set(|event| event.kind.is_memory())),
             (&["R"], self.set(|event| event.kind.reads())),
             (&["W"], self.set(|event| event.kind.writes())),

@@ -25,7 +25,7 @@ pub struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub(crate) fn offer(&self) -> Result<Offer> {
-        let program = self.model.program(&self.test.variants)?;
+        let program = self.model.program_with(&self.test.variants, self.test.dialect.platform.definitions)?;
         let bell = program.bell.as_ref().map(|bell| Declarations {
             instructions: &bell.instructions,
             defaults: &bell.defaults,

@@ -1,6 +1,6 @@
 //! A proposition as herd7 prints it.
 
-use lisa_litmus::{Part, Proposition, Test, Value, wide};
+use lisa_litmus::{Comparand, Part, Proposition, Test, Value, wide};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Inside {
@@ -42,6 +42,13 @@ fn text(test: &Test, proposition: &Proposition, hexadecimal: bool, outer: Inside
             return format!("{}={{{}}}", name(first), values.iter().map(show).collect::<Vec<_>>().join(","));
         }
         Proposition::Same(left, right) => return format!("{}={}", name(left), name(right)),
+        Proposition::Less(left, right) => {
+            let [left, right] = [left, right].map(|side| match side {
+                Comparand::Observed(observed) => name(observed).clone(),
+                Comparand::Number(number) => show(&Value::Int(*number)),
+            });
+            return format!("{left}<{right}");
+        }
         Proposition::Not(inner) => {
             return format!("not ({})", text(test, inner, hexadecimal, Inside::Nothing));
         }

@@ -24,7 +24,7 @@ pub struct Comments {
 
 impl Comments {
     pub const LITMUS: Self = Self { ocaml: true, c: true, slashes: true, hash: false };
-    pub const CAT: Self = Self { ocaml: true, c: false, slashes: true, hash: true };
+    pub const CAT: Self = Self { ocaml: true, c: true, slashes: true, hash: true };
 }
 
 #[derive(Clone, Copy)]

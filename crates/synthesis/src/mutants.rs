@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use lisa_cat::{Model, Part, Program};
 use lisa_engine::{Control, Final, Problem, Query};
+use lisa_litmus::Dialect;
 use lisa_source::{Cause, Result};
 use rustc_hash::FxHashMap;
 
@@ -26,6 +27,9 @@ const PLUMBING: [&str; 9] = [
     "from-reads.cat",
     "fence-kinds.cat",
 ];
+/// The files of definitions that a dialect offers to a model.
+type Offered = &'static [&'static str];
+
 const NONE: usize = usize::MAX;
 
 /// A part of the model, and what the tests have made of it so far.
@@ -57,6 +61,7 @@ struct Mutant {
 /// The mutants for the tests of one list of variants.
 struct Family {
     variants: Vec<String>,
+    offered: Offered,
     mutants: Vec<Mutant>,
     /// By the sets that a test lacks, the mutants that may differ on it.
     live: Mutex<FxHashMap<String, Arc<[usize]>>>,
@@ -112,9 +117,11 @@ impl<'m> Mutants<'m> {
         name == self.model.main().source.name() || !(PLUMBING.contains(&file) || file.ends_with("fences.cat"))
     }
 
-    fn family(&self, variants: &[String]) -> Result<Arc<Family>> {
+    fn family(&self, variants: &[String], offered: Offered) -> Result<Arc<Family>> {
         let mut families = lock(&self.families);
-        if let Some(known) = families.iter().find(|family| family.variants == variants) {
+        if let Some(known) =
+            families.iter().find(|family| family.variants == variants && family.offered == offered)
+        {
             return Ok(known.clone());
         }
         let mutant = |part: Part| {
@@ -124,9 +131,11 @@ impl<'m> Mutants<'m> {
             let rule = lock(&self.rules).entry(key).or_insert_with(new).clone();
             Mutant { part, rule, program: OnceLock::new() }
         };
-        let parts = self.model.program(variants)?.parts().into_iter().filter(|part| self.is_own(part));
+        let parts =
+            self.model.program_with(variants, offered)?.parts().into_iter().filter(|part| self.is_own(part));
         let family = Family {
             variants: variants.to_vec(),
+            offered,
             mutants: parts.map(mutant).collect(),
             live: Mutex::default(),
         };
@@ -136,18 +145,24 @@ impl<'m> Mutants<'m> {
 
     /// Lists the parts that the model has under these variants, even if no test has them.
     pub fn include(&self, variants: &[String]) -> Result<()> {
-        self.family(variants).map(drop)
+        self.family(variants, &[]).map(drop)
     }
 
     /// The mutant without a rule, if the model has that rule under these variants.
-    pub fn without(&self, rule: &Arc<Rule>, variants: &[String]) -> Result<Option<Arc<Program>>> {
-        let family = self.family(variants)?;
+    pub fn without(
+        &self,
+        rule: &Arc<Rule>,
+        variants: &[String],
+        dialect: &Dialect,
+    ) -> Result<Option<Arc<Program>>> {
+        let family = self.family(variants, dialect.platform.definitions)?;
         let mutant = family.mutants.iter().find(|mutant| Arc::ptr_eq(&mutant.rule, rule));
         mutant.map(|mutant| self.program(&family, mutant)).transpose()
     }
 
     fn program(&self, family: &Family, mutant: &Mutant) -> Result<Arc<Program>> {
-        let compile = || self.model.program_without(&family.variants, &mutant.part).map(Arc::new);
+        let compile =
+            || self.model.program_without(&family.variants, family.offered, &mutant.part).map(Arc::new);
         mutant.program.get_or_init(compile).clone()
     }
 
@@ -155,7 +170,10 @@ impl<'m> Mutants<'m> {
     /// Which test first notices a rule does not depend on the order of the calls.
     pub fn try_test(&self, number: usize, problem: &Problem, control: &dyn Fn() -> Control) -> Result<bool> {
         let Some(whole) = behaviour(problem, &control())? else { return Ok(false) };
-        let (family, lacking) = (self.family(&problem.test.variants)?, problem.lacking_sets());
+        let (family, lacking) = (
+            self.family(&problem.test.variants, problem.test.dialect.platform.definitions)?,
+            problem.lacking_sets(),
+        );
         let live = lock(&family.live)
             .entry(lacking.join(" "))
             .or_insert_with(|| {

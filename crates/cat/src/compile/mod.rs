@@ -19,7 +19,7 @@ pub use primitive::Primitive;
 
 pub use self::parts::Part;
 pub use self::uses::Uses;
-use crate::syntax::{Binary, Comparison, List, Role, TestKind, Unary};
+use crate::syntax::{Binary, Comparison, File, List, Role, TestKind, Unary};
 use crate::{Bell, Model};
 
 pub type CodeId = u32;
@@ -31,6 +31,12 @@ pub type Symbol = u32;
 pub struct Site {
     file: u32,
     span: Span,
+}
+
+impl Site {
+    pub(crate) fn is_in_first_file(self) -> bool {
+        self.file == 0
+    }
 }
 
 pub enum Code {
@@ -144,25 +150,38 @@ pub struct Program {
 }
 
 impl Program {
-    /// `read_bell` is given the program as far as the end of the bell file, if there is one.
+    /// `first` runs before all of the model's files. `read_bell` is given the rest as far as the end of the
+    /// bell file, if there is one.
     pub(crate) fn compile(
         model: &Model,
+        first: &[&File],
         variants: &[String],
         read_bell: fn(&Self, &[Step]) -> Result<Bell>,
     ) -> Result<Self> {
         let mut compiler = scope::Compiler::new(model, variants);
         let (mut steps, mut bell) = (Vec::new(), None);
+        first.iter().try_for_each(|file| compiler.file(file, &mut steps))?;
+        let own = steps.len();
         for (index, file) in model.roots().iter().enumerate() {
             compiler.file(file, &mut steps)?;
             if index == 1 && model.has_bell() {
                 compiler.publish();
-                bell = Some(read_bell(&compiler.program, &steps)?);
+                bell = Some(read_bell(&compiler.program, &steps[own..])?);
             }
         }
         compiler.publish();
         let main = model.main().source.name().to_owned();
         let program = Self { steps, main, bell, catdep: model.main().catdep, ..compiler.program };
         Ok(Self { uses: Uses::of(&program), ..program })
+    }
+
+    /// A file that includes none, compiled for its names alone.
+    pub(crate) fn of_one_file(file: &File) -> Result<Self> {
+        let nothing = Model::empty();
+        let mut compiler = scope::Compiler::new(&nothing, &[]);
+        compiler.file(file, &mut Vec::new())?;
+        compiler.publish();
+        Ok(compiler.program)
     }
 
     pub fn name(&self, symbol: Symbol) -> &str {

@@ -169,8 +169,8 @@ impl Emptiness<'_> {
 
 impl Model {
     /// The model compiled for these variants, without one of its parts.
-    pub fn program_without(&self, variants: &[String], part: &Part) -> Result<Program> {
-        let mut program = Program::compile(self, variants, crate::eval::read_bell)?;
+    pub fn program_without(&self, variants: &[String], offered: &[&str], part: &Part) -> Result<Program> {
+        let mut program = self.compile_with(variants, offered)?;
         let sites = program.sites.iter().copied().chain(program.tests().into_iter().map(|test| test.site));
         let sites: Vec<_> = sites.filter(|&site| part.is_at(&program, site)).collect();
         if part.role.is_some() {

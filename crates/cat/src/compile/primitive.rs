@@ -5,6 +5,7 @@ pub enum Primitive {
     Domain,
     Range,
     Linearisations,
+    Orientations,
     Cross,
     Classes,
     ClassesLoc,
@@ -27,10 +28,11 @@ pub enum Primitive {
 }
 
 impl Primitive {
-    pub const ALL: [(&str, Self); 23] = [
+    pub const ALL: [(&str, Self); 24] = [
         ("domain", Self::Domain),
         ("range", Self::Range),
         ("linearisations", Self::Linearisations),
+        ("orientations", Self::Orientations),
         ("cross", Self::Cross),
         ("classes", Self::Classes),
         ("classes-loc", Self::ClassesLoc),

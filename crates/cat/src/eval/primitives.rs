@@ -1,6 +1,6 @@
 //! The functions that are built in.
 
-use lisa_relation::{EventSet, Matrix, Operator};
+use lisa_relation::{EventSet, Matrix, Operator, Store};
 
 use super::classes::bisimulation;
 use super::collections::Collection;
@@ -15,6 +15,7 @@ impl Evaluator<'_, '_> {
             Primitive::Domain | Primitive::Range => return self.project(primitive, argument, code),
             Primitive::Cross => return self.cross(argument, code),
             Primitive::Linearisations => return self.linearisations(argument, code),
+            Primitive::Orientations => return self.orientations(argument, code),
             Primitive::Classes => return self.components(argument, code),
             Primitive::ClassesLoc => return self.by_location(argument, code),
             Primitive::TagToEvents => return self.tagged(argument, code),
@@ -134,6 +135,36 @@ impl Evaluator<'_, '_> {
         }
         let factor = Factor::Orders(self.events_of(events, code)?, self.as_relation(base, code)?);
         Ok(self.collect(Collection::Space([factor].into())))
+    }
+
+    /// The relations that hold `base`, and of any two other events at most one pair, which `within` must have.
+    fn orientations(&mut self, argument: Value, code: CodeId) -> Flow<Value> {
+        let [within, base] = self.two(argument, code)?;
+        let (within, base) = (self.pairs_in(within, code)?, self.pairs_in(base, code)?);
+        let mut factors = vec![Factor::Among(vec![base])];
+        for later in 0..self.circuit.store.shape().events() {
+            let store = &mut self.circuit.store;
+            for earlier in 0..later {
+                let ways = [[earlier, later], [later, earlier]];
+                let has = |store: &Store, matrix, [from, to]: [usize; 2]| store.contains(matrix, from, to);
+                if ways.iter().any(|&way| has(store, base, way))
+                    || !ways.iter().any(|&way| has(store, within, way))
+                {
+                    continue;
+                }
+                let mut options = vec![Store::EMPTY];
+                for [from, to] in ways {
+                    if store.contains(within, from, to) {
+                        let pair = store.empty();
+                        store.insert(pair, from, to);
+                        options.push(pair);
+                    }
+                }
+                factors.push(Factor::Among(options));
+            }
+            self.tick(code)?;
+        }
+        Ok(self.collect(Collection::Space(factors.into())))
     }
 
     /// The classes of `events` under an equivalence.

@@ -47,6 +47,8 @@ impl Annotations {
         if test.scopes.is_none() && scopes == Scopes::Trivial {
             annotations.relate("trivial", (0..test.processes.len()).collect());
         }
+        // A dialect that places its processes names its scopes and regions itself.
+        let bell = bell.filter(|bell| bell.scopes.is_some() || !test.dialect.platform.has_places());
         bell.map_or(Ok(()), |bell| annotations.hierarchies(test, bell)).map(|()| annotations)
     }
 

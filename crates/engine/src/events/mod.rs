@@ -4,6 +4,7 @@ mod accesses;
 mod annotate;
 mod execution;
 mod lacking;
+mod meetings;
 mod names;
 mod relations;
 mod sets;

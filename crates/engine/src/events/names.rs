@@ -120,6 +120,7 @@ predefined! {
     "EX" => Set(Exclusives), "the accesses of reserved loads and store-conditionals";
     "ADDR" => Set(AddressPorts), "the register reads that feed an address";
     "PTE" => Set(Nothing), "empty: there are no page tables";
+    "UB" => Set(Nothing), "empty: undefined behaviour is no event";
     "CutOff" => Set(Cuts), "where the bound on unrolling ends a process";
     "po" => Relation(ProgramOrder), "program order";
     "rf" => ReadsFrom, "from a write to each read that takes its value";

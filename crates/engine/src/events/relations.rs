@@ -1,6 +1,6 @@
 //! The predefined relations of an event structure that no choice changes.
 
-use lisa_litmus::{Branch, Kind, MIXED, Op, Trail, Value};
+use lisa_litmus::{Branch, Kind, MIXED, Op, Supplied, Trail, Value};
 use lisa_relation::{EventSet, Matrix, Store};
 
 use super::names::FixedRelation;
@@ -91,6 +91,39 @@ impl Structure<'_> {
             }
             FixedRelation::RegisterFlow => self.register_flow(store, matrix),
             FixedRelation::Aligned | FixedRelation::Unrelated => {}
+        }
+    }
+
+    /// Adds the pairs of a relation that the dialect supplies.
+    pub(super) fn fill_supplied(&self, relation: Supplied, store: &mut Store, matrix: Matrix) {
+        let test = self.problem.test;
+        match relation {
+            Supplied::Scope(scope) => {
+                let instances = test.scopes.iter().flat_map(|tree| tree.instances(scope));
+                let groups: Vec<_> =
+                    instances.map(|instance| [instance.members(), instance.members()]).collect();
+                self.fill_groups(&groups, store, matrix);
+            }
+            Supplied::ProcessOrder => {
+                for &[first, second] in &test.process_order {
+                    store.insert_product(matrix, &self.events_of(first), &self.events_of(second));
+                }
+            }
+            Supplied::SameReference => {
+                let reference =
+                    |event: &Event| Some(self.problem.action(event.process?, event.step)?.reference);
+                self.classes(store, matrix, |event| Some((event.location?, reference(event))));
+                // An initial write stands for one through each reference.
+                for (index, event) in self.events.iter().enumerate() {
+                    if let Some(initial) =
+                        event.location.map(LocationId::index).filter(|&own| own < self.starts[0])
+                    {
+                        store.insert(matrix, initial, index);
+                        store.insert(matrix, index, initial);
+                    }
+                }
+            }
+            Supplied::Meeting => self.fill_meetings(store, matrix),
         }
     }
 

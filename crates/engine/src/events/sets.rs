@@ -15,6 +15,11 @@ impl Structure<'_> {
         if meaning == Some(Meaning::Set(FixedSet::Atomics)) {
             return Some(self.fixed_set(FixedSet::Atomics));
         }
+        if dialect.platform.regions.contains(&name) {
+            let mut members = self.marked(name).unwrap_or_default();
+            members.add_all(&self.in_region(name));
+            return Some(members);
+        }
         if let Some(marked) = self.marked(name) {
             return Some(marked);
         }
@@ -35,6 +40,17 @@ impl Structure<'_> {
             members.add_all(&self.on_variable(&problem.test.objects[*object as usize].name));
         }
         Some(members)
+    }
+
+    /// The accesses to the objects that the dialect has put in a region.
+    fn in_region(&self, name: &str) -> EventSet {
+        let regions = self.problem.test.regions.as_deref().unwrap_or_default();
+        self.events_where(|event| match event.location.map(|location| self.address(location)) {
+            Some(Value::Address { object, .. }) => {
+                regions.iter().any(|(own, region, _)| *own == object && region == name)
+            }
+            _ => false,
+        })
     }
 
     /// The events of the steps that the dialect or a tag puts in a set.

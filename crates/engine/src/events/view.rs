@@ -125,6 +125,10 @@ impl Events for View<'_> {
             let matrix = store.empty();
             structure.fill_groups(groups, store, matrix);
             matrix
+        } else if let Some(relation) = problem.test.dialect.platform.relation(name) {
+            let matrix = store.empty();
+            structure.fill_supplied(relation, store, matrix);
+            matrix
         } else {
             return problem
                 .test
@@ -146,9 +150,12 @@ impl Events for View<'_> {
 
     fn why_missing(&self, name: &str) -> Option<String> {
         let test = self.structure.problem.test;
-        let owner = Dialect::ALL.iter().find(|dialect| dialect.sets.contains(&name))?;
+        let of_set =
+            Dialect::ALL.iter().find(|dialect| dialect.sets.contains(&name)).map(|owner| (owner, "set"));
+        let of_relation = || Dialect::ALL.iter().find(|dialect| dialect.platform.relation(name).is_some());
+        let (owner, kind) = of_set.or_else(|| Some((of_relation()?, "relation")))?;
         Some(format!(
-            "this model is for another architecture: `{name}` is a set of {} tests, and the test `{}` is in {}",
+            "this model is for another architecture: `{name}` is a {kind} of {} tests, and the test `{}` is in {}",
             owner.name(),
             test.name,
             test.dialect.name()

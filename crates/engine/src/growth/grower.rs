@@ -255,6 +255,7 @@ impl Grower<'_, '_, '_> {
         }
         let (job, own) = (self.worker.job, self.tree.node(node));
         Ok(match (&own.kind, self.goal) {
+            (NodeKind::Cut(round), Goal::Bound(_)) if round.stoppage == Stoppage::Blocked => true,
             (NodeKind::Cut(round), Goal::LastingCut)
                 if round.stoppage == Stoppage::Idle && round.is_spurious =>
             {

@@ -119,9 +119,10 @@ impl Plan {
         let futures = futures.expect("there is always a causality that holds no step");
         let monitor = Monitor::new(&mut formula, laws.happens_before);
         let ordered = formula.coherence.map_or(Sorts::NONE, |coherence| coherence.sorts);
-        // No monitor knows that accesses do not tear.
+        // No monitor knows that accesses do not tear, or who waits at a control barrier.
         let is_exact = monitor.is_exact
             && !test.is_mixed
+            && !problem.has_control_barriers
             && formula.orders.is_empty()
             && ordered == sorts.alphabet.writes
             && formula.has_final_writes_last();

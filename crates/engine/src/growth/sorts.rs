@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lisa_cat::Bell;
 use lisa_cat::formula::{Alphabet, Cases, Given, Meaning, Sort, Sorts, Vocabulary};
 use lisa_cat::proofs::Halves;
-use lisa_litmus::{Kind, MIXED, Op, Pairing, Trail};
+use lisa_litmus::{Kind, MIXED, Op, Pairing, Supplied, Trail};
 
 use super::prospects::Instructions;
 use crate::events::{FixedRelation, FixedSet, Meaning as Name};
@@ -215,6 +215,36 @@ struct Words<'a> {
 }
 
 impl Words<'_> {
+    fn supplied(&self, relation: Supplied) -> Meaning {
+        let (problem, alphabet) = (self.structure.problem, &self.table.alphabet);
+        let (test, run) = (problem.test, alphabet.all.without(alphabet.initial));
+        let mut steps = test.processes.iter().flat_map(|process| &process.steps);
+        let internal = alphabet.pairs(run, Cases::SAME_PROCESS | Cases::ONE_EVENT, run);
+        match relation {
+            Supplied::Scope(scope) => {
+                match test.scopes.as_ref().map_or(0, |tree| tree.instances(scope).len()) {
+                    1 => Meaning::Relation(alphabet.pairs(run, Cases::ALL, run)),
+                    count if count == test.processes.len() => Meaning::Relation(internal),
+                    _ => Meaning::AtLeast(internal),
+                }
+            }
+            Supplied::SameReference
+                if steps.all(|step| !matches!(&step.op, Op::Act(action) if action.reference != 0)) =>
+            {
+                let memory = alphabet.reads | alphabet.writes;
+                Meaning::Relation(alphabet.pairs(memory, Cases::SAME_LOCATION | Cases::ONE_EVENT, memory))
+            }
+            Supplied::ProcessOrder if test.process_order.is_empty() => {
+                self.relation(FixedRelation::Unrelated)
+            }
+            Supplied::Meeting if !problem.has_control_barriers => self.relation(FixedRelation::Unrelated),
+            // Which arrivals meet depends on the earlier ones, and no proof drops an arrival.
+            Supplied::SameReference | Supplied::ProcessOrder | Supplied::Meeting => {
+                Meaning::PointwiseRelation
+            }
+        }
+    }
+
     fn relation(&self, relation: FixedRelation) -> Meaning {
         let alphabet = &self.table.alphabet;
         let (all, run) = (alphabet.all, alphabet.all.without(alphabet.initial));
@@ -292,13 +322,17 @@ impl Vocabulary for Words<'_> {
             Some(Name::Set(_) | Name::Relation(_)) | None => {}
         }
         let mut regions = problem.program.bell.iter().flat_map(|bell| bell.regions.iter().flatten());
-        if regions.any(|region| Bell::set_name(region) == name) {
+        let platform = problem.test.dialect.platform;
+        if regions.any(|region| Bell::set_name(region) == name) || platform.regions.contains(&name) {
             return Some(Meaning::PointwiseSet);
         }
         if let Some(set) = self.structure.named_set(name, known) {
             let sorts = alphabet.all.iter().zip(&self.events);
             let members = sorts.filter(|(_, event)| event.is_some_and(|event| set.contains(event)));
             return Some(Meaning::Set(members.map(|(sort, _)| sort).collect()));
+        }
+        if let Some(relation) = platform.relation(name) {
+            return Some(self.supplied(relation));
         }
         match known {
             Some(Name::Relation(relation)) => Some(self.relation(relation)),

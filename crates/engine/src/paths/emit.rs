@@ -129,6 +129,9 @@ impl Walker<'_> {
         if action.kind.reads() {
             run.rounds.note_read(action);
         }
+        if action.arrival.is_some() {
+            run.rounds.note_arrival();
+        }
         if action.kind == Kind::Update || action.pairing == Pairing::Opens {
             run.reserved = access.map(|(address, _)| (address, result));
         }

@@ -10,6 +10,7 @@ use super::code::Code;
 use super::fork::Arm;
 use super::path::{Guard, Path};
 use super::resolve::{Possible, agrees, resolve};
+use super::rounds::Stoppage;
 use super::terms::{TermId, Terms};
 use super::walk::{Progress, Walker};
 use crate::Control;
@@ -69,6 +70,7 @@ impl Listing {
                 .flatten()
                 .filter_map(|path| path.cut.as_ref().filter(|_| agrees(&terms, &path.guards)));
             let cuts = cut_rounds
+                .filter(|cut| cut.round.stoppage != Stoppage::Blocked)
                 .map(|cut| if cut.round.lasting.is_some() { Cuts::Any } else { Cuts::AfterSpinRounds })
                 .max();
             let possible = resolve(test, arrays, &terms, &mut paths, room / SIZE_OF_A_PATH)?;

@@ -27,6 +27,8 @@ pub(crate) enum Stoppage {
     Idle,
     /// An assumption is false.
     Abandoned,
+    /// It stays at a control barrier.
+    Blocked,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +50,10 @@ pub(crate) struct Round {
 }
 
 impl Round {
+    /// A process that stays at a control barrier does nothing, for ever.
+    pub const BLOCKED: Self =
+        Self { stoppage: Stoppage::Blocked, lasting: None, may_repeat: true, ..Self::NONE };
+
     /// What a cut has to show where no round is complete.
     pub const NONE: Self = Self {
         stoppage: Stoppage::Bound,
@@ -83,6 +89,8 @@ struct Open {
     has_own_reads: bool,
     has_plain_reads: bool,
     is_spurious: bool,
+    /// Whether it has come to a control barrier, and so can repeat only together with other processes.
+    has_arrived: bool,
 }
 
 /// The rounds that are under way on one path: one for each head that it has visited.
@@ -106,13 +114,23 @@ impl Rounds {
             has_own_reads: false,
             has_plain_reads: false,
             is_spurious: false,
+            has_arrived: false,
         };
         let Some(open) = self.open.iter_mut().find(|open| open.head == head) else {
             self.open.push(fresh);
             return None;
         };
-        let Open { first_event, set, writes, rewrites, has_own_reads, has_plain_reads, is_spurious, .. } =
-            std::mem::replace(open, fresh);
+        let Open {
+            first_event,
+            set,
+            writes,
+            rewrites,
+            has_own_reads,
+            has_plain_reads,
+            is_spurious,
+            has_arrived,
+            ..
+        } = std::mem::replace(open, fresh);
         let lasting =
             if set.is_empty() { writes.then_some(Lasting::Writes) } else { Some(Lasting::Registers) };
         let changes = set.iter().map(|&(register, old)| [old, registers[register.0 as usize]]);
@@ -120,7 +138,7 @@ impl Rounds {
             round: Round {
                 events: first_event..events,
                 lasting,
-                may_repeat: changes.clone().all(|[old, new]| old == new),
+                may_repeat: !has_arrived && changes.clone().all(|[old, new]| old == new),
                 is_spurious,
                 has_own_reads,
                 ..Round::NONE
@@ -163,6 +181,12 @@ impl Rounds {
             open.has_own_reads |= action.waiting == Waiting::Usual;
             open.has_plain_reads |= action.sets.is_empty() && action.tags.is_empty();
         }
+    }
+
+    /// The other processes see an arrival at a control barrier, as they do a write.
+    pub fn note_arrival(&mut self) {
+        self.note_write(None);
+        self.open.iter_mut().for_each(|open| open.has_arrived = true);
     }
 
     pub fn note_choice(&mut self) {

@@ -177,6 +177,7 @@ impl<'a> Walker<'a> {
             }
             Op::Mark(Marker::Superseded) if self.code.is_for_current_herd => return Progress::Impossible,
             Op::Mark(Marker::Abandon) => self.stop(Round { stoppage: Stoppage::Abandoned, ..Round::NONE }),
+            Op::Mark(Marker::Blocked) => self.stop(Round::BLOCKED),
             &Op::Mark(mark @ (Marker::Failure(_) | Marker::Exit | Marker::Refusal(_))) => {
                 self.run.path.marks.push((index, mark))
             }

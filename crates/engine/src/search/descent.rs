@@ -35,7 +35,9 @@ pub(crate) fn search_structure(
     mut structure: Structure,
 ) -> Flow {
     worker.spend(structure.events.len(), &counter.tally)?;
-    if !structure.narrow(&worker.job.assumptions.guards) {
+    if structure.problem.has_control_barriers && !structure.barriers_agree()
+        || !structure.narrow(&worker.job.assumptions.guards)
+    {
         return Ok(());
     }
     valuation.start(&structure);

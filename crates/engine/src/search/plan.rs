@@ -4,7 +4,7 @@
 //! Invariant: the plan decides all that the stage waits for, and is fixed before any pruning.
 
 use lisa_cat::{Check, Choices, Circuit, Node, UnknownId, UnknownKind};
-use lisa_relation::EventSet;
+use lisa_relation::{EventSet, Matrix};
 
 use crate::Structure;
 use crate::ids::{EventId, FinalId};
@@ -122,7 +122,10 @@ impl Plan {
             let alone = Priority { check: first_check(own), subject: Subject::Other };
             match &unknown.kind {
                 UnknownKind::Input => {}
-                UnknownKind::Among(options) => planner.add(alone, Decision::Pick(id), options.len()),
+                UnknownKind::Among(options) => {
+                    let priority = planner.pair_priority(unknown.node, options).unwrap_or(alone);
+                    planner.add(priority, Decision::Pick(id), options.len())
+                }
                 &UnknownKind::Index(count) => planner.add(alone, Decision::Pick(id), count),
                 UnknownKind::Orders { blocks, base, .. } => {
                     for block in blocks {
@@ -187,6 +190,18 @@ impl Planner<'_> {
         } else {
             Priority { check: alone.check.max(self.memory_check), ..alone }
         }
+    }
+
+    /// Whether two writes to one variable are related at all is taken for a part of its coherence.
+    fn pair_priority(&self, unknown: Node, options: &[Matrix]) -> Option<Priority> {
+        let (store, gate) = (&self.circuit.store, self.circuit.gate(unknown));
+        let mut ends = store.domain(gate.may);
+        ends.add_all(&store.range(gate.may));
+        let turn = self.turn(ends.first()?);
+        let is_write = |event: usize| self.structure.events[event].kind.writes() && self.turn(event) == turn;
+        let is_optional = store.is_empty(options[0]);
+        (is_optional && ends.len() == 2 && ends.iter().all(is_write))
+            .then(|| self.of_variable(turn, Aspect::Coherence))
     }
 
     fn add_block(&mut self, order: UnknownId, block: &EventSet, priority: Priority, increments: &EventSet) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use lisa_litmus::{Failure, Test};
 
-use crate::paths::{Lasting, Path, Round, Terms};
+use crate::paths::{Lasting, Path, Round, Stoppage, Terms};
 use crate::{At, Execution, Shard, Stats, Stopped, Tally};
 
 /// Which executions a search is about: each process takes a path that the scope admits, and at
@@ -67,7 +67,9 @@ impl Scope {
         match self {
             Self::Complete => round.counts.then(|| Admitted::unpinned(true)),
             Self::Stray => None,
-            Self::Cut | Self::AnyStray | Self::Failure => Some(Admitted::unpinned(self == Self::Cut)),
+            Self::Cut | Self::AnyStray | Self::Failure => {
+                Some(Admitted::unpinned(self == Self::Cut && round.stoppage != Stoppage::Blocked))
+            }
             Self::Hang => pinned(true).filter(|_| !round.is_spurious),
             Self::SpuriousHang => pinned(round.is_spurious),
         }
@@ -91,7 +93,10 @@ impl Flag<'_> {
     pub fn is_bad(self) -> bool {
         match self {
             Self::Undefined => true,
-            Self::Named(name) => name.to_lowercase().contains("race") || Failure::of_flag(name).is_some(),
+            Self::Named(name) => {
+                ["race", "racy"].iter().any(|word| name.to_lowercase().contains(word))
+                    || Failure::of_flag(name).is_some()
+            }
         }
     }
 }

@@ -5,7 +5,7 @@
 //! in every solution is shown as that value, and any other as a formula.
 
 use batsat::Lit;
-use lisa_litmus::{Proposition, Test, Type, Value};
+use lisa_litmus::{BinOp, Comparand, Proposition, Test, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::blast::{Bits, Word};
@@ -272,6 +272,13 @@ impl Encoder<'_, '_> {
             Proposition::Same(left, right) => {
                 let (left, right) = (self.observed(*left), self.observed(*right));
                 return self.bits.equal(&left, &right);
+            }
+            &Proposition::Less(left, right) => {
+                let [left, right] = [left, right].map(|side| match side {
+                    Comparand::Observed(observed) => self.observed(observed),
+                    Comparand::Number(number) => self.bits.constant(number),
+                });
+                return self.bits.apply(BinOp::Lt, &left, &right)[0];
             }
             Proposition::Not(inner) => return !self.proposition(test, inner),
             Proposition::Holds(first, values) => {

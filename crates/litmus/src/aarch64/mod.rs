@@ -30,6 +30,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     idle_fences: &["ISB", "DMB.NSH", "DMB.NSHLD", "DMB.NSHST", "DSB.NSH", "DSB.NSHLD", "DSB.NSHST"],
     complements: &[],
     empty_relations: &["PTEtoPA"],
+    platform: &crate::Platform::NONE,
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: false,

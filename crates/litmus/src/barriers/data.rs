@@ -2,6 +2,8 @@
 
 use std::ops::BitOr;
 
+use crate::Test;
+
 /// What a barrier asks for, as a set. It says which forms count as weaker or stronger than the one that
 /// is written. No verdict rests on it: only the model says what a barrier does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +31,11 @@ impl Strength {
 
     pub(crate) const fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+
+    /// The `depth`th scope, counted from the narrowest.
+    pub(crate) const fn scope(depth: u32) -> Self {
+        Self(((2 << depth) - 1) << 24)
     }
 
     /// This as the second of two orders of one operation.
@@ -171,4 +178,35 @@ pub(crate) enum Barriers {
     /// Those that the bell file declares.
     Tags,
     Calls(&'static [Library]),
+    Scoped(Scoped),
+}
+
+/// One way to write an operation.
+#[derive(Clone, Default)]
+pub(crate) struct Variety {
+    pub text: String,
+    pub parts: Vec<Barrier>,
+}
+
+impl Variety {
+    /// The spellings of the parts, one after the other.
+    pub fn of(parts: &[Barrier]) -> Self {
+        Self { text: parts.iter().map(|part| part.spelling).collect(), parts: parts.to_vec() }
+    }
+}
+
+/// The ways to write one operation.
+pub(crate) struct Varieties {
+    pub written: Variety,
+    pub others: Vec<Variety>,
+    pub may_be_removed: bool,
+}
+
+pub(crate) struct Scoped {
+    /// Every part that has a price.
+    pub parts: &'static [&'static [Barrier]],
+    /// The fences that may go into a gap.
+    pub fences: fn(&Test) -> Vec<Variety>,
+    /// From an instruction's mnemonic, or from a whole call of C.
+    pub varieties: fn(&Test, &str) -> Option<Varieties>,
 }

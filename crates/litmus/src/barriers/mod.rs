@@ -10,13 +10,17 @@ mod instructions;
 mod offer;
 mod primitives;
 mod rows;
+mod scoped;
 mod statements;
 mod tags;
 mod text;
 
-pub(crate) use data::{Barrier, Barriers, Family, Instructions, Rewriting, Version};
+pub(crate) use data::{
+    Barrier, Barriers, Family, Instructions, Rewriting, Scoped, Varieties, Variety, Version,
+};
 pub use data::{Price, Strength};
 pub use offer::{Edit, Fence, Form, Gap, Offer, Side, Site};
+pub(crate) use scoped::useful_scopes;
 pub use tags::Declarations;
 
 use crate::Test;
@@ -30,6 +34,7 @@ impl Test {
         match self.dialect.barriers {
             Barriers::Instructions(table) => instructions::offer(self, table),
             Barriers::Rewritten(rules) => instructions::rewritten(self, rules),
+            Barriers::Scoped(rules) => scoped::offer(self, rules),
             Barriers::Tags => tags::offer(self, bell),
             Barriers::Calls(libraries) => calls::offer(self, libraries, is_readable),
         }

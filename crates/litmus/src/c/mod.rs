@@ -7,6 +7,7 @@ mod finish;
 mod lower;
 mod macros;
 mod memory;
+mod opencl;
 mod operators;
 mod read;
 mod recover;
@@ -38,6 +39,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     idle_fences: &["RLX"],
     complements: &[("NA", "A")],
     empty_relations: &[],
+    platform: &crate::Platform::NONE,
     po_inside_instructions: true,
     unbounded_integers: false,
     casts_are_copies: true,
@@ -48,6 +50,17 @@ pub(crate) static DIALECT: Dialect = Dialect {
     whole_of: |_| None,
     spare_register: |_| None,
     body,
+};
+
+pub(crate) static OPENCL: Dialect = Dialect {
+    names: &["OPENCL", "OpenCL"],
+    model: "opencl.cat",
+    herd_model: Some("opencl.cat"),
+    sets: opencl::SETS,
+    platform: &opencl::PLATFORM,
+    composer: &opencl::COMPOSER,
+    barriers: &opencl::BARRIERS,
+    ..DIALECT
 };
 
 /// Syntax trees are deep, and so are inlined calls.
@@ -73,8 +86,12 @@ pub(crate) fn program(source: &Arc<Source>, options: &Options) -> Result<Test> {
 
 fn body(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
     let start = scanner.span_from(0).range().end;
-    let (read::Parsed { unit, source }, end) =
-        read::litmus_body(scanner.source(), start, &builder.options.preprocessing)?;
+    let (read::Parsed { unit, source }, end) = read::litmus_body(
+        scanner.source(),
+        start,
+        &builder.options.preprocessing,
+        builder.test.dialect.platform,
+    )?;
     *scanner = Scanner::at(scanner.source(), end, Comments::LITMUS);
     if !unit.items.iter().any(|item| matches!(item, Item::Process(_))) {
         return Err(scanner.expected("the process `P0` or the final condition"));

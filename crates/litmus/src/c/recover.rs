@@ -12,8 +12,9 @@ use crate::draft::{self, Body, StatementKind, call, one_line, split};
 const COMMENTS: Comments = Comments { ocaml: false, ..Comments::LITMUS };
 
 /// The processes from `start` on, in a test of herd7's dialect that has been read without error.
-pub(crate) fn bodies(source: &Arc<Source>, start: usize) -> Vec<Body> {
-    let Ok((parsed, _)) = read::litmus_body(source, start, &Preprocessing::default()) else {
+pub(crate) fn bodies(source: &Arc<Source>, dialect: &crate::Dialect, start: usize) -> Vec<Body> {
+    let Ok((parsed, _)) = read::litmus_body(source, start, &Preprocessing::default(), dialect.platform)
+    else {
         return Vec::new();
     };
     let body = |item: &Item| {

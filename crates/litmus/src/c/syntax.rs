@@ -18,6 +18,23 @@ pub(crate) struct Unit {
     pub is_extended: bool,
     /// Whether it names a type of 128 bits.
     pub has_wide: bool,
+    /// Of an OpenCL test.
+    pub kernel: Option<Kernel>,
+}
+
+/// What an OpenCL test says beyond C.
+#[derive(Debug, Default)]
+pub(crate) struct Kernel {
+    /// By process.
+    pub places: Vec<crate::gpu::places::Place>,
+    pub spaces: Vec<Space>,
+}
+
+/// The address space of a parameter or a global, as its set.
+#[derive(Debug)]
+pub(crate) struct Space {
+    pub name: Span,
+    pub set: &'static str,
 }
 
 impl Unit {

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::syntax::{Body, Command, Constant, Draft, Entry, Formula, Statement, StatementKind, Subject};
 use crate::dialect::Layout;
+use crate::gpu::places;
 use crate::{Quantifier, ScopeTree};
 
 impl Display for Draft {
@@ -16,12 +17,17 @@ impl Display for Draft {
         out.write_str("{")?;
         self.prelude.iter().try_for_each(|entry| write!(out, " {entry};"))?;
         out.write_str(" }\n")?;
+        if !self.process_order.is_empty() {
+            let lines = self.process_order.iter().map(|[first, second]| format!("ssw {first} {second};"));
+            writeln!(out, "{{ {} }}", lines.collect::<Vec<_>>().join(" "))?;
+        }
         self.verbatim.iter().try_for_each(|text| writeln!(out, "\n{text}\n"))?;
         match self.dialect.layout {
-            Layout::Functions => functions(out, &self.processes)?,
-            layout => table(out, &self.processes, layout)?,
+            Layout::Functions => functions(out, self)?,
+            layout => table(out, self, layout)?,
         }
-        for (key, tree) in [("scopes", &self.scopes), ("levels", &self.levels)] {
+        let scopes = self.scopes.as_ref().filter(|_| !self.dialect.platform.has_places());
+        for (key, tree) in [("scopes", scopes), ("levels", self.levels.as_ref())] {
             tree.iter().try_for_each(|tree| writeln!(out, "{key}: {}", Tree(tree)))?;
         }
         if !self.regions.is_empty() {
@@ -41,6 +47,15 @@ impl Display for Draft {
     }
 }
 
+impl Draft {
+    /// A process's name, with its place if the dialect's headings have one.
+    fn heading(&self, process: usize) -> String {
+        let platform = self.dialect.platform;
+        let place = platform.has_places().then(|| places::spell(self.scopes.as_ref(), platform, process));
+        format!("P{process}{}", place.unwrap_or_default())
+    }
+}
+
 /// Items with a separator between them.
 struct Joined<'a, T>(&'a [T], &'a str);
 
@@ -51,13 +66,13 @@ impl<T: Display> Display for Joined<'_, T> {
     }
 }
 
-fn table(out: &mut Formatter<'_>, processes: &[Body], layout: Layout) -> fmt::Result {
+fn table(out: &mut Formatter<'_>, draft: &Draft, layout: Layout) -> fmt::Result {
     let column = |(number, body): (usize, &Body)| {
         let colon = if body.sets.is_empty() { "" } else { ":" };
-        let heading = format!("P{number}{colon}{}", Joined(&body.sets, ","));
+        let heading = format!("{}{colon}{}", draft.heading(number), Joined(&body.sets, ","));
         [heading].into_iter().chain(body.statements.iter().map(|statement| cell(statement, layout))).collect()
     };
-    let columns: Vec<Vec<String>> = processes.iter().enumerate().map(column).collect();
+    let columns: Vec<Vec<String>> = draft.processes.iter().enumerate().map(column).collect();
     let widths: Vec<usize> =
         columns.iter().map(|column| column.iter().map(String::len).max().unwrap_or(0)).collect();
     for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
@@ -87,9 +102,9 @@ fn cell(statement: &Statement, layout: Layout) -> String {
     }
 }
 
-fn functions(out: &mut Formatter<'_>, processes: &[Body]) -> fmt::Result {
-    for (number, body) in processes.iter().enumerate() {
-        writeln!(out, "\nP{number}({})", Joined(&body.parameters, ", "))?;
+fn functions(out: &mut Formatter<'_>, draft: &Draft) -> fmt::Result {
+    for (number, body) in draft.processes.iter().enumerate() {
+        writeln!(out, "\n{}({})", draft.heading(number), Joined(&body.parameters, ", "))?;
         block(out, &body.statements, 0)?;
         writeln!(out)?;
     }
@@ -163,6 +178,7 @@ impl Display for Entry {
         }
         write!(out, "{}", self.subject)?;
         match &self.value {
+            Some(alias @ Constant::Alias { .. }) => write!(out, " {alias}"),
             Some(value) => write!(out, "={value}"),
             None if self.declared.is_none() => out.write_str("=0"),
             None => Ok(()),
@@ -189,6 +205,8 @@ impl Display for Constant {
             Self::Address { variable, offset } => write!(out, "{variable}+{offset}"),
             Self::Cell { array, index } => write!(out, "{array}[{index}]"),
             Self::Array(cells) => write!(out, "{{{}}}", Joined(cells, ",")),
+            Self::Alias { proxy: Some(proxy), target } => write!(out, "@ {proxy} aliases {target}"),
+            Self::Alias { proxy: None, target } => write!(out, "aliases {target}"),
         }
     }
 }
@@ -221,6 +239,7 @@ impl Display for Formula {
             Self::Same(left, Subject::Variable(right)) => write!(out, "{left}=[{right}]"),
             Self::Same(left, right @ Subject::Cell { .. }) => write!(out, "{left}=*{right}"),
             Self::Same(left, right) => write!(out, "{left}={right}"),
+            Self::Less([left, right]) => write!(out, "{left}<{right}"),
         }
     }
 }

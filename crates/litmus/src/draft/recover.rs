@@ -5,17 +5,19 @@ use lisa_source::{Comments, Span};
 use super::syntax::{Body, Command, Constant, Draft, Formula, Statement, StatementKind, Subject};
 use super::text::{machine_instruction, one_line, tagged_instruction};
 use crate::dialect::Layout;
-use crate::{Observed, Part, Place, Process, Proposition, Test, Value};
+use crate::{Comparand, Observed, Part, Place, Process, Proposition, Test, Value};
 
 impl Test {
     /// The test as data, to edit or to print. Only its layout and its comments are lost.
     pub fn draft(&self) -> Draft {
         let processes = match self.dialect.layout {
             Layout::Functions if self.written.is_extended || self.is_program => Vec::new(),
-            Layout::Functions => crate::c::bodies(&self.source, self.written.body.range().start),
+            Layout::Functions => {
+                crate::c::bodies(&self.source, self.dialect, self.written.body.range().start)
+            }
             _ => self.processes.iter().map(|process| self.column(process)).collect(),
         };
-        let regions = self.regions.iter().flatten();
+        let regions = self.regions.iter().flatten().filter(|_| self.dialect.platform.regions.is_empty());
         let mut in_condition = Vec::new();
         self.condition.proposition.clone().each_index(&mut |&mut index| in_condition.push(index));
         let is_location = |&(index, observed): &(usize, &Observed)| {
@@ -33,6 +35,7 @@ impl Test {
                 .then(|| self.source.slice(self.written.body).trim().to_owned()),
             scopes: self.scopes.clone(),
             levels: self.levels.clone(),
+            process_order: self.process_order.clone(),
             regions: regions
                 .map(|(object, region, _)| (self.objects[*object as usize].name.clone(), region.clone()))
                 .collect(),
@@ -122,6 +125,10 @@ impl Test {
                 Formula::Equals(self.subject(*first), Constant::Array(cells))
             }
             Proposition::Same(left, right) => Formula::Same(self.subject(*left), self.subject(*right)),
+            &Proposition::Less(left, right) => Formula::Less([left, right].map(|side| match side {
+                Comparand::Observed(index) => self.subject(index).to_string(),
+                Comparand::Number(number) => number.to_string(),
+            })),
             Proposition::Not(inner) => Formula::Not(Box::new(self.formula(inner))),
             Proposition::And(parts) => Formula::And(all(parts)),
             Proposition::Or(parts) => Formula::Or(all(parts)),

@@ -19,6 +19,8 @@ pub struct Draft {
     pub verbatim: Option<String>,
     pub scopes: Option<ScopeTree>,
     pub levels: Option<ScopeTree>,
+    /// Vulkan's `ssw` lines.
+    pub process_order: Vec<[usize; 2]>,
     /// A variable, and a region that it is in.
     pub regions: Vec<(String, String)>,
     /// What the final state shows beside what the condition names.
@@ -41,6 +43,7 @@ impl Draft {
             verbatim: None,
             scopes: None,
             levels: None,
+            process_order: Vec::new(),
             regions: Vec::new(),
             locations: Vec::new(),
             filter: None,
@@ -91,6 +94,11 @@ pub enum Constant {
         index: i32,
     },
     Array(Vec<Constant>),
+    /// In the prelude of a test for GPUs: the subject is another name for `target`.
+    Alias {
+        proxy: Option<String>,
+        target: String,
+    },
 }
 
 /// A proposition about the final state. With no parts, `And` is true and `Or` is false.
@@ -98,6 +106,8 @@ pub enum Constant {
 pub enum Formula {
     Equals(Subject, Constant),
     Same(Subject, Subject),
+    /// Each side as it is written.
+    Less([String; 2]),
     Not(Box<Formula>),
     And(Vec<Formula>),
     Or(Vec<Formula>),

@@ -93,6 +93,7 @@ impl<'a> Builder<'a> {
             processes: Vec::new(),
             scopes: None,
             levels: None,
+            process_order: Vec::new(),
             branch_tags: Vec::new(),
             regions: None,
             observed: Vec::new(),
@@ -157,6 +158,11 @@ impl<'a> Builder<'a> {
             self.objects.insert(name.to_owned(), index);
             index
         })
+    }
+
+    /// Makes `name` another name of an object.
+    pub fn alias(&mut self, name: &str, object: u32) {
+        self.objects.insert(name.to_owned(), object);
     }
 
     /// A new object that no prelude or condition can name.

@@ -16,7 +16,7 @@ mod wide;
 
 use std::sync::Arc;
 
-pub(crate) use builder::Builder;
+pub(crate) use builder::{Builder, RegisterName};
 pub(crate) use code::Code;
 pub(crate) use expectation::expectation;
 pub use header::Header;
@@ -25,7 +25,7 @@ pub(crate) use links::Outline;
 use lisa_source::{Comments, Result, Scanner, Source};
 pub(crate) use postlude::starts_postlude;
 pub(crate) use rewrite::{Rewriter, rewrite};
-pub(crate) use table::{Cell, Column, find_label, process_number, table};
+pub(crate) use table::{Cell, Column, find_label, process_number, table, table_with_headings};
 pub use variants::{KNOWN_VARIANTS, canonical_variants};
 pub(crate) use wide::WideRegister;
 
@@ -36,7 +36,7 @@ pub(crate) fn parse(source: &Arc<Source>, options: &Options) -> Result<Test> {
     let header = Header::scan(&mut scanner)?;
     let mut builder = Builder::new(source, header, options)?;
     let mut start = scanner;
-    prelude::prelude(&mut scanner, &mut builder)?;
+    builder.test.dialect.platform.prelude.unwrap_or(prelude::prelude)(&mut scanner, &mut builder)?;
     (builder.test.dialect.body)(&mut scanner, &mut builder)?;
     builder.links.are_final = true;
     // Only now do the prelude's labels have addresses.

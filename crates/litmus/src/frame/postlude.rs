@@ -8,7 +8,7 @@ use super::observe::Observer;
 use super::prelude::{sees_label, sees_register, subject, value, values};
 use super::{Builder, wide};
 use crate::suspect::{Mention, Named};
-use crate::{Condition, Place, Proposition, Quantifier, Value};
+use crate::{Comparand, Condition, Place, Proposition, Quantifier, Value};
 
 /// What other languages write for a conjunction or a disjunction, with the symbol that a condition has.
 const FOREIGN: [(&str, &str); 7] =
@@ -29,6 +29,9 @@ pub(super) fn postlude(scanner: &mut Scanner, builder: &mut Builder) -> Result<(
     parser.locations()?;
     parser.shown = false;
     let mut filter = if parser.scanner.eat_word("filter") { Some(parser.disjunction()?) } else { None };
+    if filter.is_some() && parser.builder.test.dialect.platform.has_places() {
+        parser.scanner.eat(";");
+    }
     parser.shown = true;
     let mut condition = match &options.condition {
         Some(source) => Parser { scanner: Scanner::new(source, Comments::LITMUS), ..parser }.condition()?,
@@ -186,7 +189,50 @@ impl Parser<'_, '_, '_> {
         }
     }
 
+    /// Whether an atom that only Dartagnan's dialects have comes next: one with a number first, or an inequality.
+    fn sees_comparison(&self) -> bool {
+        let mut ahead = self.scanner;
+        let is_number = !sees_register(&ahead) && ahead.integer().is_ok_and(|number| number.is_some());
+        is_number || subject(&mut ahead).is_ok() && (ahead.sees(">") || ahead.sees("<") && !ahead.sees("<>"))
+    }
+
+    fn comparand(&mut self) -> Result<Comparand> {
+        let start = self.scanner.position();
+        if !sees_register(&self.scanner)
+            && let Some(number) = self.scanner.integer()?
+        {
+            return Ok(Comparand::Number(number));
+        }
+        match self.observe_mentioned()? {
+            (index, None) if !self.observer.is_wide(index) => Ok(Comparand::Observed(index)),
+            _ => Err(self.scanner.error_from(start, "this is no single number, and cannot be compared so")),
+        }
+    }
+
+    fn comparison(&mut self) -> Result<Proposition> {
+        let left = self.comparand()?;
+        let symbol =
+            ["==", "!=", "<=", ">=", "=", "<", ">"].into_iter().find(|symbol| self.scanner.eat(symbol));
+        let symbol = symbol.ok_or_else(|| self.scanner.expected("a comparison such as `==`"))?;
+        let right = self.comparand()?;
+        let atom = match (symbol, left, right) {
+            ("<" | ">=", ..) => Proposition::Less(left, right),
+            (">" | "<=", ..) => Proposition::Less(right, left),
+            (_, Comparand::Number(left), Comparand::Number(right)) if left == right => Proposition::TRUE,
+            (_, Comparand::Number(_), Comparand::Number(_)) => Proposition::Or(Vec::new()),
+            (_, Comparand::Observed(index), Comparand::Number(number))
+            | (_, Comparand::Number(number), Comparand::Observed(index)) => {
+                Proposition::Equals(index, Value::Int(number))
+            }
+            (_, Comparand::Observed(left), Comparand::Observed(right)) => Proposition::Same(left, right),
+        };
+        Ok(if matches!(symbol, "!=" | "<=" | ">=") { Proposition::Not(Box::new(atom)) } else { atom })
+    }
+
     fn atom(&mut self) -> Result<Proposition> {
+        if self.builder.test.dialect.platform.has_places() && self.sees_comparison() {
+            return self.comparison();
+        }
         let start = self.scanner.position();
         let (index, cells) = self.observe_mentioned()?;
         let negated = self.scanner.eat("!=") || self.scanner.eat("<>");

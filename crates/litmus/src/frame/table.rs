@@ -56,10 +56,19 @@ pub(crate) fn process_number(word: &str) -> Option<usize> {
 /// Reads the table, calling `instruction` on each cell that holds one, with the process's number.
 pub(crate) fn table<'a, T>(
     scanner: &mut Scanner<'a>,
+    instruction: impl FnMut(&mut Scanner<'a>, usize) -> Result<T>,
+) -> Result<Vec<Column<T>>> {
+    table_with_headings(scanner, &mut |_| Ok(()), instruction)
+}
+
+/// As [`table`]. `after_name` reads what follows the name of each process.
+pub(crate) fn table_with_headings<'a, T>(
+    scanner: &mut Scanner<'a>,
+    after_name: &mut dyn FnMut(&mut Scanner) -> Result<()>,
     mut instruction: impl FnMut(&mut Scanner<'a>, usize) -> Result<T>,
 ) -> Result<Vec<Column<T>>> {
     scanner.eat(";");
-    let mut columns = heading(scanner)?;
+    let mut columns = heading(scanner, after_name)?;
     let count = columns.len();
     let mut seen = FxHashSet::default();
     while !ends_table(scanner) {
@@ -99,7 +108,10 @@ pub(crate) fn table<'a, T>(
     Ok(columns)
 }
 
-fn heading<T>(scanner: &mut Scanner) -> Result<Vec<Column<T>>> {
+fn heading<T>(
+    scanner: &mut Scanner,
+    after_name: &mut dyn FnMut(&mut Scanner) -> Result<()>,
+) -> Result<Vec<Column<T>>> {
     let mut columns = Vec::new();
     loop {
         if process_number(scanner.peek_word(b"")) != Some(columns.len()) {
@@ -112,6 +124,7 @@ fn heading<T>(scanner: &mut Scanner) -> Result<Vec<Column<T>>> {
         if scanner.sees(".F") {
             return Err(scanner.error("fault handlers are not supported"));
         }
+        after_name(scanner)?;
         let mut sets = Vec::new();
         while scanner.eat(if sets.is_empty() { ":" } else { "," }) {
             sets.push(scanner.name(b"-").ok_or_else(|| scanner.expected("a name"))?.to_owned());

@@ -20,6 +20,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     idle_fences: &["Fence.i"],
     complements: &[],
     empty_relations: &[],
+    platform: &crate::Platform::NONE,
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: true,

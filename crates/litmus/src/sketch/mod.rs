@@ -126,6 +126,9 @@ fn write(
         };
         match dependency {
             Dependency::Control(_) => control(pen, source),
+            Dependency::Address(_) if composer.vocabulary.has_fixed_addresses => {
+                return Err(Diagnostic::new(format!("{} has no address dependencies", dialect.name())));
+            }
             Dependency::Address(_) if effect.variable().is_some() => request.address_from = Some(source),
             Dependency::Data(_) if effect.value().is_some() => request.data_from = Some(source),
             _ => return Err(Diagnostic::new("it has no operand for this dependency to end at")),

@@ -60,6 +60,8 @@ pub struct Vocabulary {
     /// Each ladder lists forms from weaker to stronger, and an exchange may stand above a load or a store.
     /// The most ordinary form of an access is weaker than its others without being listed.
     pub ladders: &'static [&'static [&'static str]],
+    /// Whether each access names its variable, so that no address can depend on a load.
+    pub has_fixed_addresses: bool,
     /// What a test's name calls a form, where that is not the form in lower case with dots between its words.
     pub nicknames: &'static [(&'static str, &'static str)],
 }
@@ -105,6 +107,7 @@ impl Vocabulary {
         rcu: &[],
         neutral: &[],
         ladders: &[],
+        has_fixed_addresses: false,
         nicknames: &[],
     };
 

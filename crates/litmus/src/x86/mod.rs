@@ -28,6 +28,7 @@ pub(crate) static INTEL: Dialect = Dialect {
     idle_fences: &["LFENCE", "SFENCE", "ClFlush", "ClFlushOpt"],
     complements: &[],
     empty_relations: &[],
+    platform: &crate::Platform::NONE,
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: true,

@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use lisa_litmus::Kind;
+use lisa_litmus::{Kind, Supplied};
 use rustc_hash::FxHashMap;
 
 use super::case::Source;
@@ -330,9 +330,12 @@ fn add_product(
 impl Scene for Events<'_> {
     fn base(&self, name: &str, gates: &mut Gates) -> Option<Base> {
         let lexicon = self.space.lexicon;
-        if let Some(scope) =
-            lexicon.forms.scopes.iter().position(|scope| self.sight.has_scopes && scope == name)
-        {
+        let supplied = lexicon.forms.dialect.platform.relation(name);
+        let is_named = |scope: &String| match supplied {
+            Some(relation) => matches!(relation, Supplied::Scope(own) if own == scope),
+            None => self.sight.has_scopes && scope == name,
+        };
+        if let Some(scope) = lexicon.forms.scopes.iter().position(is_named) {
             return Some(Base::Relation(self.pairs(gates, |first, second, gates| {
                 match (first.process, second.process) {
                     (Some(first), Some(second)) => self.space.are_within([first, second], scope, gates),
@@ -345,6 +348,8 @@ impl Scene for Events<'_> {
             "id" => self.events(),
             "po" => self.program_order(gates),
             "loc" => self.same_location(gates),
+            // A sketch has no aliases.
+            _ if supplied == Some(Supplied::SameReference) => self.same_location(gates),
             "rf" => self.reads_from(gates),
             "pco" => self.least_coherence(gates),
             "int" => self.pairs(gates, |first, second, _| {

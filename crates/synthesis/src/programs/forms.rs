@@ -80,7 +80,7 @@ impl Form {
 pub(crate) struct Forms {
     pub dialect: &'static Dialect,
     pub all: Vec<Form>,
-    /// The bell's scopes from the narrowest, if each lies within the next.
+    /// From the narrowest: the dialect's scopes, or the bell's if each lies within the next.
     pub scopes: Vec<String>,
 }
 
@@ -126,7 +126,10 @@ impl Forms {
         for form in 0..all.len() {
             all[form].is_ordinary = form == 0 || all[form - 1].class != all[form].class;
         }
-        let scopes = if is_tagged { scope_chain(&bells).unwrap_or_default() } else { Vec::new() };
+        let scopes = match is_tagged {
+            true => scope_chain(&bells).unwrap_or_default(),
+            false => dialect.platform.scopes.iter().map(|&scope| scope.to_owned()).collect(),
+        };
         let mut forms = Self { dialect, all, scopes };
         forms.order();
         Ok(forms)

@@ -173,8 +173,13 @@ impl Lexicon {
             covered.scopes.clear();
         }
         let named = [(Link::Address, "addr"), (Link::Data, "data"), (Link::Control, "ctrl")];
-        let is_kept =
-            |name| dialect.has_dependencies() && !bounds.lacks("dependencies") && !bounds.lacks(name);
+        let is_possible = |name| name != "addr" || !dialect.vocabulary().has_fixed_addresses;
+        let is_kept = |name| {
+            dialect.has_dependencies()
+                && is_possible(name)
+                && !bounds.lacks("dependencies")
+                && !bounds.lacks(name)
+        };
         let links: Vec<_> =
             named.into_iter().filter(|(_, name)| is_kept(name)).map(|(link, _)| link).collect();
         let names = mentioned_names(sides);

@@ -133,7 +133,9 @@ impl<'a> Prober<'a> {
     fn around(&self, operation: Option<(Operation, bool)>, next_depends: Vec<Dependency>) -> Vec<Operation> {
         let source = if let Some((_, true)) = operation { 2 } else { 0 };
         let all = [Dependency::Address(source), Dependency::Data(source), Dependency::Control(source)];
-        let dependencies = if self.forms.dialect.has_dependencies() { all.to_vec() } else { Vec::new() };
+        let first = usize::from(self.forms.dialect.vocabulary().has_fixed_addresses);
+        let dependencies =
+            if self.forms.dialect.has_dependencies() { all[first..].to_vec() } else { Vec::new() };
         let mut process = vec![self.ordinary(Class::Load, Vec::new()); 2];
         process.extend(operation.map(|(operation, _)| operation));
         process.extend([self.ordinary(Class::Load, next_depends), self.ordinary(Class::Store, dependencies)]);

@@ -150,6 +150,9 @@ impl Reader<'_> {
                 base: self.as_relation(base)?,
                 by_location: false,
             }),
+            (Primitive::Orientations, [within, base]) => {
+                Value::Orientations { within: self.as_relation(within)?, base: self.as_relation(base)? }
+            }
             (Primitive::Cross, &[Value::EachClassOrders(orders)]) => Value::Orders(orders),
             (Primitive::Cross, [sets]) => Value::Cross(members(sets)?.into()),
             (Primitive::FromTo, [fences]) => {

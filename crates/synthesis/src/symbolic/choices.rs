@@ -18,6 +18,15 @@ enum Key {
         nth: usize,
         ranks: [usize; 2],
     },
+    /// In the `nth` orientation, whether two events are related at all, and whether the earlier comes first.
+    Relates {
+        nth: usize,
+        events: [usize; 2],
+    },
+    Forwards {
+        nth: usize,
+        events: [usize; 2],
+    },
     Option {
         nth: usize,
         option: usize,
@@ -63,6 +72,7 @@ pub(super) struct Chooser<'p> {
     /// How many whole orders, orders by location, and lists of options there have been.
     orders: [usize; 2],
     lists: usize,
+    orientations: usize,
     pub rules: Vec<Rule>,
     /// Together: each order's bits are transitive.
     pub transitive: Vec<Bit>,
@@ -70,12 +80,13 @@ pub(super) struct Chooser<'p> {
 
 impl<'p> Chooser<'p> {
     pub fn new(picks: &'p mut Picks) -> Self {
-        Self { picks, orders: [0; 2], lists: 0, rules: Vec::new(), transitive: Vec::new() }
+        Self { picks, orders: [0; 2], lists: 0, orientations: 0, rules: Vec::new(), transitive: Vec::new() }
     }
 
     pub fn choose(&mut self, reader: &mut Reader, set: &Value) -> Option<Value> {
         match set {
             Value::Orders(orders) => self.order(reader, *orders).map(Value::Relation),
+            &Value::Orientations { within, base } => self.orient(reader, within, base).map(Value::Relation),
             Value::Cross(factors) => self.cross(reader, factors),
             _ => match &members(set)?[..] {
                 [Member { present: Bit::TRUE, value }] => Some(value.clone()),
@@ -113,6 +124,30 @@ impl<'p> Chooser<'p> {
         self.lists += 1;
         self.rules.push(reader.terms.demand(!is_open));
         reader.union(parts)
+    }
+
+    /// Fixed picks put final writes last, as for an order.
+    fn orient(&mut self, reader: &mut Reader, within: Term, base: Term) -> Option<Term> {
+        let (allowed, given, scene, nth) =
+            (reader.matrix(within)?, reader.matrix(base)?, reader.scene, self.orientations);
+        self.orientations += 1;
+        let (gates, mut chosen) = (&mut reader.terms.gates, Vec::new());
+        for ([from, to], is_allowed) in allowed.entries().filter(|([from, to], _)| from != to) {
+            let events = [from.min(to), from.max(to)];
+            let relates = self.picks.bit(Key::Relates { nth, events }, gates);
+            let mut forwards = self.picks.bit(Key::Forwards { nth, events }, gates);
+            if self.picks.are_fixed {
+                let [first, second] = events.map(|event| scene.is_final(event, gates));
+                let (if_final, otherwise) = (gates.and(second, forwards), gates.or(second, forwards));
+                forwards = gates.select(first, if_final, otherwise);
+            }
+            let all = [is_allowed, relates, forwards.negated_if(from > to), !given.get([to, from])];
+            chosen.push(([from, to], gates.all(all)));
+        }
+        let chosen = reader.terms.leaf(chosen.into_iter().collect());
+        reader
+            .union(vec![Value::Relation(chosen), Value::Relation(base)])
+            .and_then(|all| reader.as_relation(&all))
     }
 
     fn order(&mut self, reader: &mut Reader, orders: Orders) -> Option<Term> {

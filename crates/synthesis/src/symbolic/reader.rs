@@ -71,6 +71,11 @@ pub(super) enum Value {
     /// Any one class's linearisations, and the set of them for all classes.
     ClassOrders(Orders),
     EachClassOrders(Orders),
+    /// The relations that hold `base`, and of any two other events at most one pair of `within`.
+    Orientations {
+        within: Term,
+        base: Term,
+    },
     /// The unions of one relation from each member.
     Cross(Rc<[Member]>),
     /// Inside `match set with element ++ others -> f element ++ self others`: `others`, `self others`, and

@@ -287,7 +287,7 @@ impl Lowering<'_, '_> {
     fn update(&mut self, address: &Typed, old: Reg, new: Typed, order: Order, links: Vec<(Link, Reg)>) {
         let (read, write) =
             (Action { links, ..Action::read(address.value.clone(), old) }, self.write(address, new));
-        if !self.builder.test.variants.iter().any(|variant| variant == "normw") {
+        if self.opencl.is_none() && !self.builder.test.has_variant("normw") {
             self.emit(
                 Action { kind: Kind::Update, value: write.value, sets: vec!["A", "RMW", order], ..read },
                 Some(address),

@@ -328,6 +328,10 @@ impl<'b> Lowering<'b, '_> {
                 Body::Statement(_) => Err(self.error(span, scope, format!("`{name}` has no value"))),
             };
         }
+        if let Some(result) = self.opencl(call)? {
+            self.note_site(call.whole, scope);
+            return Ok(result);
+        }
         if let Some(result) = self.c11(call)?.map_or_else(|| self.builtin(call), |result| Ok(Some(result)))? {
             self.note_site(call.whole, scope);
             return Ok(result);

@@ -61,7 +61,8 @@ impl Lowering<'_, '_> {
     }
 
     /// `at` is the pointer that it goes through.
-    pub(super) fn perform(&mut self, action: Action, at: Option<&Typed>) {
+    pub(super) fn perform(&mut self, mut action: Action, at: Option<&Typed>) {
+        self.opencl.iter().for_each(|opencl| opencl.add_scope(&mut action));
         let held = at.map_or(Type::INT, |address| address.c_type.target().held());
         if at.is_some_and(|address| address.c_type.target().is_wide()) {
             self.stop(Marker::Refusal(Refusal::WidePrimitive));

@@ -18,6 +18,7 @@ mod library;
 mod loops;
 mod names;
 mod objects;
+mod opencl;
 mod places;
 mod processes;
 mod sizes;
@@ -150,6 +151,7 @@ struct Lowering<'b, 'o> {
     memory: Memory,
     touches: Vec<Touch>,
     threads: Vec<Thread<'b>>,
+    opencl: Option<opencl::OpenCl<'b>>,
     own: Current,
     depth: usize,
     work: usize,

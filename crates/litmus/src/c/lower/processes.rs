@@ -43,10 +43,12 @@ fn attempt(builder: &mut Builder, unit: &Unit, knowledge: &mut Knowledge) -> Res
         memory: Memory::new(),
         touches: Vec::new(),
         threads: Vec::new(),
+        opencl: unit.kernel.as_ref().map(super::opencl::OpenCl::new),
         own: Current::default(),
         depth: 0,
         work: 0,
     };
+    lowering.place_processes();
     lowering.load_unit(unit)?;
     let mut lowered = Vec::new();
     if lowering.is_program() {
@@ -68,6 +70,7 @@ fn attempt(builder: &mut Builder, unit: &Unit, knowledge: &mut Knowledge) -> Res
         }
     }
     lowering.learn_sizes();
+    lowering.place_other_objects();
     let Lowering { builder, knowledge, memory, compounds, .. } = lowering;
     builder.marks = memory.unset.into_iter().chain(memory.freed).collect();
     finish::finish(builder, lowered, &memory, &compounds, knowledge)
@@ -147,6 +150,7 @@ impl<'b> Lowering<'b, '_> {
                 if target.is_wide() && !is_declared {
                     this.widen(object, target.held().signed);
                 }
+                this.place_parameter(object, span, target);
                 let object = &mut this.builder.test.objects[object as usize];
                 if this.exact && !object.is_array && object.wide.is_none() && target.held() != Type::INT {
                     object.cell_type = target.held();

@@ -32,7 +32,7 @@ impl Parser<'_> {
                 self.item()?
             });
         }
-        Ok(Unit { items, is_extended: self.is_extended, has_wide: self.has_wide })
+        Ok(Unit { items, is_extended: self.is_extended, has_wide: self.has_wide, kernel: None })
     }
 
     fn starts_item(&self) -> bool {

@@ -9,6 +9,7 @@ mod expressions;
 mod headers;
 mod items;
 mod literals;
+mod opencl;
 mod parser;
 mod preprocess;
 mod statements;
@@ -67,15 +68,20 @@ pub(crate) fn litmus_body(
     source: &Arc<Source>,
     start: usize,
     settings: &Preprocessing,
+    platform: &crate::Platform,
 ) -> Result<(Parsed, usize)> {
     let (tokens, end) = tokens::of_litmus_body(source, start);
     let has_directives = tokens.iter().any(|token| token.starts_line && token.is("#"));
     let is_preprocessed = has_directives || !settings.defines.is_empty();
     let (tokens, source) =
         if is_preprocessed { settings.run(source, None, tokens)? } else { (tokens, source.clone()) };
+    let (tokens, kernel) = match platform.has_places() {
+        true => opencl::strip(&source, tokens, platform).map(|(tokens, kernel)| (tokens, Some(kernel)))?,
+        false => (tokens, None),
+    };
     let mut parser = Parser::new(&source, tokens, Span::new(start, start));
     (parser.is_litmus, parser.is_extended) = (true, is_preprocessed);
-    Ok((Parsed { unit: parser.unit()?, source }, end))
+    Ok((Parsed { unit: Unit { kernel, ..parser.unit()? }, source }, end))
 }
 
 /// A whole file of C. With `is_kernel`, threads synchronise by the Linux kernel's primitives.
