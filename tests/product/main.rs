@@ -30,6 +30,7 @@ mod reasons;
 mod settings;
 mod shards;
 mod slips;
+mod system;
 mod thin_air;
 mod trace;
 

@@ -48,7 +48,7 @@ impl Summary {
     pub fn of(tally: &Tally) -> Self {
         let show = |value: Final| match value {
             Final::Int(number) => number.to_string(),
-            Final::Address(text, 0) | Final::Formula(text) => text.to_owned(),
+            Final::Address(text, 0) | Final::Symbol(_, text) | Final::Formula(text) => text.to_owned(),
             Final::Address(name, offset) => format!("{name}{offset:+}"),
         };
         let mut states = BTreeMap::new();

@@ -92,6 +92,12 @@ impl Model {
         &self.roots[self.roots.len() - 1]
     }
 
+    /// Whether the bundled file of that name is among its own.
+    pub fn has_bundled(&self, name: &str) -> bool {
+        let mut files = self.roots.iter().chain(self.included.values().flatten().map(|file| &**file));
+        files.any(|file| file.source.name().strip_prefix(Bundled::PREFIX) == Some(name))
+    }
+
     pub fn has_bell(&self) -> bool {
         self.has_bell
     }

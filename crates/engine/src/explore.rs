@@ -122,6 +122,9 @@ impl Problem<'_> {
 
     /// If `control` stops this, a listing may be incomplete, but then it stops the search too.
     pub(crate) fn source(&self, judge: Judge, control: &Control) -> Result<Source<'_>> {
+        if self.must_list() {
+            return self.listing(Room::Large, control)?.map(Source::Listed);
+        }
         // Growth can tell when a process that stops has done so too soon.
         if self.codes.iter().any(|code| code.stops_after != StopsAfter::Nothing)
             && self.options.strategy != Strategy::Listing
@@ -152,10 +155,15 @@ impl Problem<'_> {
         Ok(Source::Grown(self.plan(judge)))
     }
 
+    /// Growth and the formula know nothing of implicit accesses and derived names.
+    pub(crate) fn must_list(&self) -> bool {
+        !self.test.features.is_empty()
+    }
+
     /// Whether the model leaves growth too little to go by, and the paths are too many to list.
     pub(crate) fn must_guess(&self, control: &Control) -> bool {
         let is_many = self.medium_with_at_most(MANY_STRUCTURES, control).is_ok_and(|room| room.is_none());
-        is_many && matches!(self.plan(Judge::Model).fit, Fit::Guessing | Fit::Poor)
+        is_many && !self.must_list() && matches!(self.plan(Judge::Model).fit, Fit::Guessing | Fit::Poor)
     }
 
     fn medium_with_at_most(&self, structures: usize, control: &Control) -> Result<Option<Room>> {
@@ -165,7 +173,7 @@ impl Problem<'_> {
     }
 
     fn listing(&self, room: Room, control: &Control) -> Result<Attempt> {
-        let listings = &self.prepared.listings;
+        let (listings, room) = (&self.prepared.listings, if self.must_list() { Room::Large } else { room });
         let mut known =
             listings[..room as usize].iter().filter_map(OnceLock::get).filter(|attempt| attempt.is_ok());
         if let Some(attempt) = known.next().or(listings[room as usize].get()) {
@@ -182,7 +190,10 @@ impl Problem<'_> {
 
     /// The listing of a test that has few paths. Making it finds the accesses that cannot be supported.
     pub(crate) fn small_listing(&self, control: &Control) -> Result<Option<Arc<Listing>>> {
-        self.listing(Room::Small, control).map(Result::ok)
+        match self.listing(Room::Small, control)? {
+            Err(too_many) if self.must_list() => Err(too_many),
+            attempt => Ok(attempt.ok()),
+        }
     }
 
     /// As far as a listing tells.
@@ -196,7 +207,8 @@ impl Problem<'_> {
 
     /// Whether some access may go to an address that is no variable's.
     pub(crate) fn may_stray(&self) -> bool {
-        match self.prepared.listings[Room::Small as usize].get() {
+        match self.prepared.listings[if self.must_list() { Room::Large } else { Room::Small } as usize].get()
+        {
             Some(Ok(listing)) => listing.paths.iter().flatten().any(|path| path.stray.is_some()),
             _ => self.plan(Judge::Model).may_stray(),
         }

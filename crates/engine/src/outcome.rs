@@ -131,7 +131,10 @@ impl Problem<'_> {
             return Ok(found.tally.cut.map_or(Bound::NotReached, Bound::Reached));
         }
         let wants_any_cut = self.policies.omissions == Omissions::AnyCut;
-        if wants_any_cut && matches!(self.source(Judge::Anarchy, control)?, Source::Listed(_)) {
+        // Only growth tells more of the bound than that.
+        if (wants_any_cut || self.must_list())
+            && matches!(self.source(Judge::Anarchy, control)?, Source::Listed(_))
+        {
             let cut =
                 self.aside(Query { scope: Scope::Cut, judge: Judge::Anarchy, ..query }, found, control)?;
             return Ok(cut.and_then(|cut| cut.cut()).map_or(Bound::NotReached, Bound::Reached));

@@ -78,6 +78,7 @@ impl<'a> Problem<'a> {
         if options.check_architecture {
             check_architecture(test, model)?;
         }
+        check_rules(test, model)?;
         Self::compiled(
             test,
             model.program_with(&test.variants, test.dialect.platform.definitions)?,
@@ -147,7 +148,9 @@ impl<'a> Problem<'a> {
         let annotated = self.annotations.sets.keys().chain(self.annotations.relations.keys());
         let built_in = PREDEFINED.iter().map(|own| own.name).chain(self.test.dialect.sets.iter().copied());
         let relations = self.test.dialect.platform.relations.iter().map(|&(name, _)| name);
-        built_in.chain(relations).chain(annotated.map(String::as_str))
+        let system = self.test.dialect.system.filter(|_| !self.test.features.is_empty());
+        let derived = system.into_iter().flat_map(|system| system.derived).map(|&(name, _)| name);
+        built_in.chain(relations).chain(derived).chain(annotated.map(String::as_str))
     }
 
     /// The names of the model's checks that find a program wrong.
@@ -169,6 +172,16 @@ impl<'a> Problem<'a> {
     pub fn action(&self, process: usize, step: usize) -> Option<&'a Action> {
         if let Op::Act(action) = &self.test.processes[process].steps[step].op { Some(action) } else { None }
     }
+}
+
+/// A dialect's bundled model has no rules for its system features, and would allow too much.
+fn check_rules(test: &Test, model: &Model) -> Result<()> {
+    let Some(feature) = test.features.first().filter(|_| model.has_bundled(test.model)) else {
+        return Ok(());
+    };
+    let (file, name) = (test.source.name(), test.model);
+    Err(Diagnostic::new(format!("{file}: the bundled {name} has no rules for {feature}"))
+        .with_help(format!("name the official model, which is herd/libdir/{name} in herdtools7")))
 }
 
 fn check_architecture(test: &Test, model: &Model) -> Result<()> {

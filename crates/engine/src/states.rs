@@ -15,6 +15,8 @@ pub enum Final<'a> {
     Int(i64),
     /// A variable's name, and a number of bytes past it.
     Address(&'a str, i32),
+    /// Something that the dialect spells, such as a page-table entry, after a rank that orders it.
+    Symbol(u32, &'a str),
     /// A value out of thin air, as a formula over symbols.
     Formula(&'a str),
 }
@@ -24,7 +26,8 @@ const SMALL: std::ops::Range<i64> = -16..200;
 const ZERO: u8 = 18;
 const ABOVE: u8 = 0xf0;
 const ADDRESS: u8 = 0xf1;
-const FORMULA: u8 = 0xf2;
+const SYMBOL: u8 = 0xf2;
+const FORMULA: u8 = 0xf3;
 
 impl<'a> Final<'a> {
     #[inline]
@@ -38,6 +41,9 @@ impl<'a> Final<'a> {
             Self::Address(name, offset) => {
                 key.extend([ADDRESS].iter().chain(name.as_bytes()).chain(&[0]));
                 key.extend((offset ^ i32::MIN).to_be_bytes());
+            }
+            Self::Symbol(rank, text) => {
+                key.extend([SYMBOL].iter().chain(&rank.to_be_bytes()).chain(text.as_bytes()).chain(&[0]))
             }
             Self::Formula(text) => key.extend([FORMULA].iter().chain(text.as_bytes()).chain(&[0])),
         }
@@ -55,6 +61,7 @@ impl<'a> Final<'a> {
         Some(match *key.split_off_first()? {
             BELOW | ABOVE => Self::Int(i64::from_be_bytes(bytes(key)?)),
             ADDRESS => Self::Address(text(key)?, i32::from_be_bytes(bytes(key)?) ^ i32::MIN),
+            SYMBOL => Self::Symbol(u32::from_be_bytes(bytes(key)?), text(key)?),
             FORMULA => Self::Formula(text(key)?),
             small => Self::Int(i64::from(small) - i64::from(ZERO)),
         })
@@ -217,6 +224,8 @@ mod tests {
             Final::Address("x", -4),
             Final::Address("x", 0),
             Final::Address("x1", 0),
+            Final::Symbol(1, "(b)"),
+            Final::Symbol(256, "(a)"),
             Final::Formula("S0+1"),
         ];
         let ordered: Vec<_> = numbers.into_iter().chain(others).collect();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lisa_cat::{Base, Bell, Circuit, End, Evaluation, Evaluator, Events, Node, Program, Settings};
-use lisa_litmus::Dialect;
+use lisa_litmus::{Derived, Dialect};
 use lisa_relation::{EventSet, Matrix, Store};
 use lisa_source::Result;
 
@@ -43,6 +43,11 @@ impl Supplied {
             relations.chain(&["trivial", "next-level"]).map(|&name| name.to_owned()).collect();
         let supplied = Dialect::ALL.iter().flat_map(|dialect| dialect.platform.relations);
         relations.extend(supplied.map(|(name, _)| (*name).to_owned()));
+        for &(name, derived) in
+            Dialect::ALL.iter().filter_map(|dialect| dialect.system).flat_map(|system| system.derived)
+        {
+            if let Derived::Set(_) = derived { &mut sets } else { &mut relations }.push(name.to_owned());
+        }
         if let Some(bell) = &program.bell {
             sets.extend(
                 bell.tags().chain(bell.regions.iter().flatten().map(String::as_str)).map(Bell::set_name),

@@ -58,6 +58,10 @@ pub enum Part {
     /// Of a value of 128 bits.
     High,
     Low,
+    /// The set of a process's faults.
+    Faults,
+    /// Whether what its name says has happened. That follows from the rest of the state.
+    Truth,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,6 +8,7 @@ use crate::Platform;
 use crate::barriers::Barriers;
 use crate::frame::Builder;
 use crate::sketch::Composer;
+use crate::system::System;
 
 /// How the processes of a test are written.
 #[derive(Clone, Copy)]
@@ -40,6 +41,7 @@ pub struct Dialect {
     /// Relations that a model may name, for features that lisa lacks. They are empty.
     pub empty_relations: &'static [&'static str],
     pub platform: &'static Platform,
+    pub system: Option<&'static System>,
     /// Whether `po` also holds the order inside one instruction.
     pub po_inside_instructions: bool,
     /// Whether integers stand for the paper's unbounded ones, so that an overflow deserves a warning.

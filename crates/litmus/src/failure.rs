@@ -68,6 +68,8 @@ pub enum Refusal {
     FarIndex,
     WideDivision,
     WidePrimitive,
+    /// With its message.
+    Other(&'static str),
     BarrierId,
 }
 
@@ -82,6 +84,7 @@ impl Refusal {
             Self::BarrierId => {
                 "a computed barrier id is supported only from 0 to 15, or if the test has it as a constant"
             }
+            Self::Other(message) => message,
             Self::FarIndex => {
                 "an array this large is supported only with small indices, and this one is not: make it smaller"
             }

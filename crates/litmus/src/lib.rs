@@ -28,6 +28,7 @@ pub mod sites;
 pub mod sketch;
 mod survey;
 mod suspect;
+mod system;
 mod test;
 mod value;
 mod written;
@@ -49,6 +50,7 @@ pub use program::{
     Tie, Trail, Waiting,
 };
 pub use scope_tree::ScopeTree;
+pub use system::{Derived, FaultLog, Seen, Symbol, System};
 pub use test::{MAX_PROCESSES, Test};
 pub use value::{BinOp, Type, Value, wide};
 pub use written::Written;

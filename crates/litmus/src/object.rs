@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Type, Value};
+use crate::{FaultLog, Type, Value};
 
 /// How far a stack may grow.
 pub const STACK_BYTES: i32 = 4096;
@@ -34,11 +34,30 @@ pub enum Role {
     Stack {
         process: usize,
     },
-    /// The instructions of a process, which have addresses and no cells. `labels` gives the name of an offset.
+    /// The instructions of a process. Only those that are fetched have cells. `labels` gives the name of an offset.
     Code {
         end: i32,
         labels: Vec<(i32, String)>,
     },
+    /// The page-table entry for the addresses in that object.
+    Entry {
+        page: u32,
+    },
+    /// Holds the tag of the memory from that address on.
+    Tag {
+        granule: Value,
+    },
+    /// This and the rest have no cells: their addresses stand for values that are no numbers.
+    Symbol,
+    PageNumber {
+        page: u32,
+    },
+    Instruction {
+        /// What it is read from, if it means the same wherever it is stored.
+        text: Option<String>,
+    },
+    /// The faults of a process.
+    Faults(Box<FaultLog>),
 }
 
 /// Which end of a value has the lowest address.

@@ -17,8 +17,10 @@ pub struct Process {
     pub closing_labels: Vec<String>,
     /// Sets that hold all events of the process, from a heading such as `P0:main`.
     pub sets: Vec<String>,
-    /// How many of the last instructions are copies of other processes' code, which it may jump into.
+    /// How many of the last instructions are its fault handler, or copies of other processes' code that it may jump into.
     pub borrowed: usize,
+    /// Whether it stands for what the machine does by itself. Such processes follow the test's own.
+    pub is_hardware: bool,
 }
 
 impl Process {
@@ -52,7 +54,8 @@ impl Process {
     pub fn is_exclusive(&self, step: usize) -> bool {
         let pairing = |op: &Op| if let Op::Act(action) = op { action.pairing } else { Pairing::None };
         let own = pairing(&self.steps[step].op);
-        own != Pairing::None && self.steps_beside(step).all(|op| [own, Pairing::None].contains(&pairing(op)))
+        let is_no_rival = |op: &Op| [own, Pairing::None, Pairing::Refreshes].contains(&pairing(op));
+        matches!(own, Pairing::Opens | Pairing::Closes) && self.steps_beside(step).all(is_no_rival)
     }
 }
 
@@ -248,6 +251,8 @@ pub enum Pairing {
     /// Pairs with the last read that opened, if that has the same location. A pair inside one
     /// instruction leaves an earlier read open.
     Closes,
+    /// Pairs with the read that its value is computed from, whatever else is open.
+    Refreshes,
 }
 
 /// What an access has in common with the one just before it. Tied accesses open or close one pair of `rmw` together.
@@ -283,6 +288,12 @@ pub struct Action {
     /// A labelled fence orders only the instructions with these labels.
     pub between: Option<[Vec<String>; 2]>,
     pub waiting: Waiting,
+    /// Of what the program does not spell out, such as an implicit access or a fault: what it is, in words.
+    pub purpose: Option<&'static str>,
+    /// Whether `iico_ctrl` leads from it to every later event of its instruction.
+    pub governs: bool,
+    /// Whether it is a read whose few values decide what its instruction does, so that each should get a path.
+    pub has_cases: bool,
     /// Which name of its variable an access goes through: 0 for the variable's own, or else an alias.
     pub reference: u32,
     /// If it is a control barrier.
@@ -305,6 +316,9 @@ impl Action {
             declared_as: None,
             between: None,
             waiting: Waiting::Usual,
+            purpose: None,
+            governs: false,
+            has_cases: false,
             reference: 0,
             arrival: None,
         }

@@ -49,6 +49,8 @@ pub struct Test {
     pub model: &'static str,
     /// Whether it uses primitives, such as the Linux kernel's, that the dialect's own model knows nothing of.
     pub needs_model: bool,
+    /// The [system features](crate::System) that it uses, in words. The dialect's bundled model has no rules for them.
+    pub features: Vec<&'static str>,
     /// Whether some single-copy atomic access is several events.
     pub is_mixed: bool,
     pub byte_order: ByteOrder,
@@ -131,10 +133,16 @@ impl Test {
     pub fn why_no_variable(&self, address: Value) -> &'static str {
         match address {
             Value::Int(_) => "an access needs a pointer to a variable, and this one is given a number",
+            Value::Descriptor { .. } => "it is a descriptor, and no address",
             Value::Address { object, .. }
                 if matches!(self.objects[object as usize].role, Role::Code { .. }) =>
             {
-                "it is the address of an instruction, and lisa has no instruction fetch"
+                match self.dialect.system {
+                    Some(_) => {
+                        "code can only be accessed under the variant `ifetch`, at a label that the prelude or an `ADR` names"
+                    }
+                    None => "it is the address of an instruction, and lisa has no instruction fetch",
+                }
             }
             _ if self.is_inside_variable(address) => {
                 "it lies inside one, and either runs past its end, or is computed and misaligned"
@@ -145,8 +153,16 @@ impl Test {
 
     /// A value as a program would write it.
     pub fn show(&self, value: Value) -> String {
+        if let Some(symbol) = self.symbol(value) {
+            return symbol.text;
+        }
         match value {
             Value::Int(number) => number.to_string(),
+            Value::Descriptor { .. } => unreachable!("a descriptor is a symbol"),
+            Value::Tagged { object, offset, tag } => {
+                let [name, tag] = [object, tag].map(|own| &self.objects[own as usize].name);
+                if offset == 0 { format!("{name}{tag}") } else { format!("{name}{tag}{offset:+}") }
+            }
             Value::Address { object, offset } => match self.objects[object as usize].name_at(offset) {
                 (name, 0) => name.to_owned(),
                 (name, offset) => format!("{name}{offset:+}"),
@@ -161,7 +177,7 @@ impl Test {
                 let object = &self.objects[object as usize];
                 object.name.clone() + &object.suffix_of(offset..offset + width)
             }
-            Value::Int(_) => self.show(address),
+            _ => self.show(address),
         }
     }
 

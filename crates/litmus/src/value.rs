@@ -8,11 +8,36 @@ pub enum Value {
         object: u32,
         offset: i32,
     },
+    /// A pointer that carries a tag beside its address. A tag is the address of an object that has no cells.
+    Tagged {
+        object: u32,
+        offset: i32,
+        tag: u32,
+    },
+    /// One word with an object's address in some bits and flags in the others, as in a page-table entry.
+    Descriptor {
+        object: u32,
+        bits: i64,
+    },
 }
 
 impl Value {
     pub const ZERO: Self = Self::Int(0);
     pub const ONE: Self = Self::Int(1);
+
+    /// The bits of a descriptor that a program may test and change.
+    pub const DESCRIPTOR_FIELDS: i64 = 1 | 1 << 6 | 1 << 7 | 1 << 10 | 1 << 51 | 1 << 54;
+
+    /// The object whose address it has.
+    #[inline]
+    pub fn object(self) -> Option<u32> {
+        match self {
+            Self::Int(_) => None,
+            Self::Address { object, .. } | Self::Tagged { object, .. } | Self::Descriptor { object, .. } => {
+                Some(object)
+            }
+        }
+    }
 
     pub fn is_true(self) -> bool {
         self != Self::ZERO
@@ -116,7 +141,12 @@ pub enum BinOp {
     /// Whether the left lies from zero up to just below the right. Of addresses, that needs one object.
     Within,
     /// Clears the bits of the right operand, which are so low that an object's address has none of them.
+    /// With all bits, it leaves the start of the object.
     ClearBits,
+    /// Gives a pointer the tag on the right, or none if that is zero.
+    WithTag,
+    /// A pointer's tag, or the right operand if it has none.
+    TagOf,
 }
 
 impl BinOp {
@@ -158,6 +188,8 @@ impl BinOp {
             Self::ZeroExtend => extend(left, right, false),
             Self::Within => (unsigned_left < unsigned_right).into(),
             Self::ClearBits => left & !right,
+            Self::WithTag if right == 0 => left,
+            Self::WithTag | Self::TagOf => return None,
         })
     }
 
@@ -181,7 +213,7 @@ impl BinOp {
             (Self::ClearBits, Address { object, offset }, Int(bits)) => {
                 Some(Address { object, offset: offset & !(bits as i32) })
             }
-            (Self::Xor, ..) if left == right => Some(Value::ZERO),
+            (Self::Xor | Self::Sub, ..) if left == right => Some(Value::ZERO),
             (
                 Self::Sub | Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe,
                 Address { object, offset },
@@ -190,6 +222,57 @@ impl BinOp {
             // An address is above null.
             (Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe, Int(0), _) => Some(Value::ONE),
             (Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe, _, Int(0)) => Some(Value::ZERO),
+            _ => self.on_tags(left, right).or_else(|| self.on_descriptors(left, right)),
+        }
+    }
+
+    #[cold]
+    fn on_tags(self, left: Value, right: Value) -> Option<Value> {
+        use Value::{Address, Int, Tagged};
+        match (self, left, right) {
+            (Self::WithTag, Address { object, offset } | Tagged { object, offset, .. }, tag) => match tag {
+                Int(0) => Some(Address { object, offset }),
+                Address { object: tag, offset: 0 } => Some(Tagged { object, offset, tag }),
+                _ => None,
+            },
+            (Self::TagOf, Tagged { tag, .. }, _) => Some(Address { object: tag, offset: 0 }),
+            (Self::TagOf, Address { .. }, usual) => Some(usual),
+            (Self::Add, Int(_), Tagged { .. }) => self.on_tags(right, left),
+            (Self::Add | Self::Sub | Self::ClearBits, Tagged { object, offset, tag }, Int(_)) => {
+                Self::WithTag.on_tags(
+                    self.apply(Address { object, offset }, right)?,
+                    Address { object: tag, offset: 0 },
+                )
+            }
+            // Pointers with one tag differ as their addresses do.
+            (
+                _,
+                Tagged { object, offset, tag },
+                Tagged { object: other, offset: other_offset, tag: other_tag },
+            ) if tag == other_tag => {
+                self.apply(Address { object, offset }, Address { object: other, offset: other_offset })
+            }
+            _ => None,
+        }
+    }
+
+    #[cold]
+    fn on_descriptors(self, left: Value, right: Value) -> Option<Value> {
+        use Value::{Descriptor, Int};
+        let is_in_fields = |mask: i64| mask & !Value::DESCRIPTOR_FIELDS == 0;
+        match (self, left, right) {
+            (Self::And | Self::Or | Self::Xor, Int(_), Descriptor { .. }) => self.on_descriptors(right, left),
+            (Self::Add | Self::Sub, Descriptor { .. }, Int(0)) => Some(left),
+            (Self::ClearBits, Descriptor { object, .. }, Int(-1)) => {
+                Some(Value::Address { object, offset: 0 })
+            }
+            (Self::And, Descriptor { bits, .. }, Int(mask)) if is_in_fields(mask) => Some(Int(bits & mask)),
+            (Self::And, Descriptor { object, bits }, Int(mask)) if is_in_fields(!mask) => {
+                Some(Descriptor { object, bits: bits & mask })
+            }
+            (Self::Or | Self::Xor, Descriptor { object, bits }, Int(mask)) if is_in_fields(mask) => {
+                Some(Descriptor { object, bits: self.on_integers(bits, mask)? })
+            }
             _ => None,
         }
     }
@@ -234,6 +317,8 @@ impl BinOp {
             Self::ZeroExtend => "zext",
             Self::Within => "within",
             Self::ClearBits => "&~",
+            Self::WithTag => "with the tag",
+            Self::TagOf => "has a tag, or else",
         }
     }
 }

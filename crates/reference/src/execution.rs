@@ -57,6 +57,7 @@ impl<'a> Execution<'a> {
         candidate.sets.insert("FW".to_owned(), finals);
         candidate.add_predefined_sets();
         candidate.add_predefined_relations();
+        candidate.add_derived();
         candidate.add_declared(bell);
         candidate
     }

@@ -118,6 +118,8 @@ struct Follower<'a> {
     opened: Vec<Set>,
     /// The events of the read that the last write has closed.
     closed: Set,
+    /// The events that control the rest of their instructions.
+    governors: Set,
 }
 
 impl<'a> Flow<'a> {
@@ -136,6 +138,7 @@ impl<'a> Flow<'a> {
             inherited: Set::new(),
             opened: Vec::new(),
             closed: Set::new(),
+            governors: Set::new(),
         };
         steps.iter().for_each(|done| follower.follow(done));
         follower.flow
@@ -193,6 +196,7 @@ impl<'a> Follower<'a> {
     fn add(&mut self, event: Event<'a>) -> usize {
         let (index, is_controlled) = (self.flow.events.len(), !event.kind.is_register());
         self.flow.events.push(event);
+        self.relate("iico_ctrl", &self.governors.clone(), index);
         if is_controlled {
             self.relate("ctrl", &self.control.clone(), index);
         }
@@ -306,12 +310,16 @@ impl<'a> Follower<'a> {
                 self.relate("data", &operands.data.reads, event);
             }
         }
+        self.governors.extend(action.governs.then_some(event));
+        if action.pairing == Pairing::Refreshes {
+            self.relate("rmw", &operands.data.givers, event);
+        }
         self.pair(action, event);
     }
 
     fn pair(&mut self, action: &Action, event: usize) {
         match (action.pairing, action.tie) {
-            (Pairing::None, _) => return,
+            (Pairing::None | Pairing::Refreshes, _) => return,
             (Pairing::Opens, Tie::None) => return self.opened.push([event].into()),
             (Pairing::Opens, _) => {
                 return self.opened.last_mut().into_iter().for_each(|read| _ = read.insert(event));

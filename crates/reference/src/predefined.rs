@@ -1,7 +1,9 @@
 //! The sets and relations that a model may name, each by its definition.
 
 use lisa_cat::Bell;
-use lisa_litmus::{Action, Branch, Kind, MIXED, Op, Process, Reading, ScopeTree, Trail, Value};
+use lisa_litmus::{
+    Action, Branch, Derived, Kind, MIXED, Op, Process, Reading, ScopeTree, Seen, Trail, Value,
+};
 
 use crate::flow::{Event, INSIDE, Relation, Set};
 use crate::{Candidate, Who};
@@ -34,7 +36,9 @@ impl Candidate<'_> {
         let dialect = self.test.dialect;
         let of_kind = |kind: Kind| self.set(|event| event.kind == kind);
         let into_address = |from: &Event, to: &Event| {
-            from.kind == Kind::RegisterRead && !from.is_data && to.variable.is_some()
+            from.kind == Kind::RegisterRead
+                && !from.is_data
+                && (to.variable.is_some() || to.kind == Kind::Special && !self.test.features.is_empty())
         };
         let is_exclusive = |event: &Event| {
             event.kind.is_memory() && self.code(event).is_some_and(|code| code.is_exclusive(event.step))
@@ -42,7 +46,7 @@ impl Candidate<'_> {
         let sets = [
             (dialect.sets, Set::new()),
             (&["NExp", "SPEC", "SPURIOUS", "AMO", "X", "PTE", "CutOff", "UB"], Set::new()),
-            (&["M", "Exp", "EXEC"], self.set(|event| event.kind.is_memory())),
+            (&["M", "EXEC"], self.set(|event| event.kind.is_memory())),
             (&["R"], self.set(|event| event.kind.reads())),
             (&["W"], self.set(|event| event.kind.writes())),
             (&["IW"], self.set(|event| event.stamp.who == Who::Start)),
@@ -71,6 +75,7 @@ impl Candidate<'_> {
                 self.sets.entry(name.to_owned()).or_default().insert(index);
             }
         }
+        self.sets.insert("Exp".to_owned(), &self.sets["M"] - &self.sets["NExp"]);
         if !dialect.sets.contains(&"X") {
             self.sets.insert("X".to_owned(), self.sets.get("RMW").cloned().unwrap_or_default());
         }
@@ -173,6 +178,29 @@ impl Candidate<'_> {
         }
     }
 
+    /// The names that the dialect derives from locations and values.
+    pub(crate) fn add_derived(&mut self) {
+        let test = self.test;
+        let names = test.dialect.system.iter().flat_map(|system| system.derived).map(|&(name, _)| name);
+        for (name, derived) in names.filter_map(|name| Some((name, test.derived(name)?))) {
+            match derived {
+                Derived::Set(has) => {
+                    let set =
+                        self.set(|event| seen(event).is_some_and(|event| has(test, event) == Some(true)));
+                    self.sets.insert(name.to_owned(), set);
+                }
+                Derived::Relation(relates) => {
+                    let pairs = self.relation(|from, to| {
+                        seen(from)
+                            .zip(seen(to))
+                            .is_some_and(|(from, to)| relates(test, from, to) == Some(true))
+                    });
+                    self.relations.insert(name.to_owned(), pairs);
+                }
+            }
+        }
+    }
+
     /// The sets and relations of the test's headings, tags, regions, scopes and levels.
     pub(crate) fn add_declared(&mut self, bell: Option<&Bell>) {
         let test = self.test;
@@ -234,6 +262,14 @@ impl Candidate<'_> {
     fn between(&self, related: impl Fn(usize, usize) -> bool) -> Relation {
         self.relation(|from, to| matches!((from.stamp.who, to.stamp.who), (Who::Process(from), Who::Process(to)) if related(from, to)))
     }
+}
+
+fn seen<'a>(event: &Event<'a>) -> Option<Seen<'a>> {
+    let (accessed, sets) = (
+        event.variable.filter(|_| event.kind.is_memory()),
+        event.action.map_or(&[][..], |action| &action.sets),
+    );
+    (accessed.is_some() || event.kind == Kind::Special).then_some(Seen { accessed, value: event.value, sets })
 }
 
 /// The deepest node that has both processes below it.

@@ -25,6 +25,7 @@ pub struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub(crate) fn offer(&self) -> Result<Offer> {
+        self.test.refuse_features("a repair")?;
         let program = self.model.program_with(&self.test.variants, self.test.dialect.platform.definitions)?;
         let bell = program.bell.as_ref().map(|bell| Declarations {
             instructions: &bell.instructions,

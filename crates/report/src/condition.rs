@@ -29,6 +29,9 @@ fn text(test: &Test, proposition: &Proposition, hexadecimal: bool, outer: Inside
         _ => test.show(*value),
     };
     let (own, symbol, parts) = match proposition {
+        Proposition::Equals(observed, _) if test.observed[*observed].part == Part::Truth => {
+            return name(observed).clone();
+        }
         Proposition::Equals(observed, value) => return format!("{}={}", name(observed), show(value)),
         Proposition::Holds(first, values) => {
             let own = &test.observed[*first];

@@ -111,6 +111,16 @@ pub struct Column {
     /// Whether it is the high half of a value of 128 bits. The next column is then the low half.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub high: bool,
+    /// If it is the faults of a process. A value's rank then has a bit for each of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub faults: Option<Faults>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Faults {
+    pub possible: Vec<String>,
+    /// Each pattern that the test asks about, with the bits of the faults that match it.
+    pub patterns: Vec<(String, u32)>,
 }
 
 /// A test that gave no result.
@@ -172,6 +182,9 @@ impl Report {
                 signed,
                 cell: matches!(observed.part, Part::Cell { .. }).then_some(cell),
                 high: observed.part == Part::High,
+                faults: test
+                    .fault_log(observed)
+                    .map(|log| Faults { possible: log.faults.clone(), patterns: log.patterns.clone() }),
             }
         });
         Self {

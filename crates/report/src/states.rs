@@ -46,7 +46,9 @@ impl Column {
                     (_, false) => out.extend(itoa::Buffer::new().format(number as u64).bytes()),
                 }
             }
-            Final::Address(text, 0) | Final::Formula(text) => out.extend(text.bytes()),
+            Final::Address(text, 0) | Final::Symbol(_, text) | Final::Formula(text) => {
+                out.extend(text.bytes())
+            }
             Final::Address(name, offset) => out.extend(format!("{name}{offset:+}").bytes()),
         }
     }
@@ -86,6 +88,7 @@ enum Stored<Text> {
     Int(i64),
     Address { address: Text, offset: i32 },
     Formula { formula: Text },
+    Symbol { symbol: Text, rank: u32 },
 }
 
 #[derive(Deserialize)]
@@ -107,6 +110,7 @@ impl Serialize for Written<'_> {
             Final::Int(number) => Stored::Int(number),
             Final::Address(address, offset) => Stored::Address { address, offset },
             Final::Formula(formula) => Stored::Formula { formula },
+            Final::Symbol(rank, symbol) => Stored::Symbol { symbol, rank },
         };
         let (state, mut map) = (self.0, serializer.serialize_map(None)?);
         map.serialize_entry("values", &state.values().map(stored).collect::<Vec<_>>())?;
@@ -139,6 +143,7 @@ pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<
                 Stored::Int(number) => Final::Int(*number),
                 Stored::Address { address, offset } => Final::Address(address, *offset),
                 Stored::Formula { formula } => Final::Formula(formula),
+                Stored::Symbol { symbol, rank } => Final::Symbol(*rank, symbol),
             }
             .encode(&mut key);
         }

@@ -21,9 +21,10 @@ pub enum Primitive {
     DifferentValues,
     AsTransitive,
     InterTransitive,
-    /// About page-table entries, which no test has: the pairs or the events that qualify are none.
-    NoPairs,
-    NoEvents,
+    /// About page-table entries. In a test that has none, no pairs and no events qualify.
+    SameOutput,
+    OneWritable,
+    OutputChanges,
     Fail,
 }
 
@@ -49,9 +50,9 @@ impl Primitive {
         ("different-values", Self::DifferentValues),
         ("as_transitive", Self::AsTransitive),
         ("inter_transitive", Self::InterTransitive),
-        ("same-oa", Self::NoPairs),
-        ("oa-changes", Self::NoEvents),
-        ("at-least-one-writable", Self::NoEvents),
+        ("same-oa", Self::SameOutput),
+        ("oa-changes", Self::OutputChanges),
+        ("at-least-one-writable", Self::OneWritable),
         ("fail", Self::Fail),
     ];
 

@@ -19,8 +19,23 @@ impl Evaluator<'_, '_> {
             Primitive::Classes => return self.components(argument, code),
             Primitive::ClassesLoc => return self.by_location(argument, code),
             Primitive::TagToEvents => return self.tagged(argument, code),
-            // A set in some versions of herd7, and a relation in others.
-            Primitive::NoEvents => return Ok(Value::Empty),
+            Primitive::SameOutput | Primitive::OneWritable | Primitive::OutputChanges => {
+                let name =
+                    if primitive == Primitive::OneWritable { "at-least-one-writable" } else { "same-oa" };
+                match (self.base(name), argument) {
+                    // It is a set in some versions of herd7, and a relation in others.
+                    (None, _) if primitive != Primitive::SameOutput => return Ok(Value::Empty),
+                    (None, _) => Term::EMPTY,
+                    (Some(_), Value::Tuple(..)) => {
+                        return self.error(code, "herd7 7.58's functions on page-table entries are not supported: use a later model");
+                    }
+                    (Some(pairs), _) => {
+                        let (within, pairs) =
+                            (self.as_relation(argument, code)?, self.as_relation(pairs, code)?);
+                        self.lazy(Operator::Intersection, within, pairs, code)
+                    }
+                }
+            }
             Primitive::Fail => return self.error(code, "the model calls `fail`"),
             Primitive::LocToEvents => {
                 let events = self.events.on_variable(self.tag_name(argument, code)?);
@@ -42,7 +57,6 @@ impl Evaluator<'_, '_> {
                     self.constant(matrix)
                 }
             },
-            Primitive::NoPairs => Term::EMPTY,
             Primitive::Delift => self.delift(argument, code)?,
             Primitive::DeliftInter => {
                 let [mask, classes] = self.two(argument, code)?;

@@ -9,6 +9,7 @@ impl Problem<'_> {
         let (dialect, marked) = (self.test.dialect, &self.annotations.sets);
         let is_lacking = |name: &&str| {
             Meaning::of(name).is_none()
+                && self.test.derived(name).is_none()
                 && dialect.complements.iter().all(|(complement, _)| complement != name)
                 && marked.get(*name).is_none_or(|steps| steps.is_empty())
         };

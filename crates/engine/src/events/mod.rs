@@ -2,6 +2,7 @@
 
 mod accesses;
 mod annotate;
+mod derived;
 mod execution;
 mod lacking;
 mod meetings;
@@ -13,6 +14,7 @@ mod survey;
 mod view;
 
 pub(crate) use annotate::Annotations;
+pub(crate) use derived::Unsettled;
 pub use execution::Execution;
 pub(crate) use names::{FixedRelation, FixedSet, Meaning};
 pub use names::{PREDEFINED, Predefined};

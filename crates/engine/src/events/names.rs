@@ -29,6 +29,7 @@ pub(crate) enum Meaning {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FixedSet {
     Accesses,
+    Explicit,
     Reads,
     Writes,
     InitialWrites,
@@ -110,16 +111,16 @@ predefined! {
     "Wreg" => Set(RegisterWrites), "under `catdep`, the writes to registers";
     "DATA" => Set(DataPorts), "the register reads that feed a written value";
     "NDATA" => Set(OutsideDataPorts), "all events outside `DATA`";
-    "Exp" => Set(Accesses), "the explicit accesses, which are all of `M`";
+    "Exp" => Set(Explicit), "`M \\ NExp`";
     "EXEC" => Set(Accesses), "the accesses that are not speculative, which are all of `M`";
-    "NExp" => Set(Nothing), "empty: no access is implicit";
+    "NExp" => Set(Nothing), "the implicit accesses, of translations, tag checks and fetches";
     "SPEC" => Set(Nothing), "empty: no event is speculative";
-    "SPURIOUS" => Set(Nothing), "empty: no event happens without an instruction";
+    "SPURIOUS" => Set(Nothing), "the hardware updates that no instruction causes";
     "AMO" => Set(Nothing), "the accesses of atomic instructions, in a dialect that marks them";
     "X" => Set(Atomics), "the accesses of read-modify-writes; without `EX`, if the model knows that set";
     "EX" => Set(Exclusives), "the accesses of reserved loads and store-conditionals";
     "ADDR" => Set(AddressPorts), "the register reads that feed an address";
-    "PTE" => Set(Nothing), "empty: there are no page tables";
+    "PTE" => Set(Nothing), "the accesses to page-table entries";
     "UB" => Set(Nothing), "empty: undefined behaviour is no event";
     "CutOff" => Set(Cuts), "where the bound on unrolling ends a process";
     "po" => Relation(ProgramOrder), "program order";

@@ -86,7 +86,7 @@ impl Structure<'_> {
             FixedRelation::SameOffset => {
                 self.classes(store, matrix, |event| match self.address(event.location?) {
                     Value::Address { offset, .. } => Some(offset),
-                    Value::Int(_) => None,
+                    _ => None,
                 })
             }
             FixedRelation::RegisterFlow => self.register_flow(store, matrix),

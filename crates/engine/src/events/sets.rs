@@ -69,6 +69,9 @@ impl Structure<'_> {
         let of_kind = |kind: Kind| self.events_where(|event| event.kind == kind);
         match set {
             FixedSet::Accesses => self.events_where(|event| event.kind.is_memory()),
+            FixedSet::Explicit => {
+                self.fixed_set(FixedSet::Accesses).difference(&self.marked("NExp").unwrap_or_default())
+            }
             FixedSet::Reads => self.events_where(|event| event.kind.reads()),
             FixedSet::Writes => self.events_where(|event| event.kind.writes()),
             FixedSet::InitialWrites => EventSet::range(0, self.listing.initial.len()),
@@ -116,7 +119,8 @@ impl Structure<'_> {
             |from, to| {
                 if events[from].kind == Kind::RegisterRead
                     && !events[from].is_data
-                    && events[to].location.is_some()
+                    && (events[to].location.is_some()
+                        || events[to].kind == Kind::Special && !self.problem.test.features.is_empty())
                 {
                     reads.insert(from);
                 }

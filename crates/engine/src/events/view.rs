@@ -2,12 +2,13 @@
 //!
 //! Every evaluation of a model on a test starts from [`View::new`].
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell, RefCell};
 
 use lisa_cat::{Base, Choices, Chosen, Circuit, Evaluator, Events, Node, Settings, UnknownKind};
-use lisa_litmus::{Dialect, Value};
+use lisa_litmus::{Derived, Dialect, Value};
 use lisa_relation::{EventSet, Matrix, Operator, Store};
 
+use super::derived::{Subject, Unsettled, derive};
 use super::execution::Execution;
 use super::names::Meaning;
 use super::structure::Structure;
@@ -32,16 +33,19 @@ pub(crate) struct View<'s> {
     values: Option<Vec<Option<Value>>>,
     /// The node behind `different-values`, once the model has asked for it.
     pub different: Cell<Option<Node>>,
+    subjects: OnceCell<Vec<Subject<'s>>>,
+    /// Of the derived names that the model has asked for.
+    pub unsettled: RefCell<Vec<Unsettled<'s>>>,
 }
 
 /// Adds the pairs of events that do not carry one and the same value.
 pub(crate) fn insert_different(store: &mut Store, matrix: Matrix, values: &[Option<Value>]) {
-    for (event, value) in values.iter().enumerate() {
-        store.insert_row(
-            matrix,
-            event,
-            &(0..values.len()).filter(|&other| value.is_none() || values[other] != *value).collect(),
-        );
+    let (all, mut order) = (EventSet::range(0, values.len()), Vec::from_iter(0..values.len()));
+    order.sort_unstable_by_key(|&event| values[event]);
+    for class in order.chunk_by(|&left, &right| values[left] == values[right]) {
+        let members: EventSet = class.iter().copied().collect();
+        let others = if values[class[0]].is_none() { all.clone() } else { all.difference(&members) };
+        store.insert_product(matrix, &members, &others);
     }
 }
 
@@ -71,7 +75,15 @@ impl<'s> View<'s> {
                 (sources, circuit.set(&execution.finals.iter().copied().collect()), Some(values))
             }
         };
-        Self { structure, sources, finals, values, different: Cell::new(None) }
+        Self {
+            structure,
+            sources,
+            finals,
+            values,
+            different: Cell::new(None),
+            subjects: OnceCell::new(),
+            unsettled: RefCell::default(),
+        }
     }
 
     /// The model, ready to run on this view. `chosen` holds the `with`s that are decided.
@@ -104,6 +116,13 @@ impl<'s> View<'s> {
 impl Events for View<'_> {
     fn base(&self, name: &str, circuit: &mut Circuit) -> Option<Base> {
         let (structure, meaning) = (self.structure, Meaning::of(name));
+        if let Some(derived) = structure.problem.test.derived(name) {
+            let subjects = self.subjects.get_or_init(|| structure.subjects(self.values.as_deref()));
+            let (node, unsettled) =
+                derive(structure.problem.test, derived, subjects, self.values.is_some(), circuit);
+            self.unsettled.borrow_mut().extend(unsettled);
+            return Some(if let Derived::Set(_) = derived { Base::Set(node) } else { Base::Relation(node) });
+        }
         match meaning {
             Some(Meaning::ReadsFrom) => {
                 return Some(Base::Relation(circuit.apply(Operator::Inverse, self.sources, self.sources)));

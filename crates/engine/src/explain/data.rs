@@ -311,6 +311,15 @@ pub struct Event {
     /// With mixed sizes: the read or write of which this event is some bytes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub whole: Option<Whole>,
+    /// Of an implicit access, a fault and the like: what it is, in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub purpose: Option<&'static str>,
+    /// Whether it is an implicit read that plays no part: nothing writes its location, and no fault comes of it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_routine: bool,
+    /// Whether the machine does it by itself. Its process is then none of the test's.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub by_hardware: bool,
 }
 
 /// What an instruction reads or writes, where that is several events.
@@ -381,6 +390,12 @@ impl Offence {
 }
 
 impl Event {
+    /// Whether people see it only if they ask, or if it is part of a chain.
+    pub fn is_minor(&self) -> bool {
+        self.is_routine
+            || self.purpose.is_none() && matches!(self.kind, EventKind::Branch | EventKind::Register)
+    }
+
     /// Its name, or that of its whole.
     pub fn whole_name(&self) -> &str {
         self.whole.as_ref().map_or(&self.name, |whole| &whole.name)

@@ -16,7 +16,8 @@ const USUAL: [&str; 8] = ["po", "rf", "co", "fr", "rmw", "addr", "data", "ctrl"]
 impl Run<'_, '_> {
     pub fn describe(&mut self, wanted: &Wanted) -> Candidate {
         let test = self.structure.problem.test;
-        let mut scopes = vec![Vec::new(); test.processes.len()];
+        let mut scopes =
+            vec![Vec::new(); test.processes.iter().filter(|process| !process.is_hardware).count()];
         if let Some(tree) = &test.scopes {
             add_scopes(tree, &mut Vec::new(), &mut FxHashMap::default(), &mut scopes);
         }
@@ -40,7 +41,11 @@ impl Run<'_, '_> {
         let mut order: Vec<_> =
             (0..events.len()).filter(|&index| events[index].process.is_some() && leads(index)).collect();
         order.sort_by_key(|&index| {
-            (events[index].kind == EventKind::Register, events[index].kind == EventKind::Branch)
+            (
+                events[index].kind == EventKind::Register,
+                events[index].kind == EventKind::Branch,
+                events[index].is_routine,
+            )
         });
         order.into_iter().enumerate().for_each(|(number, index)| events[index].name = letters(number));
         let names: Vec<_> = events.iter().map(|event| event.name.clone()).collect();
@@ -100,8 +105,17 @@ impl Run<'_, '_> {
             Kind::RegisterRead => (EventKind::Register, "Rreg"),
             Kind::RegisterWrite => (EventKind::Register, "Wreg"),
         };
-        let mut label =
-            if marks.is_empty() { word.to_owned() } else { format!("{word}[{}]", marks.join(",")) };
+        let purpose = action.and_then(|action| action.purpose);
+        let mut label = match purpose {
+            Some(purpose) if event.kind.is_memory() => format!("{purpose}: {word}"),
+            Some(purpose) => purpose.to_owned(),
+            None if marks.is_empty() => word.to_owned(),
+            None => format!("{word}[{}]", marks.join(",")),
+        };
+        let carried = self.execution.written[index].and_then(Value::object).and(written.as_ref());
+        if let Some(address) = carried.filter(|_| purpose.is_some() && location.is_none()) {
+            label = format!("{label} for {address}");
+        }
         if let Some(location) = &location {
             let values: Vec<_> = read.iter().chain(&written).map(String::as_str).collect();
             label = format!(
@@ -124,7 +138,21 @@ impl Run<'_, '_> {
             written,
             source: self.execution.sources[index],
             whole: None,
+            purpose,
+            is_routine: purpose.is_some() && event.kind == Kind::Read && self.is_routine(index),
+            by_hardware: event.process.is_some_and(|process| test.processes[process].is_hardware),
         }
+    }
+
+    /// Whether nothing writes the location of a read, and its instruction has no event such as a fault.
+    fn is_routine(&self, read: usize) -> bool {
+        let (own, events) = (&self.structure.events[read], &self.structure.events);
+        events.iter().filter(|other| other.process.is_some()).all(|other| match other.kind {
+            Kind::Special => {
+                other.location.is_some() || (other.process, other.instance) != (own.process, own.instance)
+            }
+            kind => !kind.writes() || other.location != own.location,
+        })
     }
 
     fn relations(&mut self, wanted: &Wanted) -> Vec<Relation> {
@@ -185,7 +213,7 @@ impl Run<'_, '_> {
                     Value::Int(number) if !observed.value_type.signed => (number as u64).to_string(),
                     value => test.show(value),
                 },
-                Final::Address(text, 0) | Final::Formula(text) => text.to_owned(),
+                Final::Address(text, 0) | Final::Symbol(_, text) | Final::Formula(text) => text.to_owned(),
                 Final::Address(name, offset) => format!("{name}{offset:+}"),
             };
             (name, value)

@@ -75,6 +75,7 @@ fn unless(doubt: Option<Doubt>) -> Inquiry<()> {
 
 impl Problem<'_> {
     pub fn liveness(&self, control: &Control) -> Result<Liveness> {
+        self.test.refuse_features("an inquiry into liveness")?;
         match self.inquire(control) {
             Ok(()) => Ok(Liveness::Ends),
             Err(Short::Answer(answer)) => Ok(answer),

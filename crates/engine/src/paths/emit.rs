@@ -17,6 +17,9 @@ impl Walker<'_> {
         if !kind.is_register() && kind != Kind::Cut {
             self.edge(Edge::Control, self.run.control.clone(), event);
         }
+        if let Some(governor) = self.run.governor.filter(|_| kind != Kind::Cut) {
+            self.edge(Edge::InsideControl, EventSet::single(governor), event);
+        }
         event
     }
 
@@ -193,13 +196,17 @@ impl Walker<'_> {
                 self.edge(Edge::Data, inputs[Link::Data as usize].reads.clone(), event);
             }
         }
-        self.pair(action, event);
+        if action.governs {
+            self.run.governor = Some(event);
+        }
+        self.pair(action, event, &inputs[Link::Data as usize]);
     }
 
-    fn pair(&mut self, action: &Action, event: usize) {
+    fn pair(&mut self, action: &Action, event: usize, data: &Origins) {
         let (run, own) = (&mut self.run, event as u32..event as u32 + 1);
         match (action.pairing, action.tie) {
             (Pairing::None, _) => {}
+            (Pairing::Refreshes, _) => self.edge(Edge::Rmw, data.ports.clone(), event),
             (Pairing::Opens, Tie::None) => run.opened = [own, run.opened[0].clone()],
             (Pairing::Opens, _) => run.opened[0].end = own.end,
             (Pairing::Closes, tie) => {

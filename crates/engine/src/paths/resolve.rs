@@ -120,7 +120,7 @@ pub(super) fn agrees(terms: &Terms, guards: &[Guard]) -> bool {
 }
 
 fn same_object(left: Value, right: Value) -> bool {
-    matches!((left, right), (Value::Address { object, .. }, Value::Address { object: other, .. }) if object == other)
+    left.object().is_some() && left.object() == right.object()
 }
 
 /// The addresses written out in a term, and whether it could also be one that was read.
@@ -130,8 +130,8 @@ fn bases(terms: &Terms, term: TermId) -> (Vec<Value>, bool) {
     while let Some(term) = pending.pop() {
         match terms.get(term) {
             _ if !seen.insert(term) => {}
-            Term::Constant(address @ Value::Address { .. }) => found.push(address),
-            Term::Constant(_) => {}
+            Term::Constant(Value::Int(_)) => {}
+            Term::Constant(address) => found.push(address),
             Term::Read { .. } => read = true,
             // A sum with an address has no other address in it.
             Term::Binary(BinOp::Add, left, right) => {
@@ -145,6 +145,7 @@ fn bases(terms: &Terms, term: TermId) -> (Vec<Value>, bool) {
                 left,
                 right,
             ) => pending.extend([left, right]),
+            Term::Binary(BinOp::WithTag, pointer, _) => pending.push(pointer),
             Term::Binary(..) => {}
             Term::Select(_, then, otherwise) => pending.extend([then, otherwise]),
         }

@@ -41,6 +41,8 @@ pub(super) struct Run {
     pub instance: usize,
     /// The first event of the instruction's instance.
     pub first_event: usize,
+    /// The event that controls the rest of that instance.
+    pub governor: Option<usize>,
     pub control: EventSet,
     /// The part of `control` that assignments inherit.
     pub scoped: EventSet,

@@ -100,6 +100,11 @@ impl Terms {
             (BinOp::SignExtend | BinOp::ZeroExtend, _) if matches!(self.get(left), Term::Binary(inner, _, bits) if (inner, bits) == (op, right)) => {
                 left
             }
+            // A new tag hides the old one, so the address is known even if that was read.
+            (BinOp::WithTag, _) => match self.get(left) {
+                Term::Binary(BinOp::WithTag, pointer, _) => self.binary(op, pointer, right),
+                _ => self.intern(Term::Binary(op, left, right)),
+            },
             _ => self.intern(Term::Binary(op, left, right)),
         }
     }

@@ -133,7 +133,7 @@ impl<'a> Walker<'a> {
         (self.run.step, self.run.next, self.run.steps) = (index, index + 1, self.run.steps + 1);
         if process.instructions[step.instruction].entry == index {
             self.run.instance += 1;
-            self.run.first_event = self.run.events();
+            (self.run.first_event, self.run.governor) = (self.run.events(), None);
             self.run.rounds.end_choice();
         }
         let mut round = None;

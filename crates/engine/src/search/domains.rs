@@ -14,7 +14,7 @@ use super::plan::{Decision, Direction};
 use super::tape::{Input, Routine, Tape};
 use super::trail::{self, STRIPE, Trail};
 use crate::Structure;
-use crate::events::insert_different;
+use crate::events::{Unsettled, insert_different};
 use crate::ids::{EventId, FinalId};
 use crate::tree::{Cursor, Weight};
 use crate::values::Valuation;
@@ -251,6 +251,14 @@ impl<'s> Domains<'s> {
     pub fn settle_different(&mut self, unknown: UnknownId, values: &[Option<Value>]) {
         self.circuit.store.copy(self.spare, Store::EMPTY);
         insert_different(&mut self.circuit.store, self.spare, values);
+        self.settle(unknown, self.spare);
+    }
+
+    /// Settles a derived name, given each event's value.
+    pub fn settle_derived(&mut self, name: &Unsettled, values: &[Option<Value>]) {
+        let Some(unknown) = self.circuit.as_unknown(name.node) else { return };
+        self.circuit.store.copy(self.spare, Store::EMPTY);
+        name.insert(self.structure.problem.test, values, &mut self.circuit.store, self.spare);
         self.settle(unknown, self.spare);
     }
 

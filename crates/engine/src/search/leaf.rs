@@ -32,8 +32,12 @@ pub(super) fn judge(stage: &mut Stage, valuation: &mut Valuation, worker: &mut W
     if !propagators.values_may_pass(domains, valuation, worker) {
         return Leaf::Rejected;
     }
-    if let Some(unknown) = domains.given.different.filter(|_| domains.deciding.meets(Choices::READS)) {
-        domains.settle_different(unknown, &settle::event_values(worker, structure, valuation));
+    if (domains.given.different.is_some() || !stage.unsettled.is_empty())
+        && domains.deciding.meets(Choices::READS)
+    {
+        let values = settle::event_values(worker, structure, valuation);
+        domains.given.different.into_iter().for_each(|unknown| domains.settle_different(unknown, &values));
+        stage.unsettled.iter().for_each(|name| domains.settle_derived(name, &values));
     }
     let precision = if is_paused { Precision::Bounds } else { Precision::Exact };
     if !propagators.orders_may_pass(domains, &mut worker.stats)

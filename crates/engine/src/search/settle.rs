@@ -1,8 +1,9 @@
 //! The values of a structure's events, held to what the query assumes.
 
-use lisa_litmus::Value;
+use lisa_litmus::{BinOp, Value};
 
 use crate::Structure;
+use crate::paths::Term;
 use crate::policy::Cycles;
 use crate::tree::Worker;
 use crate::values::{Question, Settled, Undecided, Valuation};
@@ -30,6 +31,17 @@ pub(super) fn settle(
     if job.problem.policies.cycles == Cycles::Symbols {
         let is_kept = valuation.settle_as_herd(structure) && may_pass(worker, structure, valuation);
         return Ok(is_kept.then_some(Settled::Symbolic));
+    }
+    // Tags and descriptors have no bits.
+    let is_opaque = |term: &Term| {
+        matches!(
+            term,
+            Term::Constant(Value::Tagged { .. } | Value::Descriptor { .. })
+                | Term::Binary(BinOp::WithTag | BinOp::TagOf, ..)
+        )
+    };
+    if !job.problem.test.features.is_empty() && structure.terms.all().iter().any(is_opaque) {
+        return Err(Undecided);
     }
     let question =
         Question { filter: job.assumptions.filter, assumed: job.assumptions.condition, control: job.control };

@@ -13,7 +13,7 @@ use super::settle;
 use super::tape::Side;
 use super::tearing::no_tearing;
 use super::watch::Watch;
-use crate::events::{Memory, View};
+use crate::events::{Memory, Unsettled, View};
 use crate::tree::Worker;
 use crate::values::Valuation;
 use crate::{Flag, Judge, Structure};
@@ -41,6 +41,7 @@ pub(super) struct Stage<'s> {
     pub propagators: Propagators,
     /// Those that may still matter.
     pub flags: Vec<(Flag<'s>, Watch)>,
+    pub unsettled: Vec<Unsettled<'s>>,
     pub end: End,
     /// Roughly the work of one node.
     pub node_work: usize,
@@ -97,6 +98,7 @@ impl<'s> Stage<'s> {
             plan: steps,
             domains,
             flags: flags.into_iter().map(watch).collect(),
+            unsettled: view.unsettled.take(),
             end,
             node_work,
             computes: structure.computes(),

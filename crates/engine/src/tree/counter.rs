@@ -166,8 +166,14 @@ impl<'a> Counter<'a> {
 }
 
 fn encode_other(test: &Test, value: Option<Value>, key: &mut Vec<u8>) {
+    if let Some(symbol) = value.and_then(|value| test.symbol(value)) {
+        return Final::Symbol(symbol.rank, &symbol.text).encode(key);
+    }
     match value.map(|value| (value, symbol_number(value))) {
         Some((_, Some(number))) => Final::Formula(&format!("S{number}")).encode(key),
+        Some((Value::Tagged { object, offset, tag }, None)) => {
+            Final::Address(&test.show(Value::Tagged { object, offset: 0, tag }), offset).encode(key)
+        }
         Some((Value::Address { object, offset }, None)) => {
             let (name, offset) = test.objects[object as usize].name_at(offset);
             Final::Address(name, offset).encode(key)

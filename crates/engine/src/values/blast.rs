@@ -84,6 +84,8 @@ impl<'a> Bits<'a> {
         self.constant(match value {
             Value::Int(number) => number,
             Value::Address { object, offset } => OBJECTS + (i64::from(object) << 32) + i64::from(offset),
+            // Only a condition can name one here, and then no term equals it.
+            Value::Tagged { .. } | Value::Descriptor { .. } => OBJECTS - (1 << 40),
         })
     }
 
@@ -246,6 +248,7 @@ impl<'a> Bits<'a> {
             BinOp::Le => flag(self.subtract(&biased(right), &biased(left)).1),
             BinOp::UnsignedLt => flag(!self.subtract(left, right).1),
             BinOp::ClearBits => from_fn(|bit| self.and(left[bit], !right[bit])),
+            BinOp::WithTag | BinOp::TagOf => unreachable!("the solver is not asked about tags"),
             BinOp::Within => {
                 let high =
                     |word: &Word| -> Word { from_fn(|bit| if bit < 32 { falsity } else { word[bit] }) };

@@ -4,6 +4,7 @@ use lisa_source::Result;
 
 use super::decode::narrowed;
 use super::operands::{Register, accessed, base_alone, sized};
+use super::system::{Intent, checked};
 use crate::assembly::{Access, Assembler, Operation, Reach};
 use crate::{Action, BinOp, Bound, Expr, Kind, Link, Marker, Op, Pairing, Reading, Reg, Tie, Trail};
 
@@ -113,6 +114,10 @@ impl Atomic {
         }
     }
 
+    fn bytes(self, access: Access) -> u8 {
+        self.reserved(access).bits / 8
+    }
+
     /// All the bits that it reserves, or must have reserved.
     fn reserved(self, access: Access) -> Access {
         Access { bits: access.bits << u8::from(self.pair), ..access }
@@ -137,13 +142,15 @@ pub(super) fn lower(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
                     asm.error("this instruction uses a register twice, so its result is unpredictable")
                 );
             }
-            asm.assign(monitor, access.address, &[]);
-            asm.reserve(atomic.reserved(access));
-            let read =
-                atomic.read(asm, access, if atomic.acquires { &["X", "A"] } else { &["X"] }, Pairing::Opens);
-            for (destination, value) in destinations.into_iter().zip(read) {
-                destination.set(asm, Expr::from(value).unsigned(bits), &[]);
-            }
+            checked(asm, access, Intent::read(atomic.bytes(access)), |asm, checked| {
+                asm.assign(monitor, checked.access.address, &checked.links());
+                asm.reserve(atomic.reserved(checked.access));
+                let sets: &[_] = if atomic.acquires { &["X", "A"] } else { &["X"] };
+                let read = atomic.read(asm, checked.access, sets, Pairing::Opens);
+                for (destination, value) in destinations.into_iter().zip(read) {
+                    destination.set(asm, Expr::from(value).unsigned(bits), &[]);
+                }
+            });
         }
         Form::StoreExclusive => store_exclusive(asm, atomic)?,
         Form::ClearExclusive => {
@@ -158,10 +165,17 @@ pub(super) fn lower(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
                 false => Register { whole: None, ..source },
             };
             let (access, operand) = (base_alone(asm, bits)?, source.data(asm));
-            let old = asm.load(access, atomic.read_sets(destination), Pairing::Opens);
-            let order: &[_] = if operation == Operation::Swap { &[(Link::Order, old)] } else { &[] };
-            atomic.write(asm, access, &[operation.update(old.into(), operand.into(), bits)], order);
-            destination.set(asm, Expr::from(old).unsigned(bits), &[]);
+            checked(asm, access, Intent::write(atomic.bytes(access)), |asm, checked| {
+                let old = asm.load(checked.access, atomic.read_sets(destination), Pairing::Opens);
+                let order: &[_] = if operation == Operation::Swap { &[(Link::Order, old)] } else { &[] };
+                atomic.write(
+                    asm,
+                    checked.access,
+                    &[operation.update(old.into(), operand.into(), bits)],
+                    order,
+                );
+                destination.set(asm, Expr::from(old).unsigned(bits), &[]);
+            });
         }
     }
     Ok(())
@@ -176,14 +190,16 @@ fn monitor(asm: &mut Assembler) -> Reg {
 fn store_exclusive(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
     let (status, (sources, bits)) = (asm.listed(|asm| sized(asm, 32))?, atomic.registers(asm)?);
     let (access, value, monitor) = (base_alone(asm, bits)?, values(&data(asm, &sources)), monitor(asm));
-    let reserved = asm.keep(monitor);
-    asm.assign(monitor, 0, &[(Link::Control, reserved)]);
-    let succeed = |asm: &mut Assembler| {
-        atomic.write(asm, access, &value, &[(Link::Control, reserved), (Link::Control, access.address)]);
-        status.set(asm, 0, &[]);
-    };
-    asm.store_conditional_within(atomic.reserved(access), Reach::SameWidth, succeed, |asm| {
-        status.set(asm, 1, &[])
+    checked(asm, access, Intent::write(atomic.bytes(access)), |asm, checked| {
+        let (access, reserved) = (checked.access, asm.keep(monitor));
+        asm.assign(monitor, 0, &[(Link::Control, reserved)]);
+        let succeed = |asm: &mut Assembler| {
+            atomic.write(asm, access, &value, &[(Link::Control, reserved), (Link::Control, access.address)]);
+            status.set(asm, 0, &[]);
+        };
+        asm.store_conditional_within(atomic.reserved(access), Reach::SameWidth, succeed, |asm| {
+            status.set(asm, 1, &[])
+        });
     });
     Ok(())
 }
@@ -201,7 +217,11 @@ fn compare_and_swap(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
     let operands =
         |old: &[Reg]| old.iter().chain(&expected).map(|&operand| (Link::Data, operand)).collect::<Vec<_>>();
     let controlled = [(Link::Control, decision)];
-    let compare = |asm: &mut Assembler, sets: &[&'static str], pairing: Pairing, outcome: BinOp| {
+    let compare = |asm: &mut Assembler,
+                   access: Access,
+                   sets: &[&'static str],
+                   pairing: Pairing,
+                   outcome: BinOp| {
         let old = atomic.read(asm, access, sets, pairing);
         asm.code.act(Action { into: Some(decision), links: operands(&old), ..Action::new(Kind::Predicate) });
         let each =
@@ -212,7 +232,7 @@ fn compare_and_swap(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
         old
     };
     // For a model without register events, the comparison controls the write and nothing after it.
-    let write = |asm: &mut Assembler, old: &[Reg], values: &[Expr]| {
+    let write = |asm: &mut Assembler, access: Access, old: &[Reg], values: &[Expr]| {
         let (saved, compared) = (asm.temporary(), asm.temporary());
         asm.assign(compared, 0, &operands(old));
         asm.code.push(Op::SaveControl(saved));
@@ -225,20 +245,26 @@ fn compare_and_swap(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
         compared.iter().zip(results).for_each(|(register, &result)| register.set(asm, narrow(result), links));
     };
     let sets = atomic.read_sets(compared[0]);
-    let succeed = |asm: &mut Assembler| {
-        let old = compare(asm, sets, Pairing::Opens, BinOp::Eq);
+    let succeed = |asm: &mut Assembler, access: Access| {
+        let old = compare(asm, access, sets, Pairing::Opens, BinOp::Eq);
         let new = data(asm, &sources);
-        write(asm, &old, &values(&new));
+        write(asm, access, &old, &values(&new));
         asm.either(|asm| give(asm, &old, &[]), |asm| give(asm, &expected, &controlled));
     };
-    let write_back = |asm: &mut Assembler| {
-        let old = compare(asm, sets, Pairing::Opens, BinOp::Neq);
-        write(asm, &old, &old.iter().map(|&old| Expr::from(old).quiet()).collect::<Vec<_>>());
+    let write_back = |asm: &mut Assembler, access: Access| {
+        let old = compare(asm, access, sets, Pairing::Opens, BinOp::Neq);
+        write(asm, access, &old, &old.iter().map(|&old| Expr::from(old).quiet()).collect::<Vec<_>>());
         give(asm, &old, &[]);
     };
-    let only_read = |asm: &mut Assembler| {
+    let only_read = |asm: &mut Assembler, access: Access| {
         // This read is not atomic, and so not in `X`, unless it is in `NoRet`.
-        let old = compare(asm, &sets[usize::from(compared[0].whole.is_some())..], Pairing::None, BinOp::Neq);
+        let old = compare(
+            asm,
+            access,
+            &sets[usize::from(compared[0].whole.is_some())..],
+            Pairing::None,
+            BinOp::Neq,
+        );
         let waiting = |asm: &mut Assembler| {
             if asm.builder.options.reading == Reading::Herd {
                 asm.code.push(Op::Mark(Marker::Superseded));
@@ -247,6 +273,17 @@ fn compare_and_swap(asm: &mut Assembler, atomic: Atomic) -> Result<()> {
         };
         asm.either(|asm| give(asm, &old, &[]), waiting);
     };
-    asm.either(succeed, |asm| asm.either(write_back, only_read));
+    let writes = Intent::write(atomic.bytes(access));
+    let shape = |asm: &mut Assembler, intent: Intent, operation: &dyn Fn(&mut Assembler, Access)| {
+        checked(asm, access, intent, |asm, checked| operation(asm, checked.access))
+    };
+    let fail = |asm: &mut Assembler, intent: Intent| {
+        let intents = intent.if_nothing_is_written(asm);
+        let only_read =
+            |asm: &mut Assembler| asm.one_of(&intents, &|asm, intent| shape(asm, intent, &only_read));
+        asm.either(|asm| shape(asm, intent, &write_back), only_read);
+    };
+    let failures = writes.if_comparison_fails(asm);
+    asm.either(|asm| shape(asm, writes, &succeed), |asm| asm.one_of(&failures, &fail));
     Ok(())
 }

@@ -7,9 +7,10 @@ use super::operands::{
     Register, bit_count, extension_named, immediate, keyword, modified, register, sees_immediate,
     shift_named, sized,
 };
+use super::system::shifted_right;
 use crate::BinOp::{self, *};
 use crate::Expr;
-use crate::assembly::{Assembler, Flags, Operation, mask};
+use crate::assembly::{Assembler, Flags, Operation, feature, mask};
 
 #[derive(Clone, Copy)]
 pub(super) enum Compute {
@@ -226,7 +227,14 @@ fn value(asm: &mut Assembler, form: Value, destination: Register) -> Result<Expr
                 true => Expr::int(bit_count(asm, bits)?.into()),
                 false => shift.wrap_count(source(asm)?, bits),
             };
-            asm.compute(shift, value, count, bits)
+            match shift {
+                Operation::Core(UnsignedShiftRight)
+                    if bits == 64 && asm.builder.test.uses(feature::VIRTUAL) =>
+                {
+                    shifted_right(asm, value, count)
+                }
+                _ => asm.compute(shift, value, count, bits),
+            }
         }
         Value::Extend { bits, signed } => sized(asm, 32)?.value().extended(bits, signed),
         Value::Multiply { op, accumulates, long } => {

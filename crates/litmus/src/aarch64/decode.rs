@@ -3,15 +3,18 @@
 use super::atomics::{self, Atomic};
 use super::compute::{self, Compute};
 use super::flow::{self, Flow};
+use super::system;
 use super::transfer::{self, Transfer};
 use crate::assembly::{Refusals, feature};
 
 pub(super) const REFUSALS: Refusals = &[
-    (feature::VIRTUAL, "tlbi at"),
-    (feature::FETCH, "ic"),
-    (feature::CACHES, "dc"),
-    (feature::TAGS, "ldg stg stzg st2g stz2g stgp irg addg subg gmi"),
-    (feature::FAULTS, "svc hvc smc eret udf brk hlt"),
+    (
+        "more of memory tagging than LDG, STG, STZG, ST2G, STZ2G and IRG",
+        "stgp addg subg gmi ldgm stgm stzgm subp* cmpp",
+    ),
+    ("exceptions to other levels than EL1, or to a debugger", "hvc smc brk hlt"),
+    ("pointer authentication", "pac* aut* xpac* reta* braa* brab* blraa* blrab* ereta* ldraa ldrab"),
+    ("guarded stacks", "gcs*"),
     (
         feature::VECTORS,
         "ld1* ld2* ld3* ld4* st1* st2* st3* st4* ldap1 stl1 movi dup addv uaddv fmov fadd fsub fmul fdiv \
@@ -25,6 +28,7 @@ pub(super) enum Form {
     Atomic(Atomic),
     Compute(Compute),
     Flow(Flow),
+    System(system::Form),
 }
 
 pub(super) fn decode(name: &str) -> Option<Form> {
@@ -32,6 +36,7 @@ pub(super) fn decode(name: &str) -> Option<Form> {
         .or_else(|| compute::decode(name).map(Form::Compute))
         .or_else(|| flow::decode(name).map(Form::Flow))
         .or_else(|| atomics::decode(name).map(Form::Atomic))
+        .or_else(|| system::decode(name).map(Form::System))
 }
 
 /// Splits off the `b` or `h` that narrows an access, and gives its bits.

@@ -2,8 +2,8 @@
 
 use lisa_source::Result;
 
-use super::SETS;
 use super::operands::{Register, bit_count, keyword, register, sees_immediate, sized};
+use super::{SETS, system};
 use crate::assembly::{Assembler, Flags, Predicate, Purpose, feature};
 use crate::{Action, BinOp, Expr, Kind, Link, Reg, Trail};
 
@@ -34,13 +34,13 @@ pub(super) enum Flow {
     CompareIf {
         adds: bool,
     },
-    WriteFlags,
+    WriteSystem,
     /// With fewer than two sources, the condition picks the changed value.
     Select {
         sources: u8,
         change: fn(Expr) -> Expr,
     },
-    ReadFlags,
+    ReadSystem,
     Barrier(&'static str),
     Synchronise,
     Nop,
@@ -62,7 +62,7 @@ pub(super) fn decode(name: &str) -> Option<Flow> {
             sources: if name.starts_with('n') { 1 } else { 2 },
         },
         "ccmp" | "ccmn" => Flow::CompareIf { adds: name == "ccmn" },
-        "msr" => Flow::WriteFlags,
+        "msr" => Flow::WriteSystem,
         "csel" => select(2, |value| value),
         "csinc" => select(2, increment),
         "csinv" => select(2, Expr::inverted),
@@ -72,7 +72,7 @@ pub(super) fn decode(name: &str) -> Option<Flow> {
         "cneg" => select(1, Expr::negated),
         "cset" => select(0, increment),
         "csetm" => select(0, Expr::inverted),
-        "mrs" => Flow::ReadFlags,
+        "mrs" => Flow::ReadSystem,
         "dmb" => Flow::Barrier("DMB"),
         "dsb" => Flow::Barrier("DSB"),
         "isb" => Flow::Synchronise,
@@ -153,13 +153,15 @@ pub(super) fn lower(asm: &mut Assembler, form: Flow) -> Result<()> {
             with_carry(asm, subtracts, sets_flags, sources)?
         }
         Flow::CompareIf { adds } => compare_if(asm, adds)?,
-        Flow::WriteFlags => {
-            asm.listed(flags_name)?;
+        Flow::WriteSystem => {
+            if let Some(name) = asm.listed(system_name)? {
+                return sized(asm, 64).map(|source| system::write_register(asm, name, source));
+            }
             let flags = sized(asm, 64).map(|source| asm.keep(source.value().shifted_down(28)))?;
             set_each_flag(asm, flags, Link::Address);
         }
         Flow::Select { sources, change } => select(asm, sources, change)?,
-        Flow::ReadFlags => read_flags(asm)?,
+        Flow::ReadSystem => read_system(asm)?,
         Flow::Barrier(kind) => {
             let set = keyword(asm, |option| {
                 let name = format!("{kind}.{}", option.to_ascii_uppercase());
@@ -264,16 +266,24 @@ fn set_each_flag(asm: &mut Assembler, flags: Reg, link: Link) {
     asm.assign(register, 0, &[(link, flags)]);
 }
 
-fn flags_name(asm: &mut Assembler) -> Result<()> {
-    keyword(asm, |name| (name == "nzcv").then_some(())).ok_or_else(|| {
-        asm.scanner.error(format!("only `NZCV` is supported: lisa has no other {}", feature::SYSTEM))
+/// The name of a system register, or `None` for the flags.
+fn system_name(asm: &mut Assembler) -> Result<Option<&'static str>> {
+    let meaning =
+        |name: &str| if name == "nzcv" { Some(None) } else { Some(Some(system::register_named(name)?.0)) };
+    keyword(asm, meaning).ok_or_else(|| {
+        let (written, known) = (asm.scanner.peek_word(b""), "NZCV, ELR_EL1, ESR_EL1, TFSR_ELx and PAR_EL1");
+        asm.scanner
+            .error(format!("`{written}` is not supported: of the {}, lisa has only {known}", feature::SYSTEM))
     })
 }
 
 /// `MRS X0,NZCV`
-fn read_flags(asm: &mut Assembler) -> Result<()> {
+fn read_system(asm: &mut Assembler) -> Result<()> {
     let destination = asm.listed(|asm| sized(asm, 64))?;
-    flags_name(asm)?;
+    if let Some(name) = system_name(asm)? {
+        system::read_register(asm, name, destination);
+        return Ok(());
+    }
     let flags =
         [Predicate::Overflow, Predicate::Carry, Predicate::Zero, Predicate::Negative].into_iter().zip(28..);
     let value = flags.fold(Expr::int(0), |value, (flag, position)| {

@@ -1,4 +1,4 @@
-//! AArch64 at user level.
+//! AArch64. `system/` has all that lies below user level.
 //!
 //! Arm's model derives dependencies from register events and the edges inside an instruction, so
 //! which registers an instruction reads, and whether as data, is part of its meaning.
@@ -10,6 +10,7 @@ mod compute;
 mod decode;
 mod flow;
 mod operands;
+mod system;
 mod transfer;
 
 use lisa_source::Result;
@@ -31,6 +32,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     complements: &[],
     empty_relations: &["PTEtoPA"],
     platform: &crate::Platform::NONE,
+    system: Some(&system::SYSTEM),
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: false,
@@ -40,7 +42,10 @@ pub(crate) static DIALECT: Dialect = Dialect {
     barriers: &barriers::BARRIERS,
     whole_of: |name| numbered(name, "W", 31).map(|number| format!("X{number}")),
     spare_register: |index| (index < 30).then(|| format!("X{index}")),
-    body: |scanner, builder| assembly::body(scanner, builder, JUMPS, instruction),
+    body: |scanner, builder| {
+        system::prepare(builder)?;
+        assembly::body(scanner, builder, JUMPS, |asm| system::fetched(asm, instruction))
+    },
 };
 
 #[rustfmt::skip]
@@ -50,11 +55,12 @@ const SETS: &[&str] = &[
     "DMB.OSH", "DMB.OSHLD", "DMB.OSHST", "DMB.NSH", "DMB.NSHLD", "DMB.NSHST",
     "DSB.SY", "DSB.LD", "DSB.ST", "DSB.ISH", "DSB.ISHLD", "DSB.ISHST",
     "DSB.OSH", "DSB.OSHLD", "DSB.OSHST", "DSB.NSH", "DSB.NSHLD", "DSB.NSHST",
-    // These stay empty: lisa refuses what would fill them.
+    // Those of the system features.
     "S", "T", "AF", "DB", "TLBI", "TLBIIS", "TLBInXS", "E0", "E1", "E2", "E3",
     "FAULT", "FAULT-RD", "FAULT-WR", "EXC-ENTRY", "EXC-RET", "MMU", "Translation", "AccessFlag",
     "Permission", "TagCheck", "UndefinedInstruction", "SupervisorCall", "SVC", "GCS", "D-MMU", "I-MMU",
     "DC.CVAU", "DC.CVAC", "DC.CIVAC", "DC.IVAC", "DC.ZVA", "IC.IVAU", "IC.IALLU", "IC.IALLUIS",
+    "no-loc",
 ];
 
 fn whole_register(name: &str) -> Option<(String, u32)> {
@@ -62,7 +68,8 @@ fn whole_register(name: &str) -> Option<(String, u32)> {
     let number = numbered(name, "X", 31).or(is("FP").then_some(29)).or(is("LR").then_some(30));
     let special = || ["XZR", "SP"].into_iter().zip(0..).find(|(known, _)| is(known));
     let numbered = number.map(|number| (format!("X{number}"), number + 2));
-    numbered.or_else(|| special().map(|(name, rank)| (name.to_owned(), rank)))
+    let of_system = || system::register_named(name).map(|(name, rank)| (name, 40 + rank));
+    numbered.or_else(|| special().or_else(of_system).map(|(name, rank)| (name.to_owned(), rank)))
 }
 
 fn instruction(asm: &mut Assembler) -> Result<()> {
@@ -71,5 +78,6 @@ fn instruction(asm: &mut Assembler) -> Result<()> {
         Form::Atomic(form) => atomics::lower(asm, form),
         Form::Compute(form) => compute::lower(asm, form),
         Form::Flow(form) => flow::lower(asm, form),
+        Form::System(form) => system::lower(asm, form),
     }
 }

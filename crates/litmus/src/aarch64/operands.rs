@@ -143,6 +143,8 @@ pub(super) struct Address {
     pub access: Access,
     /// The base register, and its value after the instruction.
     pub update: Option<(Register, Expr)>,
+    /// Whether that is the address itself, as in `[X1,#4]!`.
+    pub is_pre_indexed: bool,
 }
 
 /// `[X1]`
@@ -175,5 +177,6 @@ pub(super) fn address(asm: &mut Assembler, bits: u8) -> Result<Address> {
         () if has_offset => (!is_indexed && asm.scanner.eat("!")).then_some(0),
         () => asm.scanner.eat(",").then(|| immediate(asm)).transpose()?,
     };
-    Ok(Address { access, update: step.map(|step| (base, Expr::from(access.address).with(BinOp::Add, step))) })
+    let update = step.map(|step| (base, Expr::from(access.address).with(BinOp::Add, step)));
+    Ok(Address { access, is_pre_indexed: has_offset && update.is_some(), update })
 }

@@ -4,8 +4,9 @@ use lisa_source::Result;
 
 use super::decode::narrowed;
 use super::operands::{Address, Register, accessed, address, base_alone, register, sized};
+use super::system::{Intent, checked};
 use crate::assembly::{Access, Assembler};
-use crate::{Action, BinOp, Expr, Link, Pairing, Reg};
+use crate::{Action, Expr, Link, Pairing, Reading, Reg};
 
 pub(super) struct Transfer {
     loads: bool,
@@ -50,36 +51,44 @@ pub(super) fn lower(asm: &mut Assembler, form: Transfer) -> Result<()> {
         _ => accessed(asm, form.narrow)?,
     };
     let second = form.pair.then(|| asm.listed(|asm| sized(asm, first.bits))).transpose()?;
-    let Address { access, update } = if form.bare {
-        Address { access: base_alone(asm, bits)?, update: None }
+    let Address { access, mut update, is_pre_indexed } = if form.bare {
+        Address { access: base_alone(asm, bits)?, update: None, is_pre_indexed: false }
     } else {
         address(asm, bits)?
     };
-    let mut parts = vec![(first, access)];
-    if let Some(second) = second {
-        parts.push((
-            second,
-            asm.access(Expr::from(access.address).with(BinOp::Add, i64::from(bits / 8)), bits),
-        ));
-    }
     let is_updated = |register: Register| update.as_ref().is_some_and(|(base, _)| base.is(register));
-    if parts.iter().any(|&(register, _)| is_updated(register))
-        || form.loads && second.is_some_and(|second| second.is(first))
+    if is_updated(first) || second.is_some_and(|second| is_updated(second) || form.loads && second.is(first))
     {
         return Err(asm.error("this instruction uses a register twice, so its result is unpredictable"));
     }
-    // A release pair that moves its base down stores from the top.
-    if form.set == Some("L") && update.is_some() {
-        parts.reverse();
-    }
-    let mut earlier = None;
-    for (register, access) in parts {
-        let ordered = earlier.filter(|_| matches!(form.set, Some("Q" | "L")));
-        earlier = Some(transfer(asm, &form, register, access, ordered));
-    }
-    if let Some((base, value)) = update {
+    let is_early = is_pre_indexed && !form.pair;
+    // herd7 moves such a base even if the access then faults.
+    let faults_late = asm.builder.options.reading == Reading::Herd && !asm.builder.test.features.is_empty();
+    if let Some((base, value)) = update.take_if(|_| is_early && faults_late) {
         base.set(asm, value, &[]);
     }
+    let bytes = bits / 8 << u8::from(form.pair);
+    checked(
+        asm,
+        access,
+        if form.loads { Intent::read(bytes) } else { Intent::write(bytes) },
+        |asm, checked| {
+            let mut parts = vec![(first, checked.access)];
+            parts.extend(second.map(|second| (second, asm.next_access(checked.access))));
+            // A release pair that moves its base down stores from the top.
+            if form.set == Some("L") && update.is_some() {
+                parts.reverse();
+            }
+            let mut earlier = None;
+            for (register, access) in parts {
+                let ordered = earlier.filter(|_| matches!(form.set, Some("Q" | "L")));
+                earlier = Some(transfer(asm, &form, register, access, ordered));
+            }
+            if let Some((base, value)) = update {
+                base.set(asm, value, &if is_early { Vec::new() } else { checked.links() });
+            }
+        },
+    );
     Ok(())
 }
 

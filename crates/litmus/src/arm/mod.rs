@@ -30,6 +30,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     complements: &[],
     empty_relations: &["PTEtoPA"],
     platform: &crate::Platform::NONE,
+    system: None,
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: true,

@@ -6,7 +6,7 @@
 use lisa_source::Result;
 
 use super::Assembler;
-use crate::frame::Leap;
+use crate::frame::{CodePlace, Leap};
 use crate::{BinOp, Bound, Expr, Marker, Op, Reg, Trail, Value};
 
 /// What a jump to an address is for.
@@ -15,13 +15,15 @@ pub(crate) enum Purpose {
     Jump,
     /// To zero, it ends the process.
     Return,
+    /// From a handler. It may come back for ever, so it counts towards the bound on unrolling.
+    Resume,
 }
 
 impl Assembler<'_, '_, '_> {
     /// The address of this instruction, or of the next.
-    fn code_address(&mut self, is_next: bool) -> Expr {
+    pub fn code_address(&mut self, is_next: bool) -> Expr {
         self.builder.links.are_needed = true;
-        let cell = self.code.process.instructions.len() - 1 - self.segment.first + usize::from(is_next);
+        let cell = self.cell() + usize::from(is_next);
         Expr::Constant(self.builder.links.address(self.segment.column, cell).unwrap_or(Value::ZERO))
     }
 
@@ -47,13 +49,21 @@ impl Assembler<'_, '_, '_> {
             _ => self.label_address(name).ok_or_else(|| {
                 self.scanner.error(format!(
                     "`{name}` is no variable of the prelude, and no label of P{}",
-                    self.segment.column
+                    self.builder
+                        .links
+                        .partner(self.segment.column)
+                        .map_or(self.segment.column, |other| other.min(self.segment.column))
                 ))
             })?,
         };
         self.scanner.take(name.len());
         let has_offset = self.scanner.eat("+") || self.scanner.sees("-");
-        Ok(if has_offset { address.with(BinOp::Add, self.integer()?) } else { address })
+        let bytes = if has_offset { self.integer()? } else { 0 };
+        if !self.builder.links.is_linked() && !self.builder.links.is_declared(name) {
+            let (column, label) = (self.segment.column, (name != ".").then(|| name.to_owned()));
+            self.builder.links.values.push(CodePlace { column, label, cell: self.cell(), bytes });
+        }
+        Ok(address.with(BinOp::Add, bytes))
     }
 
     /// Reads a label, or else a variable, which need not be declared.
@@ -87,7 +97,8 @@ impl Assembler<'_, '_, '_> {
             self.land(always);
         }
         let step = self.code.push(Op::Mark(Marker::Nop));
-        self.code.leaps.steps.push(Leap { step, register, may_end: purpose == Purpose::Return });
+        let bound = if purpose == Purpose::Resume { Bound::Always } else { Bound::UnlessConstant };
+        self.code.leaps.steps.push(Leap { step, register, may_end: purpose == Purpose::Return, bound });
     }
 
     /// Returns to the address that `address` gives, or else, if the test has no addresses of code, ends the process.

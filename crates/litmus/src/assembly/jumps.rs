@@ -2,14 +2,14 @@
 
 use lisa_source::{Result, Span};
 
-use super::{Assembler, Segment};
+use super::{Assembler, Segment, State};
 use crate::frame::{Builder, Code, Column, find_label};
-use crate::{Bound, Expr, Op, Process, Reading, Trail};
+use crate::{BinOp, Bound, Expr, Marker, Op, Process, Reading, Refusal, Trail, Value};
 
 pub(super) struct Jump {
     step: usize,
     target: Target,
-    span: Span,
+    pub span: Span,
     segment: Segment,
     is_call: bool,
 }
@@ -18,6 +18,7 @@ enum Target {
     Label(String),
     /// So many bytes on.
     Relative(i64),
+    Handler,
     End,
 }
 
@@ -57,6 +58,42 @@ impl Assembler<'_, '_, '_> {
         self.add_jump(step, Target::End, self.start);
     }
 
+    /// Goes so many bytes on from the start of this instruction.
+    pub fn jump_by(&mut self, bytes: i64, bound: Bound) {
+        let step = self.code.branch(Expr::int(1), Trail::Nothing, bound);
+        self.add_jump(step, Target::Relative(bytes), self.start);
+    }
+
+    /// Whether an instruction of the column, or its end, lies so many bytes on.
+    pub fn reaches(&self, bytes: i64) -> bool {
+        let here = self.builder.links.address(self.segment.column, self.cell());
+        here.and_then(|here| BinOp::Add.apply(here, Value::Int(bytes)))
+            .is_some_and(|target| self.builder.links.holds(target))
+    }
+
+    /// It is known once the test is linked.
+    pub fn has_handler(&self) -> bool {
+        self.builder.links.partner(self.segment.process).is_some()
+    }
+
+    pub fn jump_to_handler(&mut self, bound: Bound) {
+        let step = self.code.branch(Expr::int(1), Trail::Nothing, bound);
+        self.add_jump(step, Target::Handler, self.start);
+    }
+
+    /// What `then` lowers runs only if the condition is not zero.
+    pub fn when(&mut self, condition: Expr, then: impl FnOnce(&mut Self)) {
+        let fork = self.skip_if(condition.test_zero(true));
+        then(self);
+        self.land(fork);
+    }
+
+    /// Ends the process, with an error if an allowed execution gets here.
+    pub fn refuse(&mut self, cause: &'static str) {
+        self.code.push(Op::Mark(Marker::Refusal(Refusal::Other(cause))));
+        self.exit();
+    }
+
     /// A jump inside the instruction, to the next [`Assembler::land`] of it.
     pub fn skip_if(&mut self, condition: Expr) -> usize {
         self.code.branch(condition, Trail::Nothing, Bound::Never)
@@ -79,6 +116,15 @@ impl Assembler<'_, '_, '_> {
     pub fn either(&mut self, first: impl FnOnce(&mut Self), second: impl FnOnce(&mut Self)) {
         let fork = self.code.push(Op::Choose { target: 0 });
         self.cases(fork, first, second);
+    }
+
+    /// Lowers a case for each option, all of which are possible.
+    pub fn one_of<T: Copy>(&mut self, options: &[T], case: &dyn Fn(&mut Assembler, T)) {
+        match *options {
+            [] => {}
+            [only] => case(self, only),
+            [first, ref rest @ ..] => self.either(|asm| case(asm, first), |asm| asm.one_of(rest, case)),
+        }
     }
 
     fn target(&mut self, step: usize) -> Result<()> {
@@ -107,15 +153,26 @@ pub(super) fn aim<T>(
     builder: &Builder,
     columns: &[Column<T>],
     code: &mut Code,
-    jumps: &[Jump],
+    State { jumps, segments, .. }: &State,
     rules: Jumps,
 ) -> Result<()> {
     let cut_all = !rules.counted_loops && builder.options.reading == Reading::Herd;
     let mut chosen = None;
     for Jump { step, target, span, segment, is_call } in jumps {
         let (process, count) = (segment.column, columns[segment.column].cells.len());
+        let beside =
+            |column: usize| segments.iter().find(|own| Some(own.column) == builder.links.partner(column));
+        let mut first = segment.first;
         let cell = match target {
-            Target::Label(label) => find_label(builder, columns, process, label, *span)?,
+            Target::Label(label) => find_label(builder, columns, process, label, *span).or_else(|error| {
+                let partner = beside(process).ok_or_else(|| error.clone())?;
+                first = partner.first;
+                find_label(builder, columns, partner.column, label, *span).map_err(|_| error)
+            })?,
+            Target::Handler => {
+                first = beside(segment.process).expect("a process runs its own handler").first;
+                0
+            }
             Target::Relative(bytes) => {
                 let distance = rules.stride.filter(|stride| bytes % stride == 0).map(|stride| bytes / stride);
                 let here = code.process.steps[*step].instruction - segment.first;
@@ -126,11 +183,8 @@ pub(super) fn aim<T>(
             }
             Target::End => count,
         };
-        let entry = code
-            .process
-            .instructions
-            .get(segment.first + cell)
-            .map_or(code.here(), |instruction| instruction.entry);
+        let entry =
+            code.process.instructions.get(first + cell).map_or(code.here(), |instruction| instruction.entry);
         code.aim(*step, entry);
         let counts = entry <= *step
             && !is_call

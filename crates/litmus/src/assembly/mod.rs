@@ -16,7 +16,7 @@ pub(crate) use body::body;
 pub(crate) use calls::Purpose;
 pub(crate) use flags::{Flags, Predicate};
 pub(crate) use jumps::Jumps;
-use lisa_source::{Diagnostic, Result, Scanner};
+use lisa_source::{Comments, Diagnostic, Result, Scanner, Source};
 pub(crate) use memory::{Access, Reach};
 pub(crate) use mnemonic::{Refusals, feature};
 
@@ -36,7 +36,7 @@ pub(crate) struct Assembler<'r, 's, 'o> {
     taken: usize,
 }
 
-/// The instructions of one column in the code of a process. That is its own column, unless it jumps into another's.
+/// The instructions of one column in the code of a process. That is its own column, its handler, or another's that it jumps into.
 #[derive(Clone, Copy)]
 struct Segment {
     process: usize,
@@ -52,6 +52,8 @@ struct State {
     temporaries: Vec<Reg>,
     hidden: Vec<((&'static str, u8), Reg)>,
     jumps: Vec<jumps::Jump>,
+    /// Once the test is linked: all that the process's code is made of.
+    segments: Vec<Segment>,
     has_jump_to_address: bool,
     /// The most bits that a reserved load has had so far.
     widest_reservation: u8,
@@ -68,6 +70,30 @@ impl Assembler<'_, '_, '_> {
     /// An error on what has been read of the instruction.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         self.scanner.error_from(self.start, message)
+    }
+
+    /// The process that runs the instruction.
+    pub fn process(&self) -> usize {
+        self.segment.process
+    }
+
+    /// The instruction's place in its column.
+    fn cell(&self) -> usize {
+        self.code.process.instructions.len() - 1 - self.segment.first
+    }
+
+    /// Lowers another text as a part of this instruction.
+    pub fn lower_text(&mut self, text: &str, lower: fn(&mut Assembler) -> Result<()>) -> Result<()> {
+        let (source, segment, taken) = (Source::new("", text), self.segment, self.taken);
+        let scanner = &mut Scanner::new(&source, Comments::LITMUS);
+        let (builder, code, state) = (&mut *self.builder, &mut *self.code, &mut *self.state);
+        let first_jump = state.jumps.len();
+        let lowered = lower(&mut Assembler { scanner, builder, code, state, segment, start: 0, taken });
+        let span = self.scanner.span_from(self.start);
+        self.state.jumps[first_jump..].iter_mut().for_each(|jump| jump.span = span);
+        lowered.and_then(|()| scanner.finish("the end of the instruction")).map_err(|error| {
+            self.error(format!("`{text}` may be stored here, and cannot be read: {}", error.message()))
+        })
     }
 
     pub fn comma(&mut self) -> Result<()> {

@@ -40,6 +40,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     complements: &[("NA", "A")],
     empty_relations: &[],
     platform: &crate::Platform::NONE,
+    system: None,
     po_inside_instructions: true,
     unbounded_integers: false,
     casts_are_copies: true,

@@ -233,6 +233,7 @@ impl Display for Formula {
             Self::And(parts) => chain(parts, " /\\ ", "true"),
             Self::Or(parts) => chain(parts, " \\/ ", "false"),
             Self::Implies(parts) => chain(&parts[..], " => ", ""),
+            Self::Fault(text) => out.write_str(text),
             Self::Not(inner) => write!(out, "not ({inner})"),
             Self::Equals(subject, value) => write!(out, "{subject}={value}"),
             // On the right, a bare name would be an address.

@@ -11,7 +11,7 @@ impl Test {
     /// The test as data, to edit or to print. Only its layout and its comments are lost.
     pub fn draft(&self) -> Draft {
         let processes = match self.dialect.layout {
-            Layout::Functions if self.written.is_extended || self.is_program => Vec::new(),
+            _ if self.written.is_extended || self.is_program => Vec::new(),
             Layout::Functions => {
                 crate::c::bodies(&self.source, self.dialect, self.written.body.range().start)
             }
@@ -22,8 +22,13 @@ impl Test {
         self.condition.proposition.clone().each_index(&mut |&mut index| in_condition.push(index));
         let is_location = |&(index, observed): &(usize, &Observed)| {
             !in_condition.contains(&index)
-                && !matches!(observed.part, Part::Cell { first: false, .. } | Part::Low)
+                && !matches!(observed.part, Part::Cell { first: false, .. } | Part::Low | Part::Faults)
         };
+        let faults = self
+            .observed
+            .iter()
+            .filter_map(|observed| self.fault_log(observed))
+            .flat_map(|log| &log.patterns);
         Draft {
             info: self.info.clone(),
             expectation: self.expectation().map(str::to_owned),
@@ -45,6 +50,7 @@ impl Test {
                 .enumerate()
                 .filter(is_location)
                 .map(|(index, _)| self.subject(index))
+                .chain(faults.map(|(pattern, _)| Subject::Variable(pattern.clone())))
                 .collect(),
             filter: self.filter.as_ref().map(|filter| self.formula(filter)),
             quantifier: self.condition.quantifier,
@@ -56,6 +62,9 @@ impl Test {
     pub(crate) fn constant(&self, value: Value) -> Constant {
         match value {
             Value::Int(number) => Constant::Number(number),
+            Value::Tagged { .. } | Value::Descriptor { .. } => {
+                Constant::Address { variable: self.show(value), offset: 0 }
+            }
             Value::Address { object, offset } => {
                 let object = &self.objects[object as usize];
                 let ((name, offset), size) =
@@ -114,6 +123,9 @@ impl Test {
     fn formula(&self, proposition: &Proposition) -> Formula {
         let all = |parts: &[Proposition]| parts.iter().map(|part| self.formula(part)).collect();
         match proposition {
+            &Proposition::Equals(index, _) if self.observed[index].part == Part::Truth => {
+                Formula::Fault(self.observed[index].name.clone())
+            }
             Proposition::Equals(index, value) => Formula::Equals(self.subject(*index), self.constant(*value)),
             Proposition::Holds(first, values) => {
                 if let (Part::High, &[Value::Int(high), Value::Int(low)]) =

@@ -106,6 +106,8 @@ pub enum Constant {
 pub enum Formula {
     Equals(Subject, Constant),
     Same(Subject, Subject),
+    /// `fault(…)`, as it is written.
+    Fault(String),
     /// Each side as it is written.
     Less([String; 2]),
     Not(Box<Formula>),

@@ -11,6 +11,7 @@ use super::{Code, Header, variants};
 use crate::mixed::{self, Bytes};
 use crate::sites::Sites;
 use crate::suspect::{self, Mention};
+use crate::system::FaultPattern;
 use crate::written::Written;
 use crate::{
     ByteOrder, Condition, Object, Options, Proposition, Quantifier, Reading, Reg, Role, Test, Type, Value,
@@ -51,6 +52,10 @@ pub(crate) struct Builder<'a> {
     pub mentions: Vec<Mention>,
     /// The locals of C processes that live in memory, and so have no register to observe.
     pub in_memory: Vec<(usize, String)>,
+    /// Those that the postlude names.
+    pub faults: Vec<FaultPattern>,
+    /// By line of [`Test::info`].
+    header_spans: Vec<Span>,
     objects: FxHashMap<String, u32>,
 }
 
@@ -68,7 +73,10 @@ impl<'a> Builder<'a> {
             let value = value.split("(*").next().unwrap_or("").trim();
             if key.eq_ignore_ascii_case("variant") {
                 for variant in value.split([',', ' ']).filter(|variant| !variant.is_empty()) {
-                    all_variants.push(variants::canonical(variant).map_err(|why| source.error(*span, why))?);
+                    let name = variants::canonical(variant).map_err(|why| source.error(*span, why))?;
+                    variants::lacking(&name, header.dialect)
+                        .map_or(Ok(()), |why| Err(source.error(*span, why)))?;
+                    variants::add(&mut all_variants, name);
                 }
             } else if key.eq_ignore_ascii_case("unroll") {
                 unroll = Some(
@@ -76,6 +84,10 @@ impl<'a> Builder<'a> {
                 );
             }
         }
+        if let Some(why) = options.variants.iter().find_map(|name| variants::lacking(name, header.dialect)) {
+            return Err(Diagnostic::new(format!("{}: {why}", source.name())));
+        }
+        let header_spans = header.info.iter().map(|(.., span)| *span).collect();
         all_variants.sort();
         all_variants.dedup();
         let wide = header.dialect.unbounded_integers && options.reading == Reading::Native;
@@ -101,6 +113,7 @@ impl<'a> Builder<'a> {
             condition: Condition { quantifier: Quantifier::Forall, proposition: Proposition::TRUE },
             model: header.dialect.model,
             needs_model: false,
+            features: Vec::new(),
             is_mixed: false,
             byte_order: ByteOrder::Little,
             warnings: Vec::new(),
@@ -123,12 +136,20 @@ impl<'a> Builder<'a> {
             has_offset_value: false,
             mentions: Vec::new(),
             in_memory: Vec::new(),
+            faults: Vec::new(),
+            header_spans,
             objects: FxHashMap::default(),
         })
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         self.test.source.error(span, message)
+    }
+
+    /// The line of the header that has this key.
+    pub fn header_span(&self, key: &str) -> Span {
+        let line = self.test.info.iter().position(|(name, _)| name.eq_ignore_ascii_case(key));
+        line.map(|line| self.header_spans[line]).unwrap_or_default()
     }
 
     /// Reports a fault that herd7 lets pass: an error, but only a warning under herd7's reading.
@@ -277,6 +298,9 @@ impl<'a> Builder<'a> {
         (self.test.processes, leaps) = self.code.into_iter().map(|code| (code.process, code.leaps)).unzip();
         let typed: Vec<_> = self.register_types.iter().map(|&(register, _)| register).collect();
         mixed::split(&mut self.test, &leaps, self.bytes, &typed, &self.marks, self.options)?;
+        if let Some(system) = self.test.dialect.system {
+            (system.finish)(&mut self.test, &self.faults, self.options)?;
+        }
         if self.options.reading == Reading::Native && !self.test.is_program {
             suspect::check(&mut self.test, &self.mentions)?;
         }

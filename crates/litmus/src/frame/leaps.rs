@@ -13,6 +13,7 @@ pub(crate) struct Leap {
     pub register: Reg,
     /// Whether it ends the process if that is zero, which is the return address that a process starts with.
     pub may_end: bool,
+    pub bound: Bound,
 }
 
 /// Those of one process.
@@ -34,12 +35,12 @@ impl Leaps {
             Value::Address { object, offset } => {
                 addresses.guesses().iter().any(|guess| guess.object == Some(object) && guess.admits(offset))
             }
-            Value::Int(_) => false,
+            _ => false,
         })
     }
 
     /// Writes the steps of a leap to one of `addresses`.
-    pub fn expand(&self, Leap { register, may_end, .. }: Leap, addresses: &Held, out: &mut Rewriter) {
+    pub fn expand(&self, Leap { register, may_end, bound, .. }: Leap, addresses: &Held, out: &mut Rewriter) {
         let is = |address: Value| Expr::binary(BinOp::Eq, register.into(), Expr::Constant(address));
         let mut known = 0;
         for (address, entry) in
@@ -48,11 +49,11 @@ impl Leaps {
             let guesses = addresses.guesses();
             known += guesses.iter().filter(|guess| guess.value() == Some(address)).count();
             if known == guesses.len() {
-                return out.jump_to_old(Expr::int(1), entry, Bound::UnlessConstant);
+                return out.jump_to_old(Expr::int(1), entry, bound);
             }
             if address != Value::ZERO || guesses.iter().any(|guess| guess.object.is_none() && guess.admits(0))
             {
-                out.jump_to_old(is(address), entry, Bound::UnlessConstant);
+                out.jump_to_old(is(address), entry, bound);
             }
         }
         // An operation that has no result is an error in each allowed execution that gets here.

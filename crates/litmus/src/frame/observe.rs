@@ -1,11 +1,11 @@
 //! Collects what the postlude names, and puts it in herd7's order: registers by process and rank,
-//! then variables by name, then cells of arrays.
+//! then variables by name, tags, page-table entries, cells of arrays, and faults.
 
 use lisa_source::{Result, Span};
 
 use super::prelude::Subject;
 use super::{Builder, wide};
-use crate::{Object, Observed, Part, Place, Proposition, Type, Value};
+use crate::{Object, Observed, Part, Place, Proposition, Role, Type, Value};
 
 #[derive(Default)]
 pub(super) struct Observer {
@@ -132,6 +132,11 @@ impl Observer {
         }
     }
 
+    /// Observes a scratch register under a name of its own, and gives its index.
+    pub fn observe_scratch(&mut self, name: String, place: Place, part: Part, shown: bool) -> usize {
+        self.add(Observed { name, place, value_type: Type::WORD, part, shown, pieces: Vec::new() }, None)
+    }
+
     /// Of a value of 128 bits, that of its low half.
     pub fn place(&self, index: usize) -> Place {
         self.observed[index + usize::from(self.is_wide(index))].0.place
@@ -167,6 +172,9 @@ impl Observer {
         for (position, (mut observed, index)) in self.observed.into_iter().enumerate() {
             // A high half goes by its low one.
             let key = match places[position + usize::from(observed.part == Part::High)] {
+                Place::Register { process, .. } if matches!(observed.part, Part::Faults | Part::Truth) => {
+                    (3, process, 0, "", 0)
+                }
                 Place::Register { process, register } => {
                     let name = builder.code[process].process.registers[register.0 as usize]
                         .name
@@ -178,11 +186,15 @@ impl Observer {
                 Place::Memory(Value::Address { object, offset }) => (
                     1 + u8::from(index.is_some()),
                     0,
-                    0,
+                    match builder.test.objects[object as usize].role {
+                        Role::Tag { .. } => 1,
+                        Role::Entry { .. } => 2,
+                        _ => 0,
+                    },
                     builder.test.objects[object as usize].name.as_str(),
                     offset,
                 ),
-                Place::Memory(Value::Int(_)) => continue,
+                Place::Memory(_) => continue,
             };
             keyed.push(((!observed.shown, key), position, observed));
         }

@@ -5,10 +5,10 @@
 use lisa_source::{Comments, Result, Scanner};
 
 use super::observe::Observer;
-use super::prelude::{sees_label, sees_register, subject, value, values};
+use super::prelude::{sees_label, sees_register, subject, value_for, values};
 use super::{Builder, wide};
 use crate::suspect::{Mention, Named};
-use crate::{Comparand, Condition, Place, Proposition, Quantifier, Value};
+use crate::{Comparand, Condition, Part, Place, Proposition, Quantifier, Value};
 
 /// What other languages write for a conjunction or a disjunction, with the symbol that a condition has.
 const FOREIGN: [(&str, &str); 7] =
@@ -27,6 +27,7 @@ pub(super) fn postlude(scanner: &mut Scanner, builder: &mut Builder) -> Result<(
     let options = builder.options;
     let mut parser = Parser { scanner: *scanner, builder, observer: Observer::default(), shown: true };
     parser.locations()?;
+    parser.scanner.eat(";");
     parser.shown = false;
     let mut filter = if parser.scanner.eat_word("filter") { Some(parser.disjunction()?) } else { None };
     if filter.is_some() && parser.builder.test.dialect.platform.has_places() {
@@ -56,7 +57,7 @@ impl Parser<'_, '_, '_> {
     /// The index of the next subject's first value, and how many it has if it is a whole array.
     fn observe(&mut self) -> Result<(usize, Option<usize>)> {
         let start = self.scanner.position();
-        let subject = subject(&mut self.scanner)?;
+        let subject = subject(&mut self.scanner, self.builder)?;
         let observed = self.observer.observe(self.builder, subject, self.shown);
         // The text may be a replaced condition, in a source of its own.
         observed.map_err(|error| self.scanner.error_from(start, error.message()))
@@ -70,7 +71,7 @@ impl Parser<'_, '_, '_> {
                 self.mention(Named::Register { process, register }, start)
             }
             Place::Memory(Value::Address { object, .. }) => self.mention(Named::Variable(object), start),
-            Place::Memory(Value::Int(_)) => {}
+            Place::Memory(_) => {}
         }
         Ok(observed)
     }
@@ -80,13 +81,37 @@ impl Parser<'_, '_, '_> {
         self.builder.mentions.push(Mention { named, source, span, compared: None });
     }
 
+    /// Reads `fault(…)` if that comes next, and gives the index of its truth.
+    fn fault(&mut self) -> Result<Option<usize>> {
+        let mut ahead = self.scanner;
+        let is_next = (ahead.eat_word("fault") || ahead.eat_word("Fault")) && ahead.sees("(");
+        let Some(system) = self.builder.test.dialect.system.filter(|_| is_next) else { return Ok(None) };
+        self.scanner = ahead;
+        let mut pattern = (system.fault)(&mut self.scanner, self.builder)?;
+        let Builder { faults, code, .. } = &mut *self.builder;
+        let (process, known) = (pattern.process, faults.iter().position(|known| known.text == pattern.text));
+        let place = |register| Place::Register { process, register };
+        pattern.truth = known.map_or_else(|| code[process].scratch(), |known| faults[known].truth);
+        pattern.log = known.and_then(|known| faults.remove(known).log);
+        if self.shown {
+            let earlier = faults.iter().filter(|other| other.process == process).find_map(|other| other.log);
+            let log = *pattern.log.get_or_insert_with(|| earlier.unwrap_or_else(|| code[process].scratch()));
+            self.observer.observe_scratch(format!("{process}:faults"), place(log), Part::Faults, true);
+        }
+        let (name, truth) = (format!("fault({})", pattern.text), place(pattern.truth));
+        faults.push(pattern);
+        Ok(Some(self.observer.observe_scratch(name, truth, Part::Truth, false)))
+    }
+
     fn locations(&mut self) -> Result<()> {
         if !self.scanner.eat_word("locations") {
             return Ok(());
         }
         self.scanner.expect("[")?;
         while !self.scanner.eat("]") {
-            self.observe()?;
+            if self.fault()?.is_none() {
+                self.observe()?;
+            }
             // A type here only guides litmus7's printing.
             self.scanner.name(b"");
             self.scanner.eat("*");
@@ -190,10 +215,12 @@ impl Parser<'_, '_, '_> {
     }
 
     /// Whether an atom that only Dartagnan's dialects have comes next: one with a number first, or an inequality.
-    fn sees_comparison(&self) -> bool {
+    fn sees_comparison(&mut self) -> bool {
         let mut ahead = self.scanner;
         let is_number = !sees_register(&ahead) && ahead.integer().is_ok_and(|number| number.is_some());
-        is_number || subject(&mut ahead).is_ok() && (ahead.sees(">") || ahead.sees("<") && !ahead.sees("<>"))
+        is_number
+            || subject(&mut ahead, self.builder).is_ok()
+                && (ahead.sees(">") || ahead.sees("<") && !ahead.sees("<>"))
     }
 
     fn comparand(&mut self) -> Result<Comparand> {
@@ -233,6 +260,9 @@ impl Parser<'_, '_, '_> {
         if self.builder.test.dialect.platform.has_places() && self.sees_comparison() {
             return self.comparison();
         }
+        if let Some(truth) = self.fault()? {
+            return Ok(Proposition::Equals(truth, Value::ONE));
+        }
         let start = self.scanner.position();
         let (index, cells) = self.observe_mentioned()?;
         let negated = self.scanner.eat("!=") || self.scanner.eat("<>");
@@ -266,7 +296,10 @@ impl Parser<'_, '_, '_> {
         } else if self.observer.is_wide(index) {
             Proposition::Holds(index, wide::halves(wide::number(&mut self.scanner)?).to_vec())
         } else {
-            let (start, value) = (self.scanner.position(), value(&mut self.scanner, self.builder, false)?);
+            let holder =
+                if let Place::Memory(address) = self.observer.place(index) { address.object() } else { None };
+            let (start, value) =
+                (self.scanner.position(), value_for(&mut self.scanner, self.builder, false, holder)?);
             self.builder.mentions.last_mut().into_iter().for_each(|subject| subject.compared = Some(value));
             if let Value::Address { object, .. } = value {
                 self.mention(Named::Address(object), start);

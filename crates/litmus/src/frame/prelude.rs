@@ -3,9 +3,9 @@
 use lisa_source::{Comments, Result, Scanner, Span};
 
 use super::builder::RegisterName;
-use super::{Builder, process_number, wide};
+use super::{Builder, CodePlace, process_number, wide};
 use crate::draft::{self, Constant, Entry, one_line};
-use crate::{BinOp, Reading, Type, Value};
+use crate::{BinOp, Reading, Role, Type, Value};
 
 const MAX_CELLS: i64 = 1024;
 
@@ -74,9 +74,10 @@ fn entries(scanner: &mut Scanner, builder: &mut Builder) -> Result<()> {
 
 fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32>) -> Result<()> {
     let start = scanner.position();
-    let declared = declared_type(scanner, builder.options.reading == Reading::Native)?;
+    let has_system = builder.test.dialect.system.is_some();
+    let declared = declared_type(scanner, builder.options.reading == Reading::Native, has_system)?;
     let type_span = (scanner.position() > start).then(|| scanner.span_from(start));
-    let subject = subject(scanner)?;
+    let subject = subject(scanner, builder)?;
     let given = scanner.eat("=");
     let mut written = Entry {
         declared: type_span.map(|span| one_line(scanner.source(), span, Comments::LITMUS)),
@@ -107,6 +108,10 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
         return Err(builder.error(span, format!("the variable `{name}` is initialised twice")));
     }
     initialised.push(object);
+    // The machine's own variables keep their types.
+    let is_plain =
+        !matches!(builder.test.objects[object as usize].role, Role::Entry { .. } | Role::Tag { .. });
+    let (declared, size) = if is_plain { (declared, size) } else { (None, None) };
     if let Some(Type { bytes: 16, signed }) = declared {
         let numbers = match (given, size) {
             (false, _) => vec![0; size.unwrap_or(1)],
@@ -124,8 +129,9 @@ fn entry(scanner: &mut Scanner, builder: &mut Builder, initialised: &mut Vec<u32
         return Ok(());
     }
     let cells = match (given, size) {
+        (false, _) if !is_plain => builder.test.objects[object as usize].cells.clone(),
         (false, _) => vec![Value::ZERO; size.unwrap_or(1)],
-        (true, None) => vec![value(scanner, builder, true)?],
+        (true, None) => vec![value_for(scanner, builder, true, Some(object))?],
         (true, Some(_)) => values(scanner, builder, true)?,
     };
     check_size(builder, &name, span, size, cells.len())?;
@@ -151,7 +157,7 @@ fn check_size(builder: &Builder, name: &str, span: Span, size: Option<usize>, co
 }
 
 /// The type before an entry, if it has one: a word is a type when another name follows it.
-fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Type>> {
+fn declared_type(scanner: &mut Scanner, long_is_wide: bool, has_system: bool) -> Result<Option<Type>> {
     let mut declared = None;
     let mut unsigned = false;
     loop {
@@ -169,7 +175,8 @@ fn declared_type(scanner: &mut Scanner, long_is_wide: bool) -> Result<Option<Typ
             "int" if declared.is_some() => {}
             "atomic_t" if long_is_wide => declared = Some(Type::INT),
             "ins_t" if ahead.sees("*") => {}
-            "ins_t" if !long_is_wide => declared = Some(Type::INT),
+            "ins_t" if !long_is_wide || has_system => declared = Some(Type::INT),
+            "pteval_t" | "parel1_t" if has_system => declared = Some(Type::POINTER),
             "pteval_t" | "ins_t" => {
                 return Err(scanner.error(format!("`{word}` is not supported: {}", NO_SYSTEM)));
             }
@@ -201,7 +208,8 @@ fn named_type(word: &str, scanner: &Scanner) -> Result<Type> {
     })
 }
 
-const NO_SYSTEM: &str = "lisa has no virtual memory, instruction fetch, faults or memory tagging";
+const NO_SYSTEM: &str =
+    "lisa has virtual memory, instruction fetch, faults and memory tagging only for AArch64";
 
 fn variable<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<&'a str> {
     let start = scanner.position();
@@ -222,7 +230,7 @@ pub(super) fn sees_register(scanner: &Scanner) -> bool {
     scanner.sees("%") || numbered && scanner.rest()[word.len()..].trim_start().starts_with(':')
 }
 
-pub(super) fn subject(scanner: &mut Scanner) -> Result<Subject> {
+pub(super) fn subject(scanner: &mut Scanner, builder: &mut Builder) -> Result<Subject> {
     let start = scanner.position();
     if sees_register(scanner) {
         let word = scanner.take(scanner.peek_word(b"").len());
@@ -242,7 +250,11 @@ pub(super) fn subject(scanner: &mut Scanner) -> Result<Subject> {
         }));
     }
     let bracketed = scanner.eat("[");
-    let name = variable(scanner, "a variable or a register")?.to_owned();
+    let own = builder.test.dialect.system.map_or(Ok(None), |system| (system.variable)(scanner, builder))?;
+    let name = match own {
+        Some(object) => builder.test.objects[object as usize].name.clone(),
+        None => variable(scanner, "a variable or a register")?.to_owned(),
+    };
     if let Some(parts) = parts(scanner) {
         if bracketed {
             scanner.expect("]")?;
@@ -280,6 +292,7 @@ fn label(scanner: &mut Scanner, builder: &mut Builder) -> Result<Option<Value>> 
     let Some((process, name)) = label_name(&mut ahead) else { return Ok(None) };
     *scanner = ahead;
     builder.links.export(process);
+    builder.links.values.push(CodePlace { column: process, label: Some(name.to_owned()), cell: 0, bytes: 0 });
     match builder.links.label(process, name) {
         None if builder.links.are_final => Err(match builder.links.is_linked() {
             true => scanner.error_from(start, format!("P{process} has no label `{name}`")),
@@ -306,9 +319,24 @@ fn parts<'a>(scanner: &mut Scanner<'a>) -> Option<&'a str> {
 
 /// A constant. A variable that it names comes to exist only if `allocate` is set.
 pub(super) fn value(scanner: &mut Scanner, builder: &mut Builder, allocate: bool) -> Result<Value> {
+    value_for(scanner, builder, allocate, None)
+}
+
+/// The same, as what an object holds.
+pub(super) fn value_for(
+    scanner: &mut Scanner,
+    builder: &mut Builder,
+    allocate: bool,
+    holder: Option<u32>,
+) -> Result<Value> {
     let start = scanner.position();
     if let Some(address) = label(scanner, builder)? {
         return Ok(address);
+    }
+    if let Some(value) =
+        builder.test.dialect.system.map_or(Ok(None), |system| (system.value)(scanner, builder, holder))?
+    {
+        return Ok(value);
     }
     if let Some(instruction) = instruction(scanner, builder)? {
         return Ok(instruction);

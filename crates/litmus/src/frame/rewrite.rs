@@ -75,6 +75,20 @@ impl Rewriter<'_> {
         self.land(end);
     }
 
+    /// Writes so many cases, each of which is possible.
+    pub fn one_of(&mut self, count: usize, mut case: impl FnMut(&mut Self, usize)) {
+        let mut ends = Vec::new();
+        for number in 0..count - 1 {
+            self.push(Op::Choose { target: 0 });
+            let fork = self.unaimed.pop().expect("a choice has a target");
+            case(self, number);
+            ends.push(self.skip_if(Expr::int(1)));
+            self.land(fork);
+        }
+        case(self, count - 1);
+        ends.into_iter().for_each(|end| self.land(end));
+    }
+
     /// What `then` adds runs only if the condition is zero.
     pub fn unless(&mut self, condition: Expr, then: impl FnOnce(&mut Self)) {
         let fork = self.skip_if(condition);
@@ -105,8 +119,8 @@ impl Rewriter<'_> {
 
     fn land(&mut self, step: usize) {
         let here = self.here();
-        if let Op::Branch(branch) = &mut self.process.steps[step].op {
-            branch.target = here;
+        if let Op::Branch(Branch { target, .. }) | Op::Choose { target } = &mut self.process.steps[step].op {
+            *target = here;
         }
     }
 

@@ -13,6 +13,8 @@ pub(crate) struct Cell<T> {
 }
 
 pub(crate) struct Column<T> {
+    /// The process whose faults it handles, from a heading such as `P1.F`.
+    pub handler_of: Option<usize>,
     pub sets: Vec<String>,
     pub cells: Vec<Cell<T>>,
     pub closing_labels: Vec<(String, Span)>,
@@ -65,15 +67,39 @@ pub(crate) fn table<'a, T>(
 pub(crate) fn table_with_headings<'a, T>(
     scanner: &mut Scanner<'a>,
     after_name: &mut dyn FnMut(&mut Scanner) -> Result<()>,
+    instruction: impl FnMut(&mut Scanner<'a>, usize) -> Result<T>,
+) -> Result<Vec<Column<T>>> {
+    let columns = heading(scanner, after_name, false)?;
+    rows(scanner, columns, instruction)
+}
+
+/// As [`table`], with handlers if `has_handlers`. They are numbered and listed after all processes.
+pub(crate) fn table_with_handlers<'a, T>(
+    scanner: &mut Scanner<'a>,
+    has_handlers: bool,
+    instruction: impl FnMut(&mut Scanner<'a>, usize) -> Result<T>,
+) -> Result<Vec<Column<T>>> {
+    let columns = heading(scanner, &mut |_| Ok(()), has_handlers)?;
+    let mut columns = rows(scanner, columns, instruction)?;
+    columns.sort_by_key(|column| column.handler_of.is_some());
+    Ok(columns)
+}
+
+fn rows<'a, T>(
+    scanner: &mut Scanner<'a>,
+    mut columns: Vec<Column<T>>,
     mut instruction: impl FnMut(&mut Scanner<'a>, usize) -> Result<T>,
 ) -> Result<Vec<Column<T>>> {
-    scanner.eat(";");
-    let mut columns = heading(scanner, after_name)?;
+    let first_handler = columns.iter().filter(|column| column.handler_of.is_none()).count();
     let count = columns.len();
     let mut seen = FxHashSet::default();
     while !ends_table(scanner) {
         let start = scanner.position();
-        for (process, column) in columns.iter_mut().enumerate() {
+        let mut next_numbers = [0, first_handler];
+        for (position, column) in columns.iter_mut().enumerate() {
+            let next = &mut next_numbers[usize::from(column.handler_of.is_some())];
+            let number = std::mem::replace(next, *next + 1);
+            let process = column.handler_of.unwrap_or(number);
             while let Some(label) = label(scanner) {
                 if !seen.insert((process, label.0.clone())) {
                     return Err(scanner
@@ -84,11 +110,11 @@ pub(crate) fn table_with_headings<'a, T>(
             }
             if !matches!(scanner.peek(), Some(b'|' | b';')) && !ends_table(scanner) {
                 let start = scanner.position();
-                let instruction = instruction(scanner, process)?;
+                let instruction = instruction(scanner, number)?;
                 let labels = std::mem::take(&mut column.closing_labels);
                 column.cells.push(Cell { labels, span: scanner.span_from(start), instruction });
             }
-            let last = process + 1 == count;
+            let last = position + 1 == count;
             // The paper leaves out the last row's semicolon.
             if scanner.eat(if last { ";" } else { "|" }) || last && ends_table(scanner) {
                 continue;
@@ -111,25 +137,41 @@ pub(crate) fn table_with_headings<'a, T>(
 fn heading<T>(
     scanner: &mut Scanner,
     after_name: &mut dyn FnMut(&mut Scanner) -> Result<()>,
+    has_handlers: bool,
 ) -> Result<Vec<Column<T>>> {
-    let mut columns = Vec::new();
+    scanner.eat(";");
+    let (mut columns, mut processes) = (Vec::<Column<T>>::new(), 0);
     loop {
-        if process_number(scanner.peek_word(b"")) != Some(columns.len()) {
-            return Err(scanner.expected(&format!("the process `P{}`", columns.len())));
-        }
-        if columns.len() == MAX_PROCESSES {
-            return Err(scanner.error(format!("a test may have at most {MAX_PROCESSES} processes")));
-        }
-        scanner.name(b"");
-        if scanner.sees(".F") {
-            return Err(scanner.error("fault handlers are not supported"));
+        let word = scanner.peek_word(b".");
+        let handler_of = word.strip_suffix(".F").and_then(process_number);
+        match handler_of {
+            Some(_) if !has_handlers => {
+                return Err(scanner.error("fault handlers are only supported for AArch64"));
+            }
+            Some(process) if process >= processes => {
+                return Err(scanner.error(format!("`{word}` must stand to the right of `P{process}`")));
+            }
+            Some(process) if columns.iter().any(|column| column.handler_of == handler_of) => {
+                return Err(scanner.error(format!("P{process} has a handler already")));
+            }
+            Some(_) => _ = scanner.take(word.len()),
+            None if process_number(scanner.peek_word(b"")) != Some(processes) => {
+                return Err(scanner.expected(&format!("the process `P{processes}`")));
+            }
+            None if processes == MAX_PROCESSES => {
+                return Err(scanner.error(format!("a test may have at most {MAX_PROCESSES} processes")));
+            }
+            None => {
+                scanner.name(b"");
+                processes += 1;
+            }
         }
         after_name(scanner)?;
         let mut sets = Vec::new();
-        while scanner.eat(if sets.is_empty() { ":" } else { "," }) {
+        while handler_of.is_none() && scanner.eat(if sets.is_empty() { ":" } else { "," }) {
             sets.push(scanner.name(b"-").ok_or_else(|| scanner.expected("a name"))?.to_owned());
         }
-        columns.push(Column { sets, cells: Vec::new(), closing_labels: Vec::new() });
+        columns.push(Column { handler_of, sets, cells: Vec::new(), closing_labels: Vec::new() });
         if !scanner.eat("|") {
             return scanner.expect(";").map(|()| columns);
         }

@@ -10,7 +10,7 @@ mod words;
 
 use std::collections::BTreeSet;
 
-use lisa_source::{Comments, Scanner};
+use lisa_source::{Comments, Scanner, Source};
 use md5::{Digest, Md5};
 use words::Token;
 
@@ -22,7 +22,8 @@ use crate::{Dialect, Test};
 const KEYS: [&str; 3] = ["MemoryType", "MT", "CacheType"];
 
 impl Test {
-    /// The one that the test states, or else the one that herd7 computes. `None` for some tests that herd7 cannot read.
+    /// The one that the test states, or else the one that herd7 computes. `None` for some tests that herd7 cannot read,
+    /// and for those with system features.
     pub fn herd_hash(&self) -> Option<String> {
         if let Some(stated) = self.info("Hash") {
             return Some(stated.to_owned());
@@ -50,6 +51,12 @@ impl Test {
         let text = lines.iter().rev().map(|(key, value)| format!("{}={value}", key.to_ascii_lowercase()));
         (!lines.is_empty()).then(|| text.collect())
     }
+}
+
+/// An instruction with no label, as herd7 prints it.
+pub(crate) fn normal_form(text: &str, dialect: &Dialect) -> Option<String> {
+    let source = Source::new("", text);
+    spelling::of(dialect)?(&words::tokens(&mut Scanner::new(&source, Comments::LITMUS)).ok()?, dialect)
 }
 
 /// The cells of each process. A label has a cell of its own, and is named by its rank among all labels.

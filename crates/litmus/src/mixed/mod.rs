@@ -89,7 +89,7 @@ fn may_overlap(test: &Test) -> bool {
             object.cells.len() <= 1 && object.fields.is_empty() && object.cell_type.bytes <= width
         }
         Role::Stack { .. } => false,
-        Role::Code { .. } => true,
+        _ => true,
     };
     widths.any(|other| other != width) || !test.objects.iter().all(is_filled)
 }

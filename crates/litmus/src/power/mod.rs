@@ -22,6 +22,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     complements: &[],
     empty_relations: &[],
     platform: &crate::Platform::NONE,
+    system: None,
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: true,

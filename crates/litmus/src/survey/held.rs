@@ -12,30 +12,52 @@ const ALL_BITS: u32 = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Guess {
     pub object: Option<u32>,
+    form: Form,
     known: u32,
     offset: i64,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Form {
+    Plain,
+    Tagged(u32),
+    /// The offset is its bits.
+    Descriptor,
+}
+
 impl Guess {
-    const ANY_NUMBER: Self = Self { object: None, known: 0, offset: 0 };
+    const ANY_NUMBER: Self = Self { object: None, form: Form::Plain, known: 0, offset: 0 };
 
     fn new(object: Option<u32>, offset: i64, known: u32) -> Self {
         let known = known.min(ALL_BITS);
-        Self { object, known, offset: offset & u64::MAX.unbounded_shr(ALL_BITS - known) as i64 }
+        Self {
+            object,
+            form: Form::Plain,
+            known,
+            offset: offset & u64::MAX.unbounded_shr(ALL_BITS - known) as i64,
+        }
     }
 
     fn of(value: Value) -> Self {
         match value {
             Value::Int(number) => Self::new(None, number, ALL_BITS),
             Value::Address { object, offset } => Self::new(Some(object), offset.into(), ALL_BITS),
+            Value::Tagged { object, offset, tag } => {
+                Self { form: Form::Tagged(tag), ..Self::of(Value::Address { object, offset }) }
+            }
+            Value::Descriptor { object, bits } => {
+                Self { form: Form::Descriptor, ..Self::new(Some(object), bits, ALL_BITS) }
+            }
         }
     }
 
     /// Its one value, if it has no other.
     pub fn value(self) -> Option<Value> {
-        (self.known == ALL_BITS).then_some(match self.object {
-            Some(object) => Value::Address { object, offset: self.offset as i32 },
-            None => Value::Int(self.offset),
+        (self.known == ALL_BITS).then_some(match (self.object, self.form) {
+            (None, _) => Value::Int(self.offset),
+            (Some(object), Form::Plain) => Value::Address { object, offset: self.offset as i32 },
+            (Some(object), Form::Tagged(tag)) => Value::Tagged { object, offset: self.offset as i32, tag },
+            (Some(object), Form::Descriptor) => Value::Descriptor { object, bits: self.offset },
         })
     }
 
@@ -50,7 +72,10 @@ impl Guess {
 
     fn or(self, other: Self) -> Self {
         let common = (self.offset ^ other.offset).trailing_zeros();
-        Self::new(self.object, self.offset, self.known.min(other.known).min(common))
+        Self {
+            form: self.form,
+            ..Self::new(self.object, self.offset, self.known.min(other.known).min(common))
+        }
     }
 
     fn apply(self, op: BinOp, right: Self, results: &mut Held) {
@@ -60,13 +85,30 @@ impl Guess {
         }
         let (left, known) = (self, self.known.min(right.known));
         let result = match (op, left.object, right.object, right.value()) {
-            (Eq | Neq | Lt | Le | UnsignedLt | UnsignedLe, ..) => {
+            (Eq | Neq | Lt | Le | UnsignedLt | UnsignedLe | Within, ..) => {
                 return results.0.extend([Value::ZERO, Value::ONE].map(Self::of));
             }
-            (Add, object, None, _) | (Add, None, object, _) => {
-                Self::new(object, left.offset.wrapping_add(right.offset), known)
+            (And | Or | Xor, ..) if left.form.max(right.form) == Form::Descriptor => {
+                results.0.extend((op == And).then_some(Self::ANY_NUMBER));
+                Self { form: Form::Descriptor, ..Self::new(left.object.or(right.object), 0, 0) }
             }
-            (Sub, object, None, _) => Self::new(object, left.offset.wrapping_sub(right.offset), known),
+            (Add, object, None, _) | (Add, None, object, _) => Self {
+                form: left.form.max(right.form),
+                ..Self::new(object, left.offset.wrapping_add(right.offset), known)
+            },
+            (Sub, object, None, _) => {
+                Self { form: left.form, ..Self::new(object, left.offset.wrapping_sub(right.offset), known) }
+            }
+            (ClearBits, object @ Some(_), _, Some(Value::Int(bits))) => {
+                let form = if left.form == Form::Descriptor { Form::Plain } else { left.form };
+                Self { form, ..Self::new(object, left.offset & !bits, left.known.max(bits.trailing_ones())) }
+            }
+            (WithTag, _, None, _) => Self { form: Form::Plain, ..left },
+            (WithTag, Some(_), Some(tag), _) => Self { form: Form::Tagged(tag), ..left },
+            (TagOf, Some(_), ..) => match left.form {
+                Form::Tagged(tag) => Self::new(Some(tag), 0, ALL_BITS),
+                _ => right,
+            },
             (Or | SignExtend | ZeroExtend, Some(_), None, _) => left,
             (Or, None, Some(_), _) => right,
             (Sub | Xor, Some(_), Some(_), _) => Self::ANY_NUMBER,
@@ -160,8 +202,9 @@ impl Held {
         self.0.sort_unstable();
         self.0.dedup();
         let mut tidy = SmallVec::new();
-        for group in self.0.chunk_by(|left, right| left.object == right.object) {
-            if group.len() <= FEW && group[0].known == ALL_BITS {
+        for group in self.0.chunk_by(|left, right| (left.object, left.form) == (right.object, right.form)) {
+            // There are only so many descriptors.
+            if (group.len() <= FEW || group[0].form == Form::Descriptor) && group[0].known == ALL_BITS {
                 tidy.extend_from_slice(group);
             } else {
                 tidy.extend(group.iter().copied().reduce(Guess::or));

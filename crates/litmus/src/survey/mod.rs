@@ -4,6 +4,9 @@
 //! Each process is followed until its registers have no more values to take. Ways that meet at a step
 //! are merged, unless they differ in their addresses of code or of the stack. That keeps the calls of
 //! one function apart.
+//!
+//! In a test with system features, a branch on what was read goes both ways. A fault or a fetch steers a process
+//! as a branch does, but a model need not order what follows, so a write may be the cause of its own way there.
 
 mod held;
 mod memory;
@@ -14,7 +17,7 @@ use lisa_source::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 
 use self::memory::Memory;
-use self::registers::{Context, Registers};
+use self::registers::{Context, Registers, Tracked};
 use crate::frame::Leaps;
 use crate::object::ABOVE_THE_TOP;
 use crate::{Action, Expr, Op, Process, Role, STACK_BYTES, Test, Value};
@@ -29,6 +32,8 @@ const MAX_COUNTED_ROUNDS: usize = 64;
 pub(crate) struct Site {
     /// Where it accesses memory, or where it leaps to.
     pub address: Held,
+    /// In a test with system features: what it reads, or else what it writes, carries or assigns.
+    pub value: Held,
     pub may_write_pointer: bool,
     pub is_reached: bool,
 }
@@ -118,12 +123,13 @@ impl Follower<'_> {
         match &self.process.steps[step].op {
             Op::Assign { register, value, .. } => {
                 let value = registers.evaluate(value);
+                self.note_value(step, &value.held);
                 registers.set(*register, value);
             }
             &Op::Round(counter) => registers.set(counter, Held::any_number().into()),
             Op::Act(action) => self.act(step, action, registers)?,
             Op::Branch(branch) => {
-                let truth = registers.evaluate(&branch.condition).held.value().map(Value::is_true);
+                let truth = registers.evaluate(&branch.condition).truth();
                 let is_counted = truth == Some(true)
                     && branch.target <= step
                     && !matches!(branch.condition, Expr::Constant(_));
@@ -139,7 +145,7 @@ impl Follower<'_> {
             }
             &Op::Choose { target } => targets.push(target),
             Op::Assume(condition) => {
-                return Ok(registers.evaluate(condition).held.value() != Some(Value::ZERO));
+                return Ok(registers.evaluate(condition).truth() != Some(false));
             }
             _ => {}
         }
@@ -174,7 +180,12 @@ impl Follower<'_> {
                 result = Held::any_number();
             }
         }
-        action.into.into_iter().for_each(|into| registers.set(into, result.clone().into()));
+        self.note_value(step, &result);
+        let is_doubted = !self.test.features.is_empty();
+        action
+            .into
+            .into_iter()
+            .for_each(|into| registers.set(into, Tracked::from(result.clone()).doubted_if(is_doubted)));
         if action.kind.reads() {
             value = action.value.as_ref().map(|value| registers.evaluate(value).held);
         }
@@ -191,6 +202,12 @@ impl Follower<'_> {
         }
         self.sites[step].address.add(&address);
         Ok(())
+    }
+
+    fn note_value(&mut self, step: usize, held: &Held) {
+        if !self.test.features.is_empty() {
+            self.sites[step].value.add(held);
+        }
     }
 
     fn note_use_of_stack(&mut self, step: usize, place: Guess) -> Result<()> {

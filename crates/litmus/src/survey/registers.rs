@@ -18,11 +18,24 @@ struct Identity {
 pub(super) struct Tracked {
     pub held: Held,
     identity: Option<Identity>,
+    /// Whether it is taken to come from memory that may hold anything when a branch tests it.
+    pub is_doubted: bool,
+}
+
+impl Tracked {
+    /// What a branch on it does, if that is sure.
+    pub fn truth(&self) -> Option<bool> {
+        self.held.value().filter(|_| !self.is_doubted).map(Value::is_true)
+    }
+
+    pub fn doubted_if(self, is_doubted: bool) -> Self {
+        Self { is_doubted, ..self }
+    }
 }
 
 impl From<Held> for Tracked {
     fn from(held: Held) -> Self {
-        Self { held, identity: None }
+        Self { held, identity: None, is_doubted: false }
     }
 }
 
@@ -68,7 +81,6 @@ impl Registers {
         let slots = self.stack.iter().map(|(&(offset, _), held)| (Holder::Slot(offset), held));
         let matters = |(holder, held): (Holder, &Held)| match held.value()? {
             value @ Value::Address { object, offset } => match objects[object as usize].role {
-                Role::Variable => None,
                 // Twice the stack, so that an overflow is seen as one.
                 Role::Stack { .. } | Role::Code { .. } => {
                     let end = if let Role::Code { end, .. } = objects[object as usize].role {
@@ -78,8 +90,9 @@ impl Registers {
                     };
                     (-2 * STACK_BYTES..=end).contains(&offset).then_some((holder, value))
                 }
+                _ => None,
             },
-            Value::Int(_) => None,
+            _ => None,
         };
         Context {
             addresses: registers.chain(slots).filter_map(matters).collect(),
@@ -90,13 +103,18 @@ impl Registers {
     /// Merges another way to the same step into this one, and tells whether that added any value.
     pub fn add(&mut self, other: &Self) -> bool {
         if self.registers.is_empty() {
-            self.registers = other.registers.iter().map(|own| own.held.clone().into()).collect();
+            self.registers =
+                other.registers.iter().map(|own| Tracked { identity: None, ..own.clone() }).collect();
             self.stack.clone_from(&other.stack);
             self.counted_rounds = other.counted_rounds;
             return true;
         }
         let pairs = self.registers.iter_mut().zip(&other.registers);
-        let grew = pairs.fold(false, |grew, (own, other)| own.held.add(&other.held) | grew);
+        let grew = pairs.fold(false, |grew, (own, other)| {
+            let is_news = other.is_doubted && !own.is_doubted;
+            own.is_doubted |= is_news;
+            own.held.add(&other.held) | is_news | grew
+        });
         let merged = |&(offset, width): &(i32, u8)| {
             let mut held = self.pop(offset, width);
             held.add(&other.pop(offset, width));
@@ -120,14 +138,18 @@ impl Registers {
                 own.clone()
             }
             Expr::Quiet(operand) => self.evaluate(operand),
-            Expr::Select(operands) => match self.evaluate(&operands[0]).held.value() {
-                Some(truth) => self.evaluate(&operands[if truth.is_true() { 1 } else { 2 }]),
-                None => {
-                    let mut held = self.evaluate(&operands[1]).held;
-                    held.add(&self.evaluate(&operands[2]).held);
-                    held.into()
-                }
-            },
+            Expr::Select(operands) => {
+                let condition = self.evaluate(&operands[0]);
+                let picked = match condition.held.value() {
+                    Some(truth) => self.evaluate(&operands[if truth.is_true() { 1 } else { 2 }]),
+                    None => {
+                        let [mut first, second] = [1, 2].map(|arm| self.evaluate(&operands[arm]));
+                        first.held.add(&second.held);
+                        Tracked { is_doubted: first.is_doubted || second.is_doubted, ..first.held.into() }
+                    }
+                };
+                Tracked { is_doubted: picked.is_doubted || condition.is_doubted, ..picked }
+            }
             Expr::Binary(op, operands) => {
                 let [left, right] = operands.each_ref().map(|operand| self.evaluate(operand));
                 if matches!(op, BinOp::Xor | BinOp::Sub)
@@ -143,7 +165,11 @@ impl Registers {
                         .contains(&identity.extension)
                         .then_some(Identity { extension, ..identity })
                 });
-                Tracked { held: left.held.apply(*op, &right.held), identity }
+                Tracked {
+                    held: left.held.apply(*op, &right.held),
+                    identity,
+                    is_doubted: left.is_doubted || right.is_doubted,
+                }
             }
         }
     }

@@ -10,10 +10,7 @@ pub(super) struct Objects(u64);
 
 impl Objects {
     fn of(value: Value) -> Self {
-        match value {
-            Value::Address { object, .. } => Self(1 << object.min(63)),
-            Value::Int(_) => Self(0),
-        }
+        Self(value.object().map_or(0, |object| 1 << object.min(63)))
     }
 
     pub fn is_empty(self) -> bool {

@@ -29,6 +29,7 @@ pub(crate) static INTEL: Dialect = Dialect {
     complements: &[],
     empty_relations: &[],
     platform: &crate::Platform::NONE,
+    system: None,
     po_inside_instructions: false,
     unbounded_integers: false,
     casts_are_copies: true,

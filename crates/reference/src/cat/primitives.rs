@@ -7,7 +7,7 @@ use super::value::{closure, inverse, product};
 use super::{Interpreter, Value};
 use crate::flow::{Relation, Set};
 
-pub(super) const PRIMITIVES: [&str; 19] = [
+pub(super) const PRIMITIVES: [&str; 21] = [
     "domain",
     "range",
     "linearisations",
@@ -25,6 +25,8 @@ pub(super) const PRIMITIVES: [&str; 19] = [
     "tag2fenced",
     "loc2events",
     "different-values",
+    "same-oa",
+    "at-least-one-writable",
     "as_transitive",
     "inter_transitive",
 ];
@@ -94,6 +96,9 @@ impl<'a> Interpreter<'a> {
             "different-values" => Value::relation(
                 &pairs & &candidate.relation(|from, to| from.value.is_none() || from.value != to.value),
             ),
+            "same-oa" | "at-least-one-writable" => {
+                Value::relation(candidate.relations.get(name).map(|own| own & &pairs).unwrap_or_default())
+            }
             "as_transitive" => Value::relation(closure(&pairs)),
             _ => Value::relation(&closure(&self.pairs(first)) & &pairs),
         })

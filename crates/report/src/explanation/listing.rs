@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use lisa_engine::explain::{Candidate, EventKind, Origin, Relation};
+use lisa_engine::explain::{Candidate, Origin, Relation};
 
 use crate::abridge::abridge;
 use crate::text::{line_in, table};
@@ -15,7 +15,11 @@ const INSTRUCTION: usize = 72;
 pub(super) fn row(candidate: &Candidate, event: usize, indent: &str) -> Vec<String> {
     let event = &candidate.events[event];
     let place = event.process.zip(event.line).map_or_else(String::new, |(process, line)| {
-        format!("P{process} {}", line_in(event.file.as_deref(), line))
+        if event.by_hardware {
+            "hardware".to_owned()
+        } else {
+            format!("P{process} {}", line_in(event.file.as_deref(), line))
+        }
     });
     let instruction = abridge(event.instruction.as_deref().unwrap_or("the initial value"), INSTRUCTION);
     vec![format!("{indent}{}", event.whole_name()), place, instruction, event.whole_label().to_owned()]
@@ -27,9 +31,7 @@ pub(crate) fn execution(out: &mut impl Write, candidate: &Candidate) -> io::Resu
     for (index, event) in candidate.events.iter().enumerate().filter(|(_, event)| event.process.is_some()) {
         let is_named =
             || asked().flat_map(|relation| &relation.pairs).any(|&(from, to)| from == index || to == index);
-        if matches!(event.kind, EventKind::Branch | EventKind::Register) && !is_named()
-            || candidate.leader(index) != index
-        {
+        if event.is_minor() && !is_named() || candidate.leader(index) != index {
             continue;
         }
         // A model may give a source to events that are no plain reads, as the kernel's does to locks.

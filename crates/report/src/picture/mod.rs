@@ -28,7 +28,7 @@ pub enum Events {
     /// Accesses, fences and the likes of lock operations.
     #[default]
     Usual,
-    /// Branches too.
+    /// Branches too, and the implicit reads that play no part.
     NoRegisters,
     All,
 }
@@ -205,7 +205,9 @@ impl Picture {
             _ if stressed[index] => true,
             (None, _) => style.initial_writes,
             (_, EventKind::Register) => style.events == Events::All,
-            (_, EventKind::Branch) => matches!(style.events, Events::All | Events::NoRegisters),
+            _ if candidate.events[index].is_minor() => {
+                matches!(style.events, Events::All | Events::NoRegisters)
+            }
             (_, EventKind::Fence) => style.events != Events::Memory,
             _ => true,
         };
@@ -219,6 +221,9 @@ impl Picture {
             let scopes = (!scopes.is_empty()).then(|| shorten(&scopes.join(" / "), 2 * NODE_WIDTH));
             self.columns.push([format!("P{process}")].into_iter().chain(scopes).collect());
         }
+        if candidate.events.iter().any(|event| event.by_hardware) {
+            self.columns.push(vec!["hardware".to_owned()]);
+        }
         let (mut rows, mut nodes) = (vec![0; self.columns.len()], vec![None; candidate.events.len()]);
         for (index, event) in
             candidate.events.iter().enumerate().filter(|&(index, _)| is_drawn(candidate.leader(index)))
@@ -227,7 +232,7 @@ impl Picture {
                 nodes[index] = nodes[candidate.leader(index)];
                 continue;
             }
-            let column = event.process.map_or(0, |process| first + process);
+            let column = event.process.map_or(0, |process| first + process.min(candidate.scopes.len()));
             let title = if event.process.is_some() {
                 format!("{}: {}", event.whole_name(), event.whole_label())
             } else {

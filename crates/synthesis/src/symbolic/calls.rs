@@ -124,8 +124,8 @@ impl Reader<'_> {
     /// One that looks up no name.
     fn pure_primitive(&mut self, primitive: Primitive, arguments: Vec<Value>) -> Option<Value> {
         Some(match (primitive, &arguments[..]) {
-            (Primitive::NoEvents, _) => Value::Empty,
-            (Primitive::NoPairs, _) => Value::Relation(Term::EMPTY),
+            (Primitive::OneWritable | Primitive::OutputChanges, _) => Value::Empty,
+            (Primitive::SameOutput, _) => Value::Relation(Term::EMPTY),
             (Primitive::Domain | Primitive::Range, [whole @ (Value::Empty | Value::Universe)]) => {
                 whole.clone()
             }

@@ -136,8 +136,8 @@ impl Reader<'_> {
             (Primitive::Domain | Primitive::Range, Value::Empty | Value::Universe) => argument,
             (Primitive::Domain, &Value::Relation(term)) => Value::Set(self.terms().domain(term)),
             (Primitive::Range, &Value::Relation(term)) => Value::Set(self.terms().range(term)),
-            (Primitive::NoEvents, _) => Value::Set(TermId::EMPTY),
-            (Primitive::NoPairs, _) => Value::Relation(TermId::EMPTY),
+            (Primitive::OneWritable | Primitive::OutputChanges, _) => Value::Set(TermId::EMPTY),
+            (Primitive::SameOutput, _) => Value::Relation(TermId::EMPTY),
             (Primitive::LocToEvents, Value::Tag(_)) => Value::Set(self.pointwise(Cases::ONE_EVENT)),
             (Primitive::FromTo, _) => self.fenced(&argument)?,
             (Primitive::DifferentValues, _) => {

@@ -81,8 +81,9 @@ enum Held {
 impl Held {
     fn objects(self) -> Locations {
         match self {
-            Self::Constant(Value::Address { object, .. }) => Locations::numbered(object as usize),
-            Self::Constant(Value::Int(_)) => Locations::NONE,
+            Self::Constant(value) => {
+                value.object().map_or(Locations::NONE, |object| Locations::numbered(object as usize))
+            }
             Self::Varying(objects) => objects,
         }
     }

@@ -104,6 +104,9 @@ impl Values {
             Value::Address { object, offset } => {
                 Self { addresses: [(object, offset)].into(), ..Self::default() }
             }
+            Value::Tagged { .. } | Value::Descriptor { .. } => {
+                unreachable!("C has no tags and no page tables")
+            }
         }
     }
 

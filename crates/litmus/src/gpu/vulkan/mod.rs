@@ -49,6 +49,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     complements: &[],
     empty_relations: &[],
     platform: &PLATFORM,
+    system: None,
     po_inside_instructions: true,
     unbounded_integers: false,
     casts_are_copies: true,
