@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lisa_engine::{Control, Problem};
+use lisa_engine::{Control, Problem, Spinning};
 use lisa_litmus::KNOWN_VARIANTS;
 use lisa_report::{Client, Remark};
 use lisa_source::Result;
@@ -29,6 +29,10 @@ impl<'a> Task<'a> {
     pub fn new(test: &'a Test, model: &'a Model, options: &'a Options, control: &'a Control) -> Result<Self> {
         let engine = Self::engine_options(model, options);
         let mut task = Self { test: test.in_context(&model.context)?, model, options, engine, control };
+        // No tool counts the executions of a GPU's test, and its barriers have many processes that spin.
+        if task.test.core.dialect.platform.has_places() {
+            task.engine.spinning = Spinning::LeftOut;
+        }
         task.set_unroll(options.force_unroll.unwrap_or(task.unroll()))?;
         Ok(task)
     }
@@ -45,6 +49,7 @@ impl<'a> Task<'a> {
             solver_budget: options.solver_budget,
             timed: options.timed,
             strategy: lisa_engine::Strategy::Automatic,
+            spinning: Spinning::Counted,
         }
     }
 

@@ -12,7 +12,7 @@ use lisa_source::{Diagnostic, Result};
 use crate::growth::{Fit, Goal, Plan, Sightings, grow};
 use crate::paths::{Cuts, Listing, StopsAfter};
 use crate::search::ListedPaths;
-use crate::tree::{self, Job, Judge, Visit};
+use crate::tree::{self, Job, Judge, Spinning, Visit};
 use crate::{Control, Execution, Found, Problem, Query};
 
 /// Where event structures come from. It changes no result.
@@ -106,7 +106,8 @@ impl Problem<'_> {
                     &|worker, counter| grow(plan, Goal::Executions, None, &sightings, worker, counter),
                     visit,
                 );
-                Ok(Found { left_out: Some(sightings.left_out()), ..job.finish()? })
+                let has_seen_all = query.spinning == Spinning::Counted;
+                Ok(Found { left_out: has_seen_all.then(|| sightings.left_out()), ..job.finish()? })
             }
         }
     }
@@ -198,11 +199,19 @@ impl Problem<'_> {
 
     /// As far as a listing tells.
     pub(crate) fn cuts(&self) -> Cuts {
-        let listed = self.prepared.listings.iter().filter_map(OnceLock::get).flatten().next();
-        listed.map_or(
+        self.listed().map_or(
             if self.codes.iter().any(|code| code.has_loops()) { Cuts::Any } else { Cuts::None },
             |listing| listing.cuts,
         )
+    }
+
+    /// Whether a listing shows that no operation and no access can go wrong.
+    pub(crate) fn cannot_fault(&self) -> bool {
+        self.listed().is_some_and(|listing| !listing.may_fault(self.test))
+    }
+
+    fn listed(&self) -> Option<&Arc<Listing>> {
+        self.prepared.listings.iter().filter_map(OnceLock::get).flatten().next()
     }
 
     /// Whether some access may go to an address that is no variable's.

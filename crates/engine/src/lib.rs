@@ -36,6 +36,6 @@ pub use problem::{Options, Problem, Shard};
 pub use states::{Final, State, States};
 pub use stats::Stats;
 pub use tally::{At, Tally};
-pub use tree::{Amount, Filter, Flag, Found, Judge, Query, Scope};
+pub use tree::{Amount, Filter, Flag, Found, Judge, Query, Scope, Spinning};
 pub use validate::check_names;
 pub use values::{Bits, Word};

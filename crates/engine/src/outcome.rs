@@ -8,7 +8,7 @@ use crate::growth::{Goal, Skipping};
 use crate::loops::Patience;
 use crate::paths::Cuts;
 use crate::policy::Omissions;
-use crate::tree::{Found, LeftOut};
+use crate::tree::{Found, LeftOut, Spinning};
 use crate::{
     Amount, At, Bound, Control, Execution, Flag, Judge, Problem, Query, Scope, Shard, Stats, Stopped, Tally,
 };
@@ -59,8 +59,7 @@ impl Problem<'_> {
             return self.outcome_of_program(shard, control);
         }
         let query = self.query(extent);
-        let mut found =
-            self.search(&Query { shard, flag: flag.map(Flag::Named), ..query.clone() }, control)?;
+        let mut found = self.count(Query { shard, flag: flag.map(Flag::Named), ..query.clone() }, control)?;
         let (mut bound, mut stray) = (Bound::NotReached, None);
         if found.stopped.is_none() {
             bound = self.what_the_bound_did(query, &mut found, control)?;
@@ -78,6 +77,32 @@ impl Problem<'_> {
             bad: None,
             stats,
         })
+    }
+
+    /// Spin rounds multiply the executions. If the options ask for it and those add no state, only the flags
+    /// that the others have not raised are looked for among them.
+    fn count(&self, query: Query, control: &Control) -> Result<Found> {
+        let may_leave_out = self.options.spinning == Spinning::LeftOut
+            && query.flag.is_none()
+            && self.cuts() != Cuts::None
+            && self.cannot_fault();
+        let plan = may_leave_out.then(|| self.plan(Judge::Model));
+        let Some(plan) = plan.filter(|plan| plan.formula.has_all_alarms && plan.survives_dropping(self))
+        else {
+            return self.search(&query, control);
+        };
+        let mut found = self.search(&Query { spinning: Spinning::LeftOut, ..query.clone() }, control)?;
+        for alarm in plan.formula.alarms.iter().filter(|_| query.amount == Amount::All) {
+            let tally = &found.tally;
+            if !alarm.name.as_ref().map_or(tally.undefined, |name| tally.flags.contains(name)) {
+                let flag = Some(alarm.name.as_deref().map_or(Flag::Undefined, Flag::Named));
+                if let Some(raising) = self.aside(Query { flag, ..query.clone() }, &mut found, control)? {
+                    found.tally.flags.extend(raising.flags);
+                    found.tally.undefined |= raising.undefined;
+                }
+            }
+        }
+        Ok(found)
     }
 
     fn outcome_of_program(&self, shard: Option<Shard>, control: &Control) -> Result<Outcome> {

@@ -11,7 +11,7 @@ use crate::events::{Annotations, PREDEFINED};
 use crate::explore::{Prepared, Strategy};
 use crate::paths::{Code, StopsAfter};
 use crate::policy::Policies;
-use crate::tree::Judge;
+use crate::tree::{Judge, Spinning};
 use crate::{At, Control, Flag};
 
 /// Part `index` of `count`, counted from 0.
@@ -39,6 +39,8 @@ pub struct Options {
     /// Whether to time the phases.
     pub timed: bool,
     pub strategy: Strategy,
+    /// Whether an outcome counts the executions with spin rounds, even where they are proved to add no state.
+    pub spinning: Spinning,
 }
 
 impl Default for Options {
@@ -53,6 +55,7 @@ impl Default for Options {
             solver_budget: 100_000,
             timed: false,
             strategy: Strategy::Automatic,
+            spinning: Spinning::Counted,
         }
     }
 }

@@ -14,6 +14,8 @@ pub struct Platform {
     pub regions: &'static [&'static str],
     /// Bundled cat files. Each runs before a model that uses one of its names without defining it.
     pub definitions: &'static [&'static str],
+    /// Whether its manual lets no operation wait but a control barrier, so that no model need be asked.
+    pub waits_only_at_barriers: bool,
     /// Reads a prelude that has a grammar of its own.
     pub(crate) prelude: Option<fn(&mut Scanner, &mut Builder) -> Result<()>>,
 }
@@ -32,8 +34,14 @@ pub enum Supplied {
 }
 
 impl Platform {
-    pub(crate) const NONE: Self =
-        Self { scopes: &[], relations: &[], regions: &[], definitions: &[], prelude: None };
+    pub(crate) const NONE: Self = Self {
+        scopes: &[],
+        relations: &[],
+        regions: &[],
+        definitions: &[],
+        waits_only_at_barriers: false,
+        prelude: None,
+    };
 
     pub fn relation(&self, name: &str) -> Option<Supplied> {
         self.relations.iter().find(|(known, _)| *known == name).map(|&(_, relation)| relation)

@@ -48,19 +48,7 @@ impl Termination {
             }
             Liveness::Unknown(doubt) => (Answer::Unknown, doubt_text(problem, *doubt, client), Vec::new()),
             Liveness::Hangs(execution, rounds) => {
-                let stuck: Vec<_> = execution
-                    .cuts()
-                    .into_iter()
-                    .map(|at| Spot::new(problem, at))
-                    .map(|spot| {
-                        format!("P{} (at {})", spot.process, line_in(spot.file.as_deref(), spot.line))
-                    })
-                    .collect();
-                let reason = format!(
-                    "In this execution every write is visible, and {} can go round for ever.",
-                    stuck.join(" and ")
-                );
-                (Answer::Hangs, reason, accesses(problem, execution, rounds))
+                (Answer::Hangs, hang_text(problem, execution), accesses(problem, execution, rounds))
             }
         };
         Self {
@@ -103,6 +91,21 @@ impl Termination {
         }
         Ok(())
     }
+}
+
+fn hang_text(problem: &Problem, execution: &Execution) -> String {
+    let is_blocked = |at: &At| problem.test.processes[at.process].blocked_at(at.step).is_some();
+    let (blocked, looping): (Vec<_>, Vec<_>) = execution.cuts().into_iter().partition(is_blocked);
+    let clause = |(cuts, fate): (Vec<At>, &str)| {
+        let spots = cuts.into_iter().map(|at| Spot::new(problem, at));
+        let names: Vec<_> = spots
+            .map(|spot| format!("P{} (at {})", spot.process, line_in(spot.file.as_deref(), spot.line)))
+            .collect();
+        (!names.is_empty()).then(|| format!("{} {fate}", names.join(" and ")))
+    };
+    let fates = [(looping, "can go round for ever"), (blocked, "can wait for ever at a control barrier")];
+    let clauses: Vec<_> = fates.into_iter().filter_map(clause).collect();
+    format!("In this execution every write is visible, and {}.", clauses.join(", while "))
 }
 
 fn doubt_text(problem: &Problem, doubt: Doubt, client: Client) -> String {

@@ -21,11 +21,12 @@ pub struct Alarm {
     pub rule: Rule,
 }
 
-/// A `with` that chooses a total order on a set, or on each location's part of it.
+/// A `with` that chooses a total order on a set, or on each location's part of it, or one of `orientations`.
 #[derive(Clone, Copy, Debug)]
 pub struct Order {
     /// Its place among the `with`s, in the order in which they run.
     pub ordinal: usize,
+    /// Of an orientation, all pairs that it may have.
     pub events: TermId,
     /// What the order must contain.
     pub base: TermId,

@@ -4,7 +4,7 @@ use super::causality::Halves;
 use super::certain::Certain;
 use super::scene::{Grid, Scene};
 use crate::formula::Given::{Coherence, FromReads, ProgramOrder, ReadsFrom, Rmw};
-use crate::formula::{Alphabet, Case, Cases, Formula, Shape, TermId};
+use crate::formula::{Alphabet, Case, Cases, Formula, Shape, Sorts, TermId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MemoryLaws {
@@ -32,10 +32,12 @@ impl Formula {
         let mut certain = Certain::new(self);
         let accesses = [Access::Reads, Access::Writes];
         let keeps_order = |certain: &mut Certain, along: Option<TermId>| {
-            let scenes = accesses
-                .iter()
-                .flat_map(|&first| accesses.map(|second| going_back(alphabet, [first, second], along)));
-            scenes.into_iter().all(|scene| certain.forbids(&scene))
+            // A model may have one rule for going back to an initial write, and another for the rest.
+            let parts = [alphabet.initial, alphabet.writes.without(alphabet.initial)];
+            accesses.iter().flat_map(|&first| accesses.map(|second| [first, second])).all(|pair| {
+                let mut forbids = |oldest| certain.forbids(&going_back(alphabet, pair, oldest, along));
+                forbids(alphabet.writes) || parts.into_iter().all(forbids)
+            })
         };
         let (mut in_order, run) = (Scene::default(), alphabet.all.without(alphabet.initial));
         let [earlier, later] = [run; 2].map(|sorts| in_order.actor(sorts, Cases::SAME_PROCESS));
@@ -67,7 +69,13 @@ impl Formula {
 }
 
 /// Two accesses in program order, or in the order of a term, of which the second sees an older write than the first.
-fn going_back(alphabet: &Alphabet, [first, second]: [Access; 2], along: Option<TermId>) -> Scene {
+/// If it reads that write, the write has one of the sorts `oldest`.
+fn going_back(
+    alphabet: &Alphabet,
+    [first, second]: [Access; 2],
+    oldest: Sorts,
+    along: Option<TermId>,
+) -> Scene {
     let (mut scene, later_writes) = (Scene::default(), alphabet.writes.without(alphabet.initial));
     let mut cast = |access: Access, sources| match access {
         Access::Writes => [scene.actor(later_writes, Cases::SAME_LOCATION); 2],
@@ -78,7 +86,7 @@ fn going_back(alphabet: &Alphabet, [first, second]: [Access; 2], along: Option<T
             [read, write]
         }
     };
-    let ([first, newer], [second, older]) = (cast(first, later_writes), cast(second, alphabet.writes));
+    let ([first, newer], [second, older]) = (cast(first, later_writes), cast(second, oldest));
     scene.assumed = along.map(|term| (term, Grid::pair(first, second)));
     if along.is_none() {
         scene.relate(first, second, Case::SameBoth.into());

@@ -16,6 +16,7 @@ mod view;
 pub(crate) use annotate::Annotations;
 pub(crate) use derived::Unsettled;
 pub use execution::Execution;
+pub(crate) use meetings::expected_at;
 pub(crate) use names::{FixedRelation, FixedSet, Meaning};
 pub use names::{PREDEFINED, Predefined};
 pub use structure::{Event, Structure};

@@ -271,6 +271,12 @@ impl<'a> Structure<'a> {
         }
     }
 
+    /// Decides something of one `with` in advance.
+    pub(crate) fn impose(&mut self, ordinal: usize, chosen: Chosen) {
+        self.chosen.resize(self.chosen.len().max(ordinal + 1), None);
+        self.chosen[ordinal] = Some(chosen);
+    }
+
     /// Takes from each reader the writes whose constants no guard can accept. `assumed` holds guards
     /// on observed values, by their index. Gives `false` if that leaves a reader with none.
     pub(crate) fn narrow(&mut self, assumed: &[(usize, Guard)]) -> bool {

@@ -19,7 +19,7 @@ use super::schedule::{Course, Schedule, State, Turn};
 use super::tree::{NodeId, NodeKind, PathTree, Stop};
 use crate::ids::LocationId;
 use crate::paths::{Stoppage, TermId};
-use crate::tree::{Counter, Flow, Halt, Scope, Weight, Worker};
+use crate::tree::{Counter, Flow, Halt, Scope, Spinning, Weight, Worker};
 use crate::values::Known;
 use crate::{At, Stopped};
 
@@ -77,6 +77,7 @@ pub(super) enum Aim {
 pub(super) struct Grower<'g, 'w, 'c> {
     pub plan: &'g Plan,
     pub goal: Goal,
+    pub skipping: Skipping,
     pub sightings: &'g Sightings,
     pub worker: &'g mut Worker<'w>,
     pub counter: &'g mut Counter<'c>,
@@ -107,10 +108,15 @@ pub(crate) fn grow(
 ) -> Flow {
     let problem = worker.job.problem;
     let (processes, variables) = (problem.codes.len(), plan.variables.count());
-    let skipping = if let Goal::Bound(skipping) = goal { skipping } else { Skipping::Nothing };
+    let skipping = match (goal, worker.job.query.spinning) {
+        (Goal::Bound(skipping), _) => skipping,
+        (_, Spinning::LeftOut) => Skipping::SpinRounds,
+        (_, Spinning::Counted) => Skipping::Nothing,
+    };
     let mut grower = Grower {
         plan,
         goal,
+        skipping,
         sightings,
         worker,
         counter,

@@ -175,9 +175,8 @@ impl Finished<'_> {
         }
         if let Some(coherence) = self.plan.formula.coherence {
             let pairs = writes.iter().flat_map(|writes| writes.order.windows(2));
-            structure.chosen.resize(coherence.ordinal + 1, None);
-            structure.chosen[coherence.ordinal] =
-                Some(Chosen::Containing(pairs.map(|pair| [numbers[pair[0]], numbers[pair[1]]]).collect()));
+            let pairs = pairs.map(|pair| [numbers[pair[0]], numbers[pair[1]]]);
+            structure.impose(coherence.ordinal, Chosen::Containing(pairs.collect()));
         }
     }
 }

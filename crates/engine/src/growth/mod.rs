@@ -34,4 +34,5 @@ mod weakening;
 pub(crate) use goal::{Goal, Sightings, Skipping};
 pub(crate) use grower::grow;
 pub(crate) use plan::{Fit, Plan};
+pub(crate) use variables::Variables;
 pub use weakening::Weakening;

@@ -45,7 +45,7 @@ const EDGES: [(Given, Edge); 9] = [
 
 pub(crate) struct Plan {
     pub fit: Fit,
-    pub(super) formula: Formula,
+    pub formula: Formula,
     pub(super) sorts: SortTable,
     pub(super) variables: Variables,
     pub(super) targets: Targets,

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::accesses::Offer;
 use super::bits::Bits;
-use super::goal::{Goal, Skipping};
+use super::goal::Skipping;
 use super::grower::{Aim, Grower, Move, Trace};
 use super::history::Source;
 use super::monitor::Graph;
@@ -153,8 +153,7 @@ impl Grower<'_, '_, '_> {
     /// A round that is skipped blocks its process.
     #[inline]
     fn has_hindsight(&self) -> bool {
-        self.plan.has_hindsight
-            && !matches!(self.goal, Goal::Bound(Skipping::SpinRounds | Skipping::IdleRounds))
+        self.plan.has_hindsight && self.skipping == Skipping::Nothing
     }
 
     /// An event that does not wait.

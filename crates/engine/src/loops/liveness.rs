@@ -1,9 +1,9 @@
 //! Whether loops can run for ever, although every write becomes visible.
 //!
 //! In the end, a process that hangs reads only final writes. So a hang is an allowed execution in
-//! which each process has ended, or is in a round that reads final writes and changes nothing. The
-//! converse needs two proofs about the model: that earlier failed rounds can be dropped, and that the
-//! model itself blocks no process.
+//! which each process has ended, or is in a round that reads final writes and changes nothing, or
+//! stays at a control barrier. The converse needs two proofs about the model: that earlier failed rounds
+//! can be dropped, and that the model itself blocks no process. Where rounds write, `livelock.rs` looks further.
 
 use std::ops::Range;
 
@@ -73,6 +73,12 @@ fn unless(doubt: Option<Doubt>) -> Inquiry<()> {
     doubt.map_or(Ok(()), |doubt| Err(doubt.into()))
 }
 
+/// Ends the inquiry with an execution in which each process that is cut repeats its last round.
+fn hangs(execution: Execution) -> Inquiry<()> {
+    let rounds = execution.paths().map(|path| Some(path.cut.as_ref()?.round.events.clone())).collect();
+    Err(Short::Answer(Liveness::Hangs(Box::new(execution), rounds)))
+}
+
 impl Problem<'_> {
     pub fn liveness(&self, control: &Control) -> Result<Liveness> {
         self.test.refuse_features("an inquiry into liveness")?;
@@ -88,7 +94,7 @@ impl Problem<'_> {
             true => self.first_loop().is_some(),
             false => self.reaches(Goal::Bound(Skipping::Nothing), control)?.place().is_some(),
         };
-        if may_be_cut {
+        if may_be_cut || self.has_control_barriers {
             self.look_for_hangs(control)?;
         }
         unless(self.blocking().map(Doubt::Blocking))?;
@@ -100,11 +106,15 @@ impl Problem<'_> {
                 Reach::Yes(..) | Reach::Perhaps(_) => Some(Doubt::Model),
             };
             if doubt.is_some() && !self.ends_under_basic_laws(control) {
+                self.livelock(control).map_err(Short::Error)?.map_or(Ok(()), hangs)?;
                 unless(control.stopped().map(Doubt::Stopped).or(doubt))?;
             }
         }
         self.look_for_misbehaviour(control)?;
-        unless((!plan.never_blocks()).then_some(Doubt::ModelBlocks))
+        let lets_all_go_on = plan.never_blocks()
+            || self.test.dialect.platform.waits_only_at_barriers
+                && self.witness(Scope::Complete, control)?.is_some();
+        unless((!lets_all_go_on).then_some(Doubt::ModelBlocks))
     }
 
     /// A round that only writes back what it has read can be dropped, if its readers take the write before
@@ -129,11 +139,7 @@ impl Problem<'_> {
     }
 
     fn look_for_hangs(&self, control: &Control) -> Inquiry<()> {
-        if let Some(execution) = self.witness(Scope::Hang, control)? {
-            let rounds =
-                execution.paths().map(|path| Some(path.cut.as_ref()?.round.events.clone())).collect();
-            return Err(Short::Answer(Liveness::Hangs(Box::new(execution), rounds)));
-        }
+        self.witness(Scope::Hang, control)?.map_or(Ok(()), hangs)?;
         let Some(execution) = self.witness(Scope::SpuriousHang, control)? else { return Ok(()) };
         unless(execution.paths().enumerate().find_map(|(process, path)| {
             let cut = path.cut.as_ref().filter(|cut| cut.round.is_spurious)?;
@@ -143,6 +149,12 @@ impl Problem<'_> {
 
     /// An execution might go on in a way that the program does not say. An error in one is raised.
     fn look_for_misbehaviour(&self, control: &Control) -> Inquiry<()> {
+        let formula = &self.plan(Judge::Model).formula;
+        let has_only_flags =
+            formula.has_all_alarms && formula.alarms.iter().all(|alarm| alarm.name.is_some());
+        if has_only_flags && formula.has_all_rules && self.cannot_fault() && !self.test.is_program {
+            return Ok(());
+        }
         let amount = if self.test.is_program { Amount::UntilBad } else { Amount::All };
         let found = self
             .search(&Query { filter: Filter::Ignored, amount, ..Query::default() }, control)

@@ -2,7 +2,7 @@
 //!
 //! A listing may hold all the paths of a test, or only those of one event structure.
 
-use lisa_litmus::{Test, Value};
+use lisa_litmus::{BinOp, Test, Value};
 use lisa_relation::MAX_EVENTS;
 use lisa_source::{Diagnostic, Result};
 
@@ -11,7 +11,7 @@ use super::fork::Arm;
 use super::path::{Guard, Path};
 use super::resolve::{Possible, agrees, resolve};
 use super::rounds::Stoppage;
-use super::terms::{TermId, Terms};
+use super::terms::{Term, TermId, Terms};
 use super::walk::{Progress, Walker};
 use crate::Control;
 use crate::ids::LocationId;
@@ -159,6 +159,24 @@ impl Listing {
     pub fn most_accesses(&self) -> usize {
         let accesses = |path: &Path| path.events.iter().filter(|event| event.kind.is_memory()).count();
         self.paths.iter().filter_map(|paths| paths.iter().map(accesses).max()).sum()
+    }
+
+    /// Whether an operation or an access may go wrong, or a process fail.
+    pub fn may_fault(&self, test: &Test) -> bool {
+        let (terms, paths) = (&self.terms, || self.paths.iter().flatten());
+        let is_address =
+            |term: &TermId| terms.as_constant(*term).is_some_and(|value| value.object().is_some());
+        let written = paths().flat_map(|path| &path.events).filter_map(|event| event.value.as_ref());
+        let reads_addresses = self.initial.iter().chain(written).any(is_address);
+        let may_fail = |term: &Term| match *term {
+            Term::Constant(_) | Term::Read { .. } | Term::Binary(BinOp::Eq | BinOp::Neq, ..) => false,
+            Term::Binary(BinOp::Div | BinOp::Rem | BinOp::UnsignedDiv | BinOp::UnsignedRem, ..) => true,
+            Term::Binary(_, left, right) => reads_addresses || [left, right].iter().any(is_address),
+            Term::Select(_, then, otherwise) => [then, otherwise].iter().any(is_address),
+        };
+        paths().any(|path| path.stray.is_some() || !path.marks.is_empty())
+            || test.dialect.unbounded_integers && paths().any(Path::may_fault)
+            || terms.all().iter().any(may_fail)
     }
 
     fn check_length(&self, test: &Test) -> Result<()> {

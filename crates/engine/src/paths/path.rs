@@ -19,6 +19,8 @@ pub(crate) struct Path {
     /// The final values.
     pub registers: Vec<TermId>,
     pub cut: Option<Cut>,
+    /// Whether it completes a spin round.
+    pub has_spun: bool,
     /// A step whose result over unbounded integers was lost before any read had a say.
     pub overflow: Option<usize>,
     /// The first access whose address is no variable.

@@ -1,7 +1,7 @@
 //! Runs a process symbolically, a step at a time. At a fork its caller says which way to go.
 
 use lisa_litmus::{BinOp, Bound, Branch, Expr, Kind, Marker, Op, Trail, Value};
-use lisa_relation::EventSet;
+use lisa_relation::{EventSet, MAX_EVENTS};
 
 use super::code::Code;
 use super::fork::{Arm, Fork};
@@ -84,6 +84,29 @@ impl<'a> Walker<'a> {
                 Progress::Ended => return Some(walker.run.path),
             };
         }
+    }
+
+    /// The path of a run, given by an arm for each step. If it goes on for ever, it is cut after those, and
+    /// its last round begins at the step `repeats_from`.
+    pub fn follow(
+        code: &Code,
+        terms: &mut Terms,
+        arms: impl Iterator<Item = Arm>,
+        repeats_from: Option<usize>,
+    ) -> Option<Path> {
+        let (mut walker, mut first_event) = (Walker::new(code, terms), None);
+        for (count, arm) in arms.enumerate() {
+            first_event = first_event.or((repeats_from == Some(count)).then(|| walker.events()));
+            let progress = match walker.step() {
+                Progress::Fork(fork) => walker.take_guarded(fork, arm),
+                progress => progress,
+            };
+            (matches!(progress, Progress::Moved) && walker.events() < MAX_EVENTS).then_some(())?;
+        }
+        if let Some(first) = first_event {
+            walker.cut(Some(Round { events: first..walker.events(), may_repeat: true, ..Round::NONE }));
+        }
+        Some(walker.run.path)
     }
 
     pub fn suspend(&mut self, has_dependencies: bool) -> Suspended {
@@ -292,6 +315,7 @@ impl<'a> Walker<'a> {
     fn visit(&mut self, head: usize) -> Option<Completed> {
         let events = self.run.events();
         let completed = self.run.rounds.visit(head, events, &self.run.path.registers)?;
+        self.run.path.has_spun |= completed.changes.as_ref().is_some_and(Vec::is_empty);
         self.quiet_round = completed.changes.clone().or(self.quiet_round.take());
         Some(completed)
     }

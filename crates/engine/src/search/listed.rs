@@ -7,7 +7,7 @@ use lisa_litmus::Place;
 use super::descent::search_structure;
 use crate::Structure;
 use crate::paths::{Guard, Listing, Path};
-use crate::tree::{Admitted, Counter, Flow, Job, Weight, Worker};
+use crate::tree::{Admitted, Counter, Flow, Job, Spinning, Weight, Worker};
 use crate::values::Valuation;
 
 /// A path that the query admits.
@@ -29,7 +29,8 @@ impl<'a> ListedPaths<'a> {
     /// `None` if no path is marked, so that there is nothing to search.
     pub fn new(job: &Job, listing: &'a Arc<Listing>) -> Option<Self> {
         let of_process = |(process, paths): (usize, &Vec<Path>)| {
-            let candidate = |(index, path)| {
+            let candidate = |(index, path): (u32, &Path)| {
+                (!path.has_spun || job.query.spinning == Spinning::Counted).then_some(())?;
                 let admitted = job.query.scope.admit(job.problem.test, &listing.terms, process, path)?;
                 may_end_as_assumed(job, listing, process, path).then_some(Candidate { path: index, admitted })
             };

@@ -19,6 +19,6 @@ pub(crate) use counter::{Counter, Ending, Visit};
 pub(crate) use cursor::{Cursor, Weight};
 pub(crate) use job::Job;
 pub(crate) use query::{Admitted, LeftOut};
-pub use query::{Amount, Filter, Flag, Found, Judge, Query, Scope};
+pub use query::{Amount, Filter, Flag, Found, Judge, Query, Scope, Spinning};
 pub(crate) use threads::run;
 pub(crate) use worker::{Flow, Halt, Worker};

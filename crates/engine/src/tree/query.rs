@@ -128,6 +128,14 @@ pub enum Amount {
     UntilBad,
 }
 
+/// Whether the executions in which a process completes a spin round are wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Spinning {
+    #[default]
+    Counted,
+    LeftOut,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Query<'q> {
     pub scope: Scope,
@@ -136,6 +144,7 @@ pub struct Query<'q> {
     /// Keeps only the executions that raise this flag.
     pub flag: Option<Flag<'q>>,
     pub filter: Filter,
+    pub spinning: Spinning,
     pub judge: Judge,
     pub amount: Amount,
     pub shard: Option<Shard>,

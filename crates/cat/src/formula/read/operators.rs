@@ -165,6 +165,10 @@ impl Reader<'_> {
                     _ => Value::Orders { events: self.as_set(events)?, base, extent: Extent::Whole },
                 }
             }
+            (Primitive::Orientations, Value::Tuple(parts)) => {
+                let [within, base] = &parts[..] else { return None };
+                Value::Orientations { within: self.as_relation(within)?, base: self.as_relation(base)? }
+            }
             (Primitive::Cross, &Value::ClassOrders { events, base }) => {
                 Value::Orders { events, base, extent: Extent::ByLocation }
             }

@@ -47,6 +47,11 @@ pub(super) enum Value {
         base: TermId,
         extent: Extent,
     },
+    /// What a `with` can choose a relation from that holds `base`, and some pairs of `within`.
+    Orientations {
+        within: TermId,
+        base: TermId,
+    },
     /// A part of a function that maps over classes, by its index into [`Reader::mappings`].
     Mapping(usize, Mapping),
 }

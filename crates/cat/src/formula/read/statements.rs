@@ -101,26 +101,36 @@ impl Reader<'_> {
 
     /// `with … from`: the value that the name is bound to.
     fn choose(&mut self, code: CodeId, frame: Frame) -> Reading<Value> {
-        let (Value::Orders { events, base, extent }, Some(ordinal)) =
-            (self.evaluate(code, frame)?, self.ordinal)
-        else {
-            self.formula.has_all_rules = false;
-            return Ok(Value::Unread);
-        };
-        if events == TermId::EMPTY {
-            return Ok(Value::Relation(TermId::EMPTY));
-        }
+        let site = self.program.sites[code as usize];
+        Ok(Value::Relation(match (self.evaluate(code, frame)?, self.ordinal) {
+            (Value::Orders { events: TermId::EMPTY, .. }, Some(_)) => TermId::EMPTY,
+            (Value::Orders { events, base, extent }, Some(ordinal)) => {
+                self.total_order(Order { ordinal, events, base, site }, extent)
+            }
+            (Value::Orientations { within, base }, Some(ordinal)) => {
+                let events = self.terms().union(within, base);
+                let may = self.terms().may(events).clone();
+                self.formula.orders.push(Order { ordinal, events, base, site });
+                self.terms().given(Given::Order(ordinal as u32), may)
+            }
+            _ => {
+                self.formula.has_all_rules = false;
+                return Ok(Value::Unread);
+            }
+        }))
+    }
+
+    fn total_order(&mut self, order: Order, extent: Extent) -> TermId {
         let formula = &mut self.formula;
-        let order = Order { ordinal, events, base, site: self.program.sites[code as usize] };
         if extent == Extent::ByLocation
             && let Some(coherence) = formula.recognise_coherence(order)
         {
-            return Ok(Value::Relation(coherence));
+            return coherence;
         }
         let cases = if extent == Extent::Whole { Cases::DISTINCT } else { Cases::SAME_LOCATION };
-        let sorts = formula.terms.may(events).domain(Cases::ONE_EVENT);
+        let sorts = formula.terms.may(order.events).domain(Cases::ONE_EVENT);
         let may = formula.terms.alphabet.pairs(sorts, cases, sorts);
         formula.orders.push(order);
-        Ok(Value::Relation(formula.terms.given(Given::Order(ordinal as u32), may)))
+        formula.terms.given(Given::Order(order.ordinal as u32), may)
     }
 }

@@ -25,5 +25,6 @@ pub(super) static PLATFORM: Platform = Platform {
     ],
     regions: &["GLOBAL", "LOCAL", "GENERIC", "NAL"],
     definitions: &["supplied/opencl-scopes.cat", "supplied/coherence.cat"],
+    waits_only_at_barriers: true,
     prelude: None,
 };

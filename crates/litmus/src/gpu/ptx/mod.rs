@@ -50,6 +50,7 @@ static PLATFORM: Platform = Platform {
     ],
     regions: &[],
     definitions: &["supplied/ptx-scopes.cat", "supplied/partial-coherence.cat", "supplied/fence-order.cat"],
+    waits_only_at_barriers: true,
     prelude: Some(|scanner, builder| prelude(scanner, builder, Proxies::Named)),
 };
 

@@ -75,6 +75,7 @@ static PLATFORM: Platform = Platform {
     ],
     regions: &[],
     definitions: &["supplied/vulkan-scopes.cat", "supplied/coherence.cat"],
+    waits_only_at_barriers: true,
     prelude: Some(|scanner, builder| prelude(scanner, builder, Proxies::Absent)),
 };
 
