@@ -44,6 +44,7 @@ fn assert_clear(picture: &Picture) {
     let layout = picture.layout();
     let labels = layout.routes.iter().map(|route| route.label);
     let words = layout.headings.iter().copied().chain(layout.caption.iter().map(|line| line.2));
+    let words = words.chain(layout.groups.iter().map(|group| group.name));
     let areas: Vec<Rectangle> = layout.nodes.iter().copied().chain(labels).chain(words).collect();
     let (frame, title) = (layout.frame, &picture.caption);
     for (index, area) in areas.iter().enumerate() {
@@ -142,7 +143,7 @@ fn every_answer_has_a_truthful_picture() {
     lisa("draw examples/sb.litmus --state 0:r1=7").assert(0, "This allowed execution has another outcome.");
     lisa("draw examples/sb.litmus --timeout 0").assert(3, "Unknown (incomplete)");
     lisa("draw examples/peterson.litmus --sample 5").assert(0, "from a sample of the candidates");
-    lisa("draw -m scoped.cat examples/mp-scoped.litmus --flag race").assert(0, "device 0 / block 1");
+    lisa("draw -m scoped.cat examples/mp-scoped.litmus --flag race").assert(0, ">block 1<");
     lisa("draw -m tso.cat examples/sb.litmus --show W").assert(0, ">in W<");
     assert!(!lisa("draw -m tso.cat examples/sb.litmus --hide po").out.contains(">po<"));
 }

@@ -15,6 +15,7 @@ mod draw;
 mod explain;
 mod files;
 mod fix;
+mod gpu;
 mod hash;
 mod herd;
 mod limits;

@@ -9,6 +9,8 @@ mod claims;
 mod dialects;
 mod engine;
 mod explain;
+mod gpu;
+mod livelocks;
 mod mutants;
 mod programs;
 mod strategies;

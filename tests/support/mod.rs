@@ -95,15 +95,33 @@ impl Output {
 
 /// A LISA test from its processes, each a list of instructions with `;` between them.
 pub fn litmus(prelude: &str, processes: &[impl AsRef<str>], postlude: &str) -> String {
-    let columns: Vec<Vec<&str>> =
-        processes.iter().map(|process| process.as_ref().split(';').collect()).collect();
-    let heading: Vec<_> = (0..columns.len()).map(|process| format!("P{process}")).collect();
+    let columns: Vec<_> = processes.iter().map(|process| (String::new(), process.as_ref())).collect();
+    format!("LISA test\n{{ {prelude} }}\n{}{postlude}\n", table(&columns))
+}
+
+/// The same for a GPU, with each process's place before its instructions.
+pub fn placed(
+    dialect: &str,
+    prelude: &str,
+    processes: &[(impl AsRef<str>, impl AsRef<str>)],
+    postlude: &str,
+) -> String {
+    let columns: Vec<_> =
+        processes.iter().map(|(place, code)| (format!("@{}", place.as_ref()), code.as_ref())).collect();
+    format!("{dialect} test\n{{ {prelude} }}\n{}{postlude}\n", table(&columns))
+}
+
+/// Each column has what follows its name in the heading, and its instructions.
+fn table(processes: &[(String, &str)]) -> String {
+    let columns: Vec<Vec<&str>> = processes.iter().map(|(_, code)| code.split(';').collect()).collect();
+    let heading: Vec<_> =
+        (0..).zip(processes).map(|(process, (place, _))| format!("P{process}{place}")).collect();
     let row = |row: usize| {
         columns.iter().map(|column| column.get(row).copied().unwrap_or("")).collect::<Vec<_>>().join(" | ")
             + " ;\n"
     };
     let rows: String = (0..columns.iter().map(Vec::len).max().unwrap()).map(row).collect();
-    format!("LISA test\n{{ {prelude} }}\n{} ;\n{rows}{postlude}\n", heading.join(" | "))
+    format!("{} ;\n{rows}", heading.join(" | "))
 }
 
 /// `LISA_SEEDS` asks for more.

@@ -30,7 +30,7 @@ pub const BUNDLED: &[Bundled] = bundle!(
         "rvwmo.cat" "fence-kinds.cat" "cos-ok-opt.cat" "optace.cat"
         "stdlib.cat" "cos.cat" "cos-no-opt.cat" "cos-opt.cat" "cross.cat" "from-reads.cat" "filters.cat" "fences.cat"
         "x86fences.cat" "armfences.cat" "ppcfences.cat" "aarch64fences.cat" "mipsfences.cat"
-        "supplied/coherence.cat" "supplied/partial-coherence.cat" "supplied/fence-order.cat" "supplied/exclusives.cat"
+        "supplied/coherence.cat" "supplied/partial-coherence.cat" "supplied/fence-order.cat" "supplied/atomics.cat"
         "supplied/ptx-scopes.cat" "supplied/vulkan-scopes.cat" "supplied/opencl-scopes.cat"
 );
 

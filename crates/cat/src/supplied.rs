@@ -12,7 +12,7 @@ use crate::syntax::{self, File};
 use crate::{BUNDLED, Model, Program};
 
 /// What a standard library gets, in any dialect, if it takes coherence from the tool.
-const FOR_OWN_LIBRARY: [&str; 2] = ["supplied/exclusives.cat", "supplied/coherence.cat"];
+const FOR_OWN_LIBRARY: [&str; 2] = ["supplied/atomics.cat", "supplied/coherence.cat"];
 
 struct Definitions {
     name: &'static str,

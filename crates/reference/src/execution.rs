@@ -58,6 +58,7 @@ impl<'a> Execution<'a> {
         candidate.add_predefined_sets();
         candidate.add_predefined_relations();
         candidate.add_derived();
+        candidate.add_supplied();
         candidate.add_declared(bell);
         candidate
     }

@@ -11,6 +11,7 @@ mod execution;
 mod flow;
 mod formula;
 mod machine;
+mod platform;
 mod predefined;
 mod run;
 mod semantics;

@@ -137,6 +137,7 @@ impl<'a> Machine<'a> {
             (Some(Op::Assume(condition)), _) => {
                 done.condition = Formula::binary(BinOp::Neq, self.evaluate(condition), Formula::int(0));
             }
+            (Some(Op::Mark(Marker::Blocked)), _) => done.condition = Formula::int(0),
             (Some(Op::Round(counter)), _) => {
                 let rounds = &mut self.environment[counter.0 as usize];
                 *rounds = Formula::binary(BinOp::Add, rounds.clone(), Formula::int(1));

@@ -14,7 +14,7 @@ impl Candidate<'_> {
     }
 
     /// The pairs of `first`, each followed by any number of pairs of `steps`.
-    fn followed_by(first: &Relation, steps: &Relation) -> Relation {
+    pub(crate) fn followed_by(first: &Relation, steps: &Relation) -> Relation {
         let mut all = first.clone();
         loop {
             let onwards = |&(from, via): &(usize, usize)| {
@@ -259,7 +259,7 @@ impl Candidate<'_> {
         }
     }
 
-    fn between(&self, related: impl Fn(usize, usize) -> bool) -> Relation {
+    pub(crate) fn between(&self, related: impl Fn(usize, usize) -> bool) -> Relation {
         self.relation(|from, to| matches!((from.stamp.who, to.stamp.who), (Who::Process(from), Who::Process(to)) if related(from, to)))
     }
 }

@@ -146,9 +146,10 @@ impl<'a> Semantics<'a> {
                     thin_air: false,
                 };
                 listing.stopped = (self.stop)();
-                let tears = self.test.is_mixed && execution.candidate(None).tears();
+                let is_impossible = self.test.is_mixed && execution.candidate(None).tears()
+                    || self.test.has_control_barriers() && !execution.candidate(None).passes_barriers();
                 let go_on = !listing.stopped
-                    && (tears
+                    && (is_impossible
                         || self.ground(execution, &mut listing).is_none_or(|execution| visit(&execution)));
                 if go_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })

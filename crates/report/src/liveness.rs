@@ -93,9 +93,13 @@ impl Termination {
     }
 }
 
+fn is_blocked(problem: &Problem, at: &At) -> bool {
+    problem.test.processes[at.process].blocked_at(at.step).is_some()
+}
+
 fn hang_text(problem: &Problem, execution: &Execution) -> String {
-    let is_blocked = |at: &At| problem.test.processes[at.process].blocked_at(at.step).is_some();
-    let (blocked, looping): (Vec<_>, Vec<_>) = execution.cuts().into_iter().partition(is_blocked);
+    let (blocked, looping): (Vec<_>, Vec<_>) =
+        execution.cuts().into_iter().partition(|at| is_blocked(problem, at));
     let clause = |(cuts, fate): (Vec<At>, &str)| {
         let spots = cuts.into_iter().map(|at| Spot::new(problem, at));
         let names: Vec<_> = spots
@@ -168,23 +172,24 @@ fn accesses(
                 && structure.events[index].kind != lisa_litmus::Kind::Cut
                 && structure.tie(index) == Tie::None
         });
-        let access = |index: usize| {
-            let step = structure.events[index].step;
+        let row = |step: usize, effect: String, repeats: bool| {
             let Spot { line, file, .. } = Spot::new(problem, At { process, step });
             Access {
                 line,
                 file,
                 instruction: test.text(process, code.steps[step].instruction),
-                effect: [index]
-                    .into_iter()
-                    .chain(later_pieces(index))
-                    .map(effect)
-                    .collect::<Vec<_>>()
-                    .join(", "),
-                repeats: round.as_ref().is_some_and(|round| round.contains(&(index - start))),
+                effect,
+                repeats,
             }
         };
-        shown.map(access).collect()
+        let access = |index: usize| {
+            let effects: Vec<_> = [index].into_iter().chain(later_pieces(index)).map(effect).collect();
+            let repeats = round.as_ref().is_some_and(|round| round.contains(&(index - start)));
+            row(structure.events[index].step, effects.join(", "), repeats)
+        };
+        let stop = execution.cuts().into_iter().find(|at| at.process == process && is_blocked(problem, at));
+        let waiting = stop.map(|at| row(at.step, "waits for ever".to_owned(), false));
+        shown.map(access).chain(waiting).collect()
     };
     rounds.iter().enumerate().map(of_process).collect()
 }

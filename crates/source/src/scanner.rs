@@ -18,13 +18,15 @@ pub struct Comments {
     pub c: bool,
     /// `// …`
     pub slashes: bool,
+    /// Whether one `(* … *)` may hold another.
+    pub nested: bool,
     /// `# …`
     pub hash: bool,
 }
 
 impl Comments {
-    pub const LITMUS: Self = Self { ocaml: true, c: true, slashes: true, hash: false };
-    pub const CAT: Self = Self { ocaml: true, c: true, slashes: true, hash: true };
+    pub const LITMUS: Self = Self { ocaml: true, c: true, slashes: true, nested: true, hash: false };
+    pub const CAT: Self = Self { ocaml: true, c: true, slashes: true, nested: true, hash: true };
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +71,8 @@ impl<'a> Scanner<'a> {
             let rest = &bytes[self.position..];
             let length = match rest {
                 [b' ' | b'\t' | b'\n' | 0x0b | 0x0c, ..] => Some(1),
-                [b'(', b'*', ..] if self.comments.ocaml => nested_comment(rest),
+                [b'(', b'*', ..] if self.comments.ocaml && self.comments.nested => nested_comment(rest),
+                [b'(', b'*', ..] if self.comments.ocaml => self.rest()[2..].find("*)").map(|end| end + 4),
                 [b'/', b'*', ..] if self.comments.c => self.rest()[2..].find("*/").map(|end| end + 4),
                 [b'/', b'/', ..] if self.comments.slashes => Some(self.line().len()),
                 [b'#', ..] if self.comments.hash => Some(self.line().len()),

@@ -13,8 +13,15 @@ pub fn parse(source: &Arc<Source>) -> Result<File> {
         let error = Diagnostic::new(format!("{}: the file is empty", source.name()));
         return Err(error.with_help("a model with no checks still needs a title, such as \"Anarchy\""));
     }
+    // herd7 has no `/*`, so a file with one may be Dartagnan's, whose comments do not nest.
+    let flat = || parse_with(source, Comments { nested: false, ..Comments::CAT }).ok();
+    parse_with(source, Comments::CAT)
+        .or_else(|error| source.text().contains("/*").then(flat).flatten().ok_or(error))
+}
+
+fn parse_with(source: &Arc<Source>, comments: Comments) -> Result<File> {
     let variants = RefCell::default();
-    let mut parser = Parser { scanner: Scanner::new(source, Comments::CAT), variants: &variants };
+    let mut parser = Parser { scanner: Scanner::new(source, comments), variants: &variants };
     let start = parser;
     let architecture = parser.name().ok();
     if parser.string()?.is_none() && architecture.is_some() {

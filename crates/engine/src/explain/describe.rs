@@ -19,7 +19,17 @@ impl Run<'_, '_> {
         let mut scopes =
             vec![Vec::new(); test.processes.iter().filter(|process| !process.is_hardware).count()];
         if let Some(tree) = &test.scopes {
-            add_scopes(tree, &mut Vec::new(), &mut FxHashMap::default(), &mut scopes);
+            let mut counts = FxHashMap::<String, usize>::default();
+            // A heading such as `P0@cta 1,gpu 0` gives the scopes their numbers.
+            let mut name = |node: &ScopeTree| match test.dialect.platform.has_places() {
+                true if std::ptr::eq(node, tree) => node.scope.clone(),
+                true => test.source.slice(node.span).split_whitespace().collect::<Vec<_>>().join(" "),
+                false => {
+                    let count = counts.entry(node.scope.clone()).or_default();
+                    format!("{} {}", node.scope, std::mem::replace(count, *count + 1))
+                }
+            };
+            add_scopes(tree, &mut Vec::new(), &mut name, &mut scopes);
         }
         let at_choice = matches!(self.evaluation.end, End::Paused(_) | End::Forbidden);
         Candidate {
@@ -242,21 +252,17 @@ fn letters(index: usize) -> String {
     if index < 26 { last.to_string() } else { format!("{}{last}", letters(index / 26 - 1)) }
 }
 
-fn add_scopes<'t>(
-    tree: &'t ScopeTree,
+fn add_scopes(
+    tree: &ScopeTree,
     outer: &mut Vec<String>,
-    counts: &mut FxHashMap<&'t str, usize>,
+    name: &mut impl FnMut(&ScopeTree) -> String,
     scopes: &mut [Vec<String>],
 ) {
     let depth = outer.len();
-    if !tree.scope.is_empty() {
-        let count = counts.entry(&tree.scope).or_default();
-        outer.push(format!("{} {count}", tree.scope));
-        *count += 1;
-    }
+    outer.extend((!tree.scope.is_empty()).then(|| name(tree)));
     for &process in &tree.processes {
         scopes.get_mut(process).into_iter().for_each(|own| own.clone_from(outer));
     }
-    tree.children.iter().for_each(|child| add_scopes(child, outer, counts, scopes));
+    tree.children.iter().for_each(|child| add_scopes(child, outer, name, scopes));
     outer.truncate(depth);
 }

@@ -67,7 +67,7 @@ pub(super) fn lower(asm: &mut Assembler, form: Transfer) -> Result<()> {
     if let Some((base, value)) = update.take_if(|_| is_early && faults_late) {
         base.set(asm, value, &[]);
     }
-    let bytes = bits / 8 << u8::from(form.pair);
+    let bytes = (bits / 8) << u8::from(form.pair);
     checked(
         asm,
         access,

@@ -7,10 +7,11 @@ use super::value::{closure, inverse, product};
 use super::{Interpreter, Value};
 use crate::flow::{Relation, Set};
 
-pub(super) const PRIMITIVES: [&str; 21] = [
+pub(super) const PRIMITIVES: [&str; 22] = [
     "domain",
     "range",
     "linearisations",
+    "orientations",
     "cross",
     "classes",
     "classes-loc",
@@ -49,6 +50,9 @@ impl<'a> Interpreter<'a> {
             "range" => Value::set(pairs.iter().map(|&(_, to)| to).collect()),
             "linearisations" => Value::from_elements(
                 linearisations(&self.nodes(first), &closure(&pairs))?.into_iter().map(Value::relation),
+            ),
+            "orientations" => Value::from_elements(
+                orientations(&self.pairs(first), pairs)?.into_iter().map(Value::relation),
             ),
             "cross" => {
                 let unions =
@@ -169,6 +173,14 @@ fn linearisations(nodes: &Set, before: &Relation) -> Result<Vec<Relation>, &'sta
         }
     }
     Ok(partial.into_iter().map(|(order, _)| order).collect())
+}
+
+fn orientations(within: &Relation, base: Relation) -> Result<Vec<Relation>, &'static str> {
+    within.iter().filter(|(from, to)| from != to).try_fold(vec![base], |mut all, &(from, to)| {
+        let open = all.iter().filter(|own| !own.contains(&(from, to)) && !own.contains(&(to, from)));
+        all.extend(open.map(|own| own | &[(from, to)].into()).collect::<Vec<_>>());
+        if all.len() > MAX_LISTED { Err(TOO_MANY) } else { Ok(all) }
+    })
 }
 
 fn bisimulation(steps: &Relation, mut related: Relation) -> Relation {

@@ -1,6 +1,7 @@
 //! A picture for Graphviz. It carries its own layout, since `dot` cannot keep columns or labels apart.
 
 use super::routing::Labels;
+use super::svg::GROUP;
 use super::{Family, Layout, Picture, Point, Rectangle};
 
 /// A string in which neither DOT nor a label finds an escape or an entity.
@@ -35,7 +36,7 @@ fn pinned(area: Rectangle) -> String {
 
 impl Picture {
     pub fn dot(&self) -> String {
-        let Layout { caption, headings, nodes, routes, .. } = self.arrange(Labels::Beside);
+        let Layout { caption, headings, groups, nodes, routes, .. } = self.arrange(Labels::Beside);
         let caption: Vec<_> = caption.into_iter().map(|line| line.0).collect();
         let mut lines = vec![
             "digraph G {".to_owned(),
@@ -43,10 +44,15 @@ impl Picture {
             "  node [shape=box, style=\"rounded,filled\", fillcolor=\"#f6f6f6\", fontname=monospace, fontsize=11];".to_owned(),
             "  edge [fontname=monospace, fontsize=11, arrowsize=0.7];".to_owned(),
         ];
+        for (index, (group, area)) in self.groups.iter().zip(&groups).enumerate() {
+            let (name, frame, place) = (word(&group.name), pinned(area.frame), pinned(area.name));
+            lines.push(format!("  group{index} [style=rounded, color=\"{GROUP}\", label=\"\", {frame}];"));
+            lines.push(format!("  name{index} [shape=plain, style=solid, label={name}, {place}];"));
+        }
         for (index, (heading, area)) in self.columns.iter().zip(&headings).enumerate() {
             lines.push(format!(
                 "  column{index} [shape=plain, style=solid, label={}, {}];",
-                quoted(heading),
+                word(heading),
                 pinned(*area)
             ));
         }

@@ -3,7 +3,7 @@
 //! Text is set in a fixed-width font, so its size is known without one at hand.
 
 use super::routing::{Labels, Router};
-use super::{Curve, Family, Picture, Point, Rectangle};
+use super::{Curve, Family, GroupBox, Picture, Point, Rectangle};
 
 /// The font sizes of a title, and of everything else.
 pub(super) const LARGE: f64 = 13.0;
@@ -22,8 +22,9 @@ pub struct Layout {
     pub frame: Rectangle,
     /// The caption's lines as they are wrapped, each with whether it is of the title.
     pub caption: Vec<(String, bool, Rectangle)>,
-    /// These three follow the picture's columns, nodes and edges.
+    /// These four follow the picture's columns, groups, nodes and edges.
     pub headings: Vec<Rectangle>,
+    pub groups: Vec<GroupBox>,
     pub nodes: Vec<Rectangle>,
     pub routes: Vec<Route>,
 }
@@ -46,12 +47,13 @@ fn block_width(lines: &[String]) -> f64 {
 }
 
 impl Picture {
-    /// The boxes of the headings, and of the nodes.
-    fn boxes(&self) -> (Vec<Rectangle>, Vec<Rectangle>) {
+    /// The boxes of the headings, of the groups, and of the nodes.
+    fn boxes(&self) -> (Vec<Rectangle>, Vec<GroupBox>, Vec<Rectangle>) {
         // Steep edges need more room to pass each other.
         let gap =
             COLUMN_GAP + 12.0 * self.nodes.iter().map(|node| node.row).max().unwrap_or(0).min(10) as f64;
-        let mut widths: Vec<_> = self.columns.iter().map(|heading| block_width(heading).max(80.0)).collect();
+        let mut widths: Vec<_> =
+            (0..self.columns.len()).map(|column| self.width_of_names(column).max(80.0)).collect();
         for node in &self.nodes {
             widths[node.column] = widths[node.column].max((block_width(&node.lines) + 18.0).ceil());
         }
@@ -62,11 +64,9 @@ impl Picture {
                 left - width / 2.0
             })
             .collect();
-        let heading = |(lines, &x): (&Vec<String>, &f64)| {
-            let height = LINE * lines.len() as f64;
-            Rectangle::around(Point::new(x, -12.0 - height / 2.0), block_width(lines), height)
-        };
-        let headings: Vec<_> = self.columns.iter().zip(&centres).map(heading).collect();
+        let heading = |x: f64, width: f64| Rectangle::around(Point::new(x, -12.0 - LINE / 2.0), width, LINE);
+        let headings =
+            self.columns.iter().zip(&centres).map(|(name, &x)| heading(x, text_width(name, LARGE)));
         let height = LINE * self.nodes.iter().map(|node| node.lines.len()).max().unwrap_or(0) as f64 + 10.0;
         let node = |node: &super::Node| {
             let (centre, width) = (
@@ -79,7 +79,11 @@ impl Picture {
             let outwards = if self.outwards(node.column) > 0.0 { 1.0 } else { -1.0 };
             Rectangle::around(Point::new(centre.x + outwards * (width / 2.0 + 58.0), centre.y), DOT, DOT)
         };
-        (headings, self.nodes.iter().map(node).collect())
+        let nodes: Vec<_> = self.nodes.iter().map(node).collect();
+        let bottom = nodes.iter().map(|node| node.bottom).fold(0.0, f64::max);
+        let columns =
+            centres.iter().zip(&widths).map(|(&x, &width)| Rectangle { bottom, ..heading(x, width) });
+        (headings.collect(), self.group_boxes(&columns.collect::<Vec<_>>()), nodes)
     }
 
     pub fn layout(&self) -> Layout {
@@ -87,17 +91,19 @@ impl Picture {
     }
 
     pub(super) fn arrange(&self, labels: Labels) -> Layout {
-        let (headings, nodes) = self.boxes();
-        let routes = self.routes(&nodes, &headings, labels);
+        let (headings, groups, nodes) = self.boxes();
+        let words: Vec<_> = headings.iter().copied().chain(groups.iter().map(|group| group.name)).collect();
+        let routes = self.routes(&nodes, &words, labels);
         let curves = routes
             .iter()
             .flat_map(|route| route.curve.points(8.0))
             .map(|point| Rectangle::around(point, 8.0, 8.0));
         let boxes = headings.iter().chain(&nodes).copied().chain(routes.iter().map(|route| route.label));
-        let drawing = boxes.chain(curves).reduce(Rectangle::joined).unwrap_or_default();
+        let frames = groups.iter().map(|group| group.frame);
+        let drawing = boxes.chain(frames).chain(curves).reduce(Rectangle::joined).unwrap_or_default();
         let caption = self.wrapped_caption(drawing);
         let frame = caption.iter().map(|line| line.2).fold(drawing, Rectangle::joined).grown(MARGIN);
-        Layout { frame, caption, headings, nodes, routes }
+        Layout { frame, caption, headings, groups, nodes, routes }
     }
 
     /// The side of a column that no other is on: -1 for left, 1 for right, and 0 for neither.

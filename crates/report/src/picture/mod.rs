@@ -3,12 +3,14 @@
 
 mod dot;
 mod geometry;
+mod groups;
 mod layout;
 mod routing;
 mod svg;
 mod thinning;
 
 pub use geometry::{Curve, Point, Rectangle};
+pub use groups::{Group, GroupBox};
 pub use layout::{Layout, Route};
 use lisa_engine::explain::{Arrow, Candidate, EventKind, GapKind, Offence, Origin, Weakness};
 
@@ -50,8 +52,9 @@ pub struct Style {
 #[derive(Clone, Debug, Default)]
 pub struct Picture {
     pub caption: Vec<String>,
-    /// The lines of each column's heading.
-    pub columns: Vec<Vec<String>>,
+    /// Each column's heading.
+    pub columns: Vec<String>,
+    pub groups: Vec<Group>,
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     attributes: Vec<[String; 3]>,
@@ -214,15 +217,14 @@ impl Picture {
         if (0..candidate.events.len())
             .any(|index| candidate.events[index].process.is_none() && is_drawn(index))
         {
-            self.columns.push(vec!["initial".to_owned()]);
+            self.columns.push("initial".to_owned());
         }
-        let first = self.columns.len();
-        for (process, scopes) in candidate.scopes.iter().enumerate() {
-            let scopes = (!scopes.is_empty()).then(|| shorten(&scopes.join(" / "), 2 * NODE_WIDTH));
-            self.columns.push([format!("P{process}")].into_iter().chain(scopes).collect());
-        }
+        let (first, order) = (self.columns.len(), groups::in_order(&candidate.scopes));
+        let scopes: Vec<_> = order.iter().map(|&process| &candidate.scopes[process][..]).collect();
+        self.groups = groups::of_columns(&scopes, first);
+        self.columns.extend(order.iter().map(|process| format!("P{process}")));
         if candidate.events.iter().any(|event| event.by_hardware) {
-            self.columns.push(vec!["hardware".to_owned()]);
+            self.columns.push("hardware".to_owned());
         }
         let (mut rows, mut nodes) = (vec![0; self.columns.len()], vec![None; candidate.events.len()]);
         for (index, event) in
@@ -232,7 +234,9 @@ impl Picture {
                 nodes[index] = nodes[candidate.leader(index)];
                 continue;
             }
-            let column = event.process.map_or(0, |process| first + process.min(candidate.scopes.len()));
+            let column = event
+                .process
+                .map_or(0, |process| first + order.iter().take_while(|&&own| own != process).count());
             let title = if event.process.is_some() {
                 format!("{}: {}", event.whole_name(), event.whole_label())
             } else {

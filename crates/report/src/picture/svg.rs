@@ -7,6 +7,7 @@ use crate::markup::escape;
 const INK: &str = "#1a1a1a";
 const FAINT: &str = "#555555";
 const HIGHLIGHT: &str = "#ffe97a";
+pub(super) const GROUP: &str = "#9aa7b8";
 const GAP: &str = "#ffc4c4";
 
 impl Picture {
@@ -25,8 +26,13 @@ impl Picture {
             let at = Point::new(area.left, area.centre().y);
             parts.push(text(at, line, &format!(r#"text-anchor="start" {}"#, font(*is_title))));
         }
-        for (lines, area) in self.columns.iter().zip(&layout.headings) {
-            parts.push(block(lines, *area));
+        for (group, area) in self.groups.iter().zip(&layout.groups) {
+            let frame = rectangle(area.frame, &format!(r#"rx="8" fill="none" stroke="{GROUP}""#));
+            let name = text(area.name.centre(), &group.name, &font(false));
+            parts.push(format!(r#"<g class="group">{frame}{name}</g>"#));
+        }
+        for (heading, area) in self.columns.iter().zip(&layout.headings) {
+            parts.push(text(area.centre(), heading, &font(true)));
         }
         let edges = || self.edges.iter().zip(&layout.routes);
         for (edge, route) in edges().filter(|(edge, _)| edge.stressed) {

@@ -24,11 +24,11 @@ const MEMORIES: [Barrier; 3] = [
         Strength::other(1).and(Strength::other(2)),
     ),
 ];
-/// Two operations synchronise only if they have the same scope, so a wider one is not stronger.
+/// A model may let only operations of one scope synchronise. The search then fails to prove a wider one stronger.
 const SCOPES: [Barrier; 3] = [
-    Barrier::order("memory_scope_work_group", "work_group", 1, Strength::other(3)),
-    Barrier::order("memory_scope_device", "device", 2, Strength::other(4)),
-    Barrier::order("memory_scope_all_svm_devices", "all_svm_devices", 4, Strength::other(5)),
+    Barrier::order("memory_scope_work_group", "work_group", 1, Strength::scope(0)),
+    Barrier::order("memory_scope_device", "device", 2, Strength::scope(1)),
+    Barrier::order("memory_scope_all_svm_devices", "all_svm_devices", 4, Strength::scope(2)),
 ];
 const DEFAULT_SCOPE: Barrier = SCOPES[1];
 
