@@ -129,3 +129,49 @@ fn a_test_with_no_scope_tree_has_the_trivial_scope() {
         "Never 0 3"
     );
 }
+
+#[test]
+fn a_set_that_doubles_with_each_pair_is_not_listed() {
+    let model = |pairs: &str, check: &str| {
+        format!(
+            "\"m\"\nlet rec orient(found, pairs) = match pairs with {{}} -> found || pair ++ rest ->\n\
+             let with-each added = map (fun known -> known | added) found in\n\
+             orient(with-each(pair ++ 0) | with-each((pair ++ 0)^-1), rest) end\n\
+             with order from orient({{0}}, {pairs})\n{check}"
+        )
+    };
+    let executions = |stores: usize, pairs: &str, check: &str| {
+        let code: Vec<_> = (0..stores).map(|index| format!("w[] x{index} 1")).collect();
+        let test = litmus("", &[code.join("; ")], "exists (x0=1)");
+        let folder = Folder::with(&[("t.litmus", &test), ("m.cat", &model(pairs, check))]);
+        folder.lisa("run --format herd -m m.cat t.litmus").observation().to_owned()
+    };
+    assert_eq!(executions(3, "po", ""), "Always 8 0");
+    assert_eq!(executions(3, "po", "acyclic order"), "Always 6 0");
+    // A pair that comes twice can be there both ways, so these are listed.
+    assert_eq!(executions(3, "po | po^-1", ""), "Always 27 0");
+    assert_eq!(executions(12, "po", "acyclic order | po"), "Always 1 0");
+}
+
+#[test]
+fn a_product_that_a_model_builds_by_recursion_is_not_listed() {
+    let executions = |stores: usize, step: &str, start: &str, check: &str| {
+        let model = format!(
+            "\"m\"\nlet rec all(done, so-far, groups) = match groups with {{}} -> so-far ++ done\n\
+             || group ++ groups -> let rec each(done, group) = match group with {{}} -> done\n\
+             || order ++ group -> each(all(done, {step}, groups), group) end in each(done, group) end\n\
+             let orders = map (fun writes -> linearisations(writes, 0)) (classes-loc(W \\ IW))\n\
+             with order from all({start}, orders)\n{check}"
+        );
+        let code: Vec<_> = (0..stores).map(|index| format!("w[] x {index}; w[] y {index}")).collect();
+        let test = litmus("", &[code.join("; "), "r[] r0 z".to_owned()], "exists (1:r0=0)");
+        let folder = Folder::with(&[("t.litmus", &test), ("m.cat", &model)]);
+        folder.lisa("run --format herd -m m.cat t.litmus").observation().to_owned()
+    };
+    assert_eq!(executions(3, "so-far | order", "{}, 0", ""), "Always 36 0");
+    assert_eq!(executions(12, "so-far | order", "{}, 0", "acyclic order | po"), "Always 1 0");
+    // These only look like products.
+    assert_eq!(executions(3, "order | order", "{}, 0", ""), "Always 6 0");
+    assert_eq!(executions(3, "so-far | order", "{po}, 0", ""), "Always 37 0");
+    assert_eq!(executions(3, "so-far | order", "{}, po", "acyclic order"), "Always 1 0");
+}

@@ -124,6 +124,16 @@ impl Evaluator<'_, '_> {
                     unreachable!()
                 };
                 let frame = self.enter(home, parameters, slots, argument, code)?;
+                if let (1, Value::Values(set)) = (parameters, argument)
+                    && let Some(space) = self.map_union(function, body, frame, set)?
+                {
+                    return Ok(space);
+                }
+                if parameters == 3
+                    && let Some(space) = self.product(function, body, frame)?
+                {
+                    return Ok(space);
+                }
                 let value = self.evaluate(body, frame)?;
                 Ok(if self.settings.explain { self.applied(value, code) } else { value })
             }

@@ -90,7 +90,9 @@ impl Evaluator<'_, '_> {
                 (Value::Empty, _) if is_set_like(value) => value,
                 (Value::Empty, _) => return self.mismatch(part, "a set or a relation", value),
                 (Value::Set(left), Value::Set(right)) => Value::Set(self.eager(Union, left, right, code)),
-                (Value::Values(left), Value::Values(right)) => self.concatenate(left, right),
+                (Value::Values(left), Value::Values(right)) => {
+                    self.join_spaces(left, right).unwrap_or_else(|| self.concatenate(left, right))
+                }
                 (Value::Classes(left), Value::Classes(right)) => self.combine_classes(Union, left, right),
                 _ => return self.mismatch(part, whole.describe(), value),
             };

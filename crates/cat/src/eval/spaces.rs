@@ -10,7 +10,7 @@ use crate::syntax::TestKind;
 use crate::{Choices, Node, UnknownKind};
 
 /// The factors of one space share no pair, so different picks give different unions.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Factor {
     /// The total orders on the events that contain the relation's transitive closure.
     Orders(EventSet, Term),
@@ -127,7 +127,7 @@ impl Evaluator<'_, '_> {
         options.collect::<Flow<_>>().map(Factor::Among)
     }
 
-    fn are_disjoint(&mut self, factors: &[Factor]) -> bool {
+    pub(super) fn are_disjoint(&mut self, factors: &[Factor]) -> bool {
         let store = &mut self.circuit.store;
         let (taken, own, mut ordered) = (store.empty(), store.reserve(), EventSet::new());
         for factor in factors {
