@@ -306,6 +306,74 @@ fn a_litmus_test_has_casts_and_128_bits() {
 }
 
 #[test]
+fn a_local_ends_with_its_block() {
+    let program = |functions: &str, body: &str| {
+        let headers = "#include <assert.h>\n#include <pthread.h>\n";
+        let text = format!("{headers}{functions}\nint main(void) {{ pthread_t t[2]; {body} }}\n");
+        Folder::with(&[("t.c", &text)]).lisa("run t.c")
+    };
+    let reader = "int seen[2]; void *run(void *id) { seen[*(int *)id] = 1; return 0; }";
+    let join = "pthread_join(t[0], 0); pthread_join(t[1], 0);";
+    let start = |round: &str| format!("int ids[2]; for (int i = 0; i < 2; i++) {{ {round} }} {join}");
+    program(reader, &start("ids[i] = i; pthread_create(&t[i], 0, run, &ids[i]);")).assert(0, "No error");
+    program(reader, &start("int id = i; pthread_create(&t[i], 0, run, &id);")).assert(1, "Error");
+    program(reader, &start("pthread_create(&t[i], 0, run, &i);")).assert(1, "Error");
+    program(
+        reader,
+        &start("int id = i; pthread_create(&t[i], 0, run, &id); pthread_join(t[i], 0); continue;")
+            .replace(join, ""),
+    )
+    .assert(0, "No error");
+    let in_thread = "pthread_create(t, 0, run, 0); void *given; pthread_join(t[0], &given);";
+    for (functions, body) in [
+        ("int *f(int v) { int x = v; return &x; }", "return *f(1);".to_owned()),
+        ("", "int *p; { int x[1] = {1}; p = x; } return *p;".to_owned()),
+        (
+            "int *f(void) { int x[2] = {1}; return x; } void *run(void *_) { *f() = 2; return 0; }",
+            in_thread.to_owned(),
+        ),
+        (
+            "int *g; void *run(void *_) { for (;;) { int x = 1; g = &x; break; } return (void *)(long)*g; }",
+            in_thread.to_owned(),
+        ),
+        (
+            "_Thread_local int own; void *run(void *_) { return &own; }",
+            format!("{in_thread} return *(int *)given;"),
+        ),
+    ] {
+        program(functions, &body).assert(1, "use-after-free");
+    }
+}
+
+#[test]
+fn a_mutex_that_main_locks_twice_hangs() {
+    let text = "#include <pthread.h>\npthread_mutex_t m;\nint main(void) { pthread_mutex_lock(&m); pthread_mutex_lock(&m); }";
+    Folder::with(&[("t.c", text)]).lisa("liveness t.c").assert(1, "can hang");
+}
+
+#[test]
+fn the_library_has_its_usual_values() {
+    let text = r#"#include <assert.h>
+        #include <pthread.h>
+        #include <stdatomic.h>
+        #include <string.h>
+        pthread_once_t once = PTHREAD_ONCE_INIT;
+        int calls;
+        void count(void) { calls++; }
+        void *run(void *_) { pthread_once(&once, count); assert(calls == 1); return 0; }
+        int main(int argc, char **argv) {
+          char word[] = {"xy"};
+          struct { struct { int x, y; } p; } s = {.p.x = 3, .p = {.y = 1}};
+          assert(sizeof word == 3 && s.p.x == 0 && argv[0][0] && !argv[argc] && ATOMIC_INT_LOCK_FREE == 2);
+          assert(strlen(word) == 2 && strcmp(word, "xz") < 0 && !memcmp(word, "xyz", 2));
+          assert(__builtin_popcount(-1) == 32 && __builtin_ctz(40) == 3 && __builtin_clz(40) == 26 && __builtin_clzl(1) == 63);
+          pthread_t t[2];
+          for (int i = 0; i < 2; i++) pthread_create(&t[i], 0, run, 0);
+        }"#;
+    Folder::with(&[("t.c", text)]).lisa("run t.c").assert(0, "No error\n");
+}
+
+#[test]
 fn threads_that_meet_on_few_mutexes_do_not_wait_for_all_the_others() {
     let text = format!(
         "{HEADERS}pthread_mutex_t locks[16]; int taken[16];\n\

@@ -6,12 +6,39 @@
 #define __STDC_HOSTED__ 1
 #define __GNUC__ 12
 #define __LP64__ 1
+#define __CHAR_BIT__ 8
+#define __SIZEOF_INT__ 4
+#define __SIZEOF_LONG__ 8
+#define __SIZEOF_LONG_LONG__ 8
+#define __SIZEOF_POINTER__ 8
+#define __SIZEOF_SIZE_T__ 8
+#define __SIZEOF_INT128__ 16
 #define __ORDER_LITTLE_ENDIAN__ 1234
 #define __ORDER_BIG_ENDIAN__ 4321
 #define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
 
 typedef long ssize_t, ptrdiff_t, off_t;
 typedef int mode_t, pid_t;
+
+static char *__lisa_arguments[2] = {"program"};
+
+// These have no branches, so a value that was read makes no paths.
+static int __builtin_popcountl(unsigned long bits) {
+  bits -= bits >> 1 & 0x5555555555555555;
+  bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
+  return (bits + (bits >> 4) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56;
+}
+static int __builtin_ctzl(unsigned long bits) { return __builtin_popcountl(~bits & bits - 1); }
+static int __builtin_clzl(unsigned long bits) {
+  for (int shift = 1; shift < 64; shift *= 2) bits |= bits >> shift;
+  return __builtin_popcountl(~bits);
+}
+#define __builtin_popcountll __builtin_popcountl
+#define __builtin_ctzll __builtin_ctzl
+#define __builtin_clzll __builtin_clzl
+#define __builtin_popcount(bits) __builtin_popcountl((unsigned)(bits))
+#define __builtin_ctz(bits) __builtin_ctzl((unsigned)(bits))
+#define __builtin_clz(bits) (__builtin_clzl((unsigned)(bits)) - 32)
 
 #ifdef __LISA_KERNEL__
 #define __lisa_acquire(at) smp_load_acquire(at)

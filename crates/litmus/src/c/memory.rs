@@ -123,6 +123,8 @@ pub(super) struct Block {
     pub initial: BTreeMap<i32, Content>,
     /// Whether it was freed, or went out of scope, before any thread began.
     pub is_gone: bool,
+    /// Of a local of a program, once its block has ended: the first step that lies after that.
+    pub ends_at: Option<usize>,
 }
 
 impl Block {
@@ -259,6 +261,13 @@ impl Memory {
 
     pub fn changes(&self) -> usize {
         self.changes.len()
+    }
+
+    /// Whether any change after the first `kept` is to more than the locals from `first_new` on.
+    pub fn has_changed(&self, kept: usize, first_new: usize) -> bool {
+        self.changes[kept..].iter().any(|&(Change::Cell(object, ..) | Change::Gone(object))| {
+            (object as usize) < first_new || !matches!(self.blocks[&object].class, Class::Local(_))
+        })
     }
 
     /// Takes back all changes after the first `kept`.

@@ -113,7 +113,9 @@ impl<'a> Cells<'a> {
                             cell.is_read |= action.kind.reads();
                             cell.is_written |= action.kind != crate::Kind::Read;
                         }
-                        visited.extend((block.class != Class::Local(*process)).then_some(target.0));
+                        let is_late = block.ends_at.is_some_and(|end| note.step >= end);
+                        visited
+                            .extend((block.class != Class::Local(*process) || is_late).then_some(target.0));
                     }
                 }
             }

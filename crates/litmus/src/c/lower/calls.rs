@@ -37,18 +37,33 @@ pub(super) struct Frame {
     exit: Label,
     /// The slot of the control dependencies that it began with.
     pub control: Reg,
-    /// The objects that end with it.
+    /// The objects of the blocks that are open.
     pub locals: Vec<Value>,
+    /// How many of them are its parameters.
+    parameters: usize,
     pub labels: FxHashMap<Name, Label>,
     /// Each `goto`, the labels that lie behind, and those of them that a loop starts at.
     pub jumps: Vec<(Label, Span)>,
     pub passed: Vec<Name>,
     pub repeating: Vec<(Name, Label)>,
     pub cases: FxHashMap<Origin, Label>,
-    pub breaks: Vec<Label>,
-    pub continues: Vec<Label>,
+    pub breaks: Vec<Target>,
+    pub continues: Vec<Target>,
     /// How many branches there had been when it began.
     forks: usize,
+}
+
+/// Where a `break` or a `continue` goes, and how many of the function's locals are alive there.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    pub label: Label,
+    pub locals: usize,
+}
+
+impl Frame {
+    pub fn target(&self, label: Label) -> Target {
+        Target { label, locals: self.locals.len() }
+    }
 }
 
 /// An argument's value, with the token that spells it if it is a memory order.
@@ -75,6 +90,7 @@ impl<'b> Lowering<'b, '_> {
             exit,
             control,
             locals,
+            parameters: 0,
             labels,
             jumps,
             passed,
@@ -90,8 +106,7 @@ impl<'b> Lowering<'b, '_> {
             self.frame().control = self.save_control();
         }
         self.note_statements(function);
-        self.scoped(inner)?;
-        self.place_label(exit);
+        self.block_of(|this| inner(this).map(|()| this.place_label(exit)))?;
         let pending = &self.own.pending;
         let frame = self.own.frames.last().expect("it was pushed above");
         if let Some(&(_, span)) =
@@ -99,13 +114,9 @@ impl<'b> Lowering<'b, '_> {
         {
             return Err(self.builder.error(span, "the function has no such label"));
         }
-        let (control, locals) = (frame.control, frame.locals.clone());
+        let control = frame.control;
         if is_called {
             self.restore_control(control);
-        }
-        // What `main` or a litmus test's process declares lives to the end.
-        if self.own.frames.len() > 1 || self.is_program() && self.own.number > 0 {
-            self.release(&locals);
         }
         self.own.frames.pop();
         self.own.escapes = escapes;
@@ -121,7 +132,10 @@ impl<'b> Lowering<'b, '_> {
                 .map(|result| self.put(&result, given, value.span, scope))
                 .transpose()?;
         }
-        let exit = self.frame().exit;
+        let Frame { exit, parameters, .. } = *self.frame();
+        if self.own.number > 0 || self.own.frames.len() > 1 {
+            self.leave_blocks(parameters);
+        }
         self.escape(Some(exit), span)
     }
 
@@ -175,6 +189,7 @@ impl<'b> Lowering<'b, '_> {
                     *order = spelled;
                 }
             }
+            this.frame().parameters = this.frame().locals.len();
             this.statement(&function.body, scope)
         })?;
         (self.own.span, self.own.tested, self.own.compared, self.own.waiting) = outer;

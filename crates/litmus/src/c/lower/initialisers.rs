@@ -107,6 +107,12 @@ impl Lowering<'_, '_> {
         span: Span,
         scope: &Scope,
     ) -> Result<()> {
+        if let [(path, Initialiser::Value(value))] = list
+            && path.is_empty()
+            && self.add_string(whole, value, entries)
+        {
+            return Ok(());
+        }
         let mut levels = vec![Level { whole, index: 0 }];
         for (number, (path, initialiser)) in list.iter().enumerate() {
             if !path.is_empty() {
@@ -116,9 +122,15 @@ impl Lowering<'_, '_> {
                 true => levels.last().and_then(|&level| self.next_part(level)),
                 false => (number == 0).then_some(whole),
             };
-            let (first_entry, start) = (entries.len(), levels.len());
             let mut at =
                 next.ok_or_else(|| self.error(span, scope, "this initialiser has too many values"))?;
+            // A list replaces all that earlier designators have given its part.
+            if !path.is_empty() && matches!(initialiser, Initialiser::List(_)) {
+                entries.retain(|entry| {
+                    !(0..self.compounds.size(at.c_type)).contains(&(entry.at.offset - at.offset))
+                });
+            }
+            let (first_entry, start) = (entries.len(), levels.len());
             match initialiser {
                 Initialiser::List(inner) => {
                     self.deeper(span, scope, |this| this.add_list(at, inner, entries, span, scope))?

@@ -13,7 +13,8 @@ use crate::c::types::{Base, CType, MAX_SIZE, Scalar};
 use crate::{BinOp, Expr, Failure, Marker, Op, Value};
 
 /// They only have their arguments evaluated, and give 0.
-const IDLE: [&str; 16] = [
+const IDLE: [&str; 17] = [
+    "__VERIFIER_loop_bound",
     "printf",
     "fprintf",
     "puts",
@@ -155,19 +156,6 @@ impl Lowering<'_, '_> {
                 self.memory.end_life(object);
             }
             _ => self.note(Deed::Free, pointer.value),
-        }
-    }
-
-    /// Ends the lives of locals.
-    pub(super) fn release(&mut self, locals: &[Value]) {
-        for &address in locals {
-            match address {
-                _ if !self.is_program() || !self.is_reachable() => {}
-                Value::Address { object, .. } if self.own.phase == Phase::Alone => {
-                    self.memory.end_life(object)
-                }
-                _ => self.note(Deed::Release, Expr::Constant(address)),
-            }
         }
     }
 

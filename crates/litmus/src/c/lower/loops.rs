@@ -3,6 +3,7 @@
 
 use lisa_source::{Result, Span};
 
+use super::facts::Facts;
 use super::flow::Label;
 use super::{Lowering, Phase};
 use crate::c::macros::Scope;
@@ -35,8 +36,9 @@ impl Lowering<'_, '_> {
             return Err(self.builder.error(span, "a jump into a loop is not supported"));
         }
         let (exit, again) = (self.label(), self.label());
-        self.frame().breaks.push(exit);
-        self.frame().continues.push(again);
+        let frame = self.frame();
+        frame.breaks.push(frame.target(exit));
+        frame.continues.push(frame.target(again));
         let counts_itself = parts
             .step
             .as_ref()
@@ -112,13 +114,16 @@ impl Lowering<'_, '_> {
         let (start, events, mut compared) = (self.snapshot(), self.own.events, Vec::new());
         for _ in 0..MAX_ROUNDS {
             let (pending, forks, changes) = (self.own.pending.len(), self.own.forks, self.memory.changes());
+            let (objects, registers) =
+                (self.builder.test.objects.len(), self.own.code.process.registers.len());
             let (facts, progress) = (self.own.facts.clone(), round(self, None)?);
             if !self.is_reachable() {
                 return Ok(true);
             }
             let counts = !progress.compared.is_empty() && progress.compared != compared;
             let may_leave = self.own.pending.len() > pending && self.own.forks > forks;
-            let is_stuck = facts == self.own.facts && changes == self.memory.changes();
+            let is_stuck =
+                !self.memory.has_changed(changes, objects) && facts == self.carried(objects, registers);
             if is_stuck
                 || !counts && may_leave
                 || self.own.events - events > if counts { MAX_EVENTS } else { MAX_IDLE_EVENTS }
@@ -146,13 +151,8 @@ impl Lowering<'_, '_> {
                 self.push(Op::Round(counter));
             }
             let progress = round(self, (!is_program).then_some(counter))?;
-            let Some(mut back) = self.own.facts.clone() else { break progress };
-            // What the loop declares is made afresh in each round.
-            let tracked = &self.own.tracked;
-            back.retain(|register| match tracked.get(&register) {
-                Some(&Some(object)) => (object as usize) < start.objects || self.is_lasting(object),
-                _ => (register.0 as usize) < start.registers,
-            });
+            let back = self.carried(start.objects, start.registers);
+            let Some(back) = back.filter(|_| self.own.creations == creations) else { break progress };
             let merged = head.as_ref().map_or(back.clone(), |head| self.merged(head, &back));
             if head.as_ref() == Some(&merged) {
                 break progress;
@@ -174,9 +174,23 @@ impl Lowering<'_, '_> {
         Ok(())
     }
 
+    /// The facts that the next round gets. What a round declares, after so many objects and registers, it
+    /// makes afresh.
+    fn carried(&self, objects: usize, registers: usize) -> Option<Facts> {
+        let mut facts = self.own.facts.clone()?;
+        facts.retain(|register| match self.own.tracked.get(&register) {
+            Some(&Some(object)) => (object as usize) < objects || self.is_lasting(object),
+            _ => (register.0 as usize) < registers,
+        });
+        Some(facts)
+    }
+
     /// Whether an object that was first met inside a loop lives on from round to round.
     fn is_lasting(&self, object: u32) -> bool {
-        self.memory.blocks.get(&object).is_some_and(|block| block.class == crate::c::memory::Class::Static)
+        self.memory.blocks.get(&object).is_some_and(|block| {
+            block.class == crate::c::memory::Class::Static
+                || self.own.thread_locals.contains_key(&block.origin)
+        })
     }
 
     fn lay_out(&mut self, span: Span, round: Round<Self>) -> Result<()> {

@@ -15,6 +15,7 @@ mod flow;
 mod initialisers;
 mod kernel;
 mod library;
+mod lifetimes;
 mod loops;
 mod names;
 mod objects;

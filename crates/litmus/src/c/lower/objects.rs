@@ -39,6 +39,7 @@ impl<'b> Lowering<'b, '_> {
             fill: Value::ZERO,
             initial,
             is_gone: false,
+            ends_at: None,
         };
         self.memory.blocks.insert(object, block);
         Value::Address { object, offset: 0 }
@@ -66,7 +67,7 @@ impl<'b> Lowering<'b, '_> {
         if self.is_program() { self.unset() } else { Value::ZERO }
     }
 
-    /// An object that lives until its function returns.
+    /// An object that lives until its block ends.
     pub(super) fn make_local(
         &mut self,
         name: &str,
@@ -78,7 +79,8 @@ impl<'b> Lowering<'b, '_> {
         let name = format!("P{}:{}", self.own.number, if name.is_empty() { "temporary" } else { name });
         let address = self.make(&name, Sort { origin, span, class: Class::Local(self.own.number), c_type });
         self.block(address).into_iter().for_each(|block| block.fill = fill);
-        self.own.frames.last_mut().into_iter().for_each(|frame| frame.locals.push(address));
+        let frame = self.own.frames.last_mut().filter(|_| self.own.facts.is_some());
+        frame.into_iter().for_each(|frame| frame.locals.push(address));
         self.announce(address);
         address
     }
@@ -131,6 +133,10 @@ impl<'b> Lowering<'b, '_> {
         {
             self.knowledge.share(block.origin, offset);
         }
+        // Only events can show a use after the end of a life.
+        if block.ends_at.is_some() && !block.is_gone {
+            self.knowledge.share(block.origin, offset);
+        }
         let needs_event = block.class == Class::Declared || self.knowledge.is_shared(block.origin, offset);
         let known = self.own.cells.get(&address).copied();
         if needs_event
@@ -158,7 +164,7 @@ impl<'b> Lowering<'b, '_> {
         *self.own.thread_locals.entry(block.origin).or_insert_with(|| {
             let name = format!("P{process}:{}", self.builder.test.objects[object as usize].name);
             let copy = self.builder.anonymous(&name, block.span);
-            self.memory.blocks.insert(copy, Block { class: Class::Static, ..block });
+            self.memory.blocks.insert(copy, Block { class: Class::Local(process), ..block });
             Value::Address { object: copy, offset: 0 }
         })
     }

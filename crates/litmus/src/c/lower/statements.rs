@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
     fn lower_statement(&mut self, statement: &Statement, scope: &Scope) -> Result<()> {
         let span = scope.place(statement.span);
         match &statement.kind {
-            StatementKind::Block(statements) => self.scoped(|this| this.statements(statements, scope))?,
+            StatementKind::Block(statements) => self.block_of(|this| this.statements(statements, scope))?,
             StatementKind::Declare(storage, base, declarations) => {
                 self.introduce(base, scope)?;
                 declarations
@@ -94,13 +94,13 @@ impl Lowering<'_, '_> {
                 self.escape(Some(label), span)?;
             }
             StatementKind::Return(value) => self.give_back(value.as_ref(), span, scope)?,
-            StatementKind::Break => {
-                let label = self.frame().breaks.last().copied();
-                self.escape(label, span)?;
-            }
-            StatementKind::Continue => {
-                let label = self.frame().continues.last().copied();
-                self.escape(label, span)?;
+            kind @ (StatementKind::Break | StatementKind::Continue) => {
+                let frame = self.frame();
+                let targets =
+                    if matches!(kind, StatementKind::Break) { &frame.breaks } else { &frame.continues };
+                let target = targets.last().copied();
+                target.into_iter().for_each(|target| self.leave_blocks(target.locals));
+                self.escape(target.map(|target| target.label), span)?;
             }
         }
         Ok(())
@@ -188,7 +188,8 @@ impl Lowering<'_, '_> {
             self.jump_if(fold(BinOp::Eq, subject.value.clone(), value), label, Trail::Control);
         }
         self.jump(otherwise);
-        self.frame().breaks.push(after);
+        let frame = self.frame();
+        frame.breaks.push(frame.target(after));
         self.statement(body, scope)?;
         self.frame().breaks.pop();
         self.place_label(after);

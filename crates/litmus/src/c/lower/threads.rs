@@ -171,10 +171,18 @@ impl<'b> Lowering<'b, '_> {
             Some(value) => Typed { value: Expr::Constant(value), c_type: CType::VOID.pointer() },
             None => self.fetch(&Place::Memory(self.field(handle, "argument")), span, scope)?,
         };
-        let result = self.inline(function, vec![Argument(argument, None)], span)?;
+        let words = match self.globals.get("__lisa_arguments") {
+            Some(&Binding::Object(address, _)) if number == 0 => {
+                Some(Typed { value: Expr::Constant(address), c_type: CType::VOID.pointer() })
+            }
+            _ => None,
+        };
+        let arguments = [argument].into_iter().chain(words).map(|value| Argument(value, None));
+        let result = self.inline(function, arguments.collect(), span)?;
         self.put_at(&self.field(handle, "result"), result, span, scope)?;
         self.place_label(exit);
         self.begin(span);
+        self.end_thread_locals();
         // Until here `main` has been alone only if it has started no thread.
         if self.own.phase > Phase::Alone {
             self.signal(handle, "end", 1, span)?;

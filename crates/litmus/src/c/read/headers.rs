@@ -19,11 +19,11 @@ macro_rules! headers {
 
 const HEADERS: &[(&str, &str)] = headers!(
     "assert.h" "builtin.h" "errno.h" "genmc.h" "inttypes.h" "limits.h" "lkmm.h" "pthread.h" "stdatomic.h"
-    "stddef.h" "stdint.h" "stdio.h" "stdlib.h" "threads.h"
+    "stddef.h" "stdint.h" "stdio.h" "stdlib.h" "string.h" "threads.h" "time.h"
 );
 
 /// All that these would declare is there without them, or is refused by name where it is used.
-const EMPTY: [&str; 17] = [
+const EMPTY: [&str; 15] = [
     "ctype.h",
     "dat3m.h",
     "fcntl.h",
@@ -35,11 +35,9 @@ const EMPTY: [&str; 17] = [
     "stdarg.h",
     "stdbool.h",
     "stdnoreturn.h",
-    "string.h",
     "sys/stat.h",
     "sys/time.h",
     "sys/types.h",
-    "time.h",
     "unistd.h",
 ];
 
