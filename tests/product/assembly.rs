@@ -310,7 +310,7 @@ fn refusals() {
         ("PPC", "", "stwcx r1,r0,r2", "did you mean `stwcx.`?"),
         ("X86", "", "MFENSE", "did you mean `MFENCE`?"),
         ("RISCV", "int a[2]; 0:s0=a;", "lw t0,8(s0)", "accesses `a+8`"),
-        ("AArch64", "", "TLBI VMALLE1IS", "it needs virtual memory"),
+        ("AArch64", "", "TLBI VMALLE1IS", "needs the variant `vmsa`"),
         ("AArch64", "0:X1=PTE(x);", "NOP", "lisa has no virtual memory"),
         ("AArch64", "", "IC IVAU,X0", "it needs instruction fetch"),
         ("AArch64", "", "STG X0,[X1]", "it needs memory tagging"),

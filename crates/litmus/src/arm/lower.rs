@@ -39,7 +39,7 @@ fn conditional(asm: &mut Assembler, form: Form, condition: Condition) -> Result<
     // A register that is assigned gets no data dependency from the flags, as with AArch64's `CSEL`.
     let decision = asm.temporary();
     let links = vec![(Link::Address, holds)];
-    asm.code.act(Action { into: Some(decision), links, ..Action::new(Kind::Predicate) });
+    asm.code.act(Action { into: Some(decision), links, governs: true, ..Action::new(Kind::Predicate) });
     let skip = asm.code.branch(fails, trail, Bound::Never);
     lower(asm, form)?;
     asm.land(skip);
