@@ -112,6 +112,9 @@ pub struct Witness {
     pub fault: String,
     /// Whether each read takes the latest write before it in `steps`. If not, they are listed by process.
     pub is_interleaving: bool,
+    /// Whether the fault is one that the model finds in an execution, as a race is.
+    #[serde(skip)]
+    pub(crate) is_flagged: bool,
     pub steps: Vec<Access>,
 }
 

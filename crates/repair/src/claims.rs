@@ -130,7 +130,12 @@ fn run(space: &Space, point: &Point) -> Run {
     let tally = problem.outcome(Extent::Everything, None, None, space.subject.control).unwrap().tally;
     let is_bad =
         tally.meeting > 0 || tally.undefined || tally.flags.iter().any(|name| Flag::Named(name).is_bad());
-    Run { is_bad, executions: tally.meeting + tally.failing }
+    // A fence that takes part in a chosen order multiplies the executions of each state.
+    let has_orders = test.dialect.platform.has_places();
+    Run {
+        is_bad,
+        executions: if has_orders { tally.states.len() as u64 } else { tally.meeting + tally.failing },
+    }
 }
 
 /// Random costs, with as many barriers ruled out as it takes to leave few points.

@@ -108,7 +108,12 @@ impl Space<'_> {
             let events = order.unwrap_or_else(|| (0..candidate.events.len()).collect());
             let steps =
                 events.into_iter().filter_map(|event| scene.access(&execution, &candidate, event)).collect();
-            Ok(Some(Witness { fault: scene.fault(fault, Some(&execution))?, is_interleaving, steps }))
+            Ok(Some(Witness {
+                fault: scene.fault(fault, Some(&execution))?,
+                is_interleaving,
+                is_flagged: matches!(fault, Fault::Undefined | Fault::Flag(_)),
+                steps,
+            }))
         })
     }
 

@@ -127,7 +127,8 @@ impl Kept {
 
 impl Witness {
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        match self.is_interleaving {
+        // Barriers cannot forbid an interleaving, but they may take its race away.
+        match self.is_interleaving && !self.is_flagged {
             true => writeln!(
                 out,
                 "\nThe processes need only take turns. After this interleaving, {}:",
@@ -135,7 +136,7 @@ impl Witness {
             )?,
             false => writeln!(
                 out,
-                "\nWith the strongest barriers the model still allows this execution, and {}:",
+                "\nWith the strongest barriers that lisa can write, the model still allows this execution, and {}:",
                 self.fault
             )?,
         }
