@@ -178,6 +178,9 @@ fn columns_of(entry: &Entry, report: &Report, hash: Option<&str>) -> std::result
         column_of(report, name).ok_or_else(|| format!("has `{name}`, which the test does not observe"))
     };
     let mut columns = state.values.iter().map(column).collect::<std::result::Result<Vec<_>, _>>()?;
+    columns.extend(
+        report.whole_columns().enumerate().filter_map(|(index, own)| own.faults.as_ref().and(Some(index))),
+    );
     columns.sort_unstable();
     Ok(columns)
 }
@@ -200,6 +203,17 @@ fn normal(column: &Column, value: &str) -> String {
     }
 }
 
+/// A column of faults, as it would print those of its process.
+fn faults_in(column: &Column, logged: &[String]) -> Option<String> {
+    let (possible, process) = (&column.faults.as_ref()?.possible, column.name.split(':').next()?);
+    let is_own = |fault: &&str| {
+        fault.split(['(', ':', ',', ')']).nth(1).and_then(|own| own.strip_prefix('P')) == Some(process)
+    };
+    let mut own: Vec<_> = logged.iter().map(String::as_str).filter(is_own).collect();
+    own.sort_by_key(|fault| possible.iter().position(|known| known == fault));
+    Some(format!("{}={};", column.heading(), if own.is_empty() { "none".to_owned() } else { own.join(" ") }))
+}
+
 /// Several runs of one test add up.
 fn merge(all: &mut Behaviour, entry: &Entry, report: &Report) {
     let columns: Vec<_> = report.whole_columns().collect();
@@ -209,7 +223,12 @@ fn merge(all: &mut Behaviour, entry: &Entry, report: &Report) {
             let column = columns[index];
             format!("{}={};", column.heading(), normal(column, value))
         };
-        let equations: Vec<_> = known.collect::<BTreeMap<_, _>>().into_iter().map(equation).collect();
+        let equations: Vec<_> = known
+            .collect::<BTreeMap<_, _>>()
+            .into_iter()
+            .map(equation)
+            .chain(columns.iter().filter_map(|column| faults_in(column, &state.faults)))
+            .collect();
         let count = all.states.entry(equations.join(" ")).or_default();
         *count = state.count.map(|own| own.saturating_add(count.unwrap_or(0))).or(*count);
     }

@@ -31,7 +31,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use console::{Failed, Status};
 pub use exhaustion::Allocator;
 
-const STATUSES: &str = "Exit status: 0 done; 1 an expectation failed, a hang was found or the models differ; 2 bad input or usage; 3 a limit stopped the search.";
+const STATUSES: &str = "Exit status: 0 done; 1 an expectation failed, an error or a hang was found, no barrier helps, or the models differ; 2 bad input or usage; 3 a limit stopped the search.";
 
 /// Ask what a small concurrent program may do under a weak memory model.
 #[derive(Parser)]

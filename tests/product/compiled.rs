@@ -113,7 +113,7 @@ fn bad_jumps_and_deep_stacks_are_errors() {
         ("AArch64", "0:X1=x;", "BR X1", "jumps to `x`, which is no instruction"),
         ("AArch64", "", "BLR X1", "jumps to `0`"),
         ("AArch64", "", "ADR X1,L; ADD X1,X1,#2; BR X1; L: NOP", "which is no instruction"),
-        ("AArch64", "", "L: ADR X1,L; LDR W0,[X1]", "lisa has no instruction fetch"),
+        ("AArch64", "", "L: ADR X1,L; LDR W0,[X1]", "under the variant `ifetch`"),
         ("AArch64", "", "ADR X1,L", "`L` is no variable of the prelude, and no label of P0"),
         ("AArch64", "0:X1=P0:L;", "NOP", "P0 has no label `L`"),
         ("AArch64", "0:X1=P3:L;", "BR X1", "P3 has no label `L`"),

@@ -82,6 +82,7 @@ fn random_sketch(random: &mut Rng, dialect: &'static Dialect) -> Sketch {
             .rposition(|earlier| earlier.effect.reads() && !earlier.form.ends_with("ZR"))
             .filter(|_| !dialect.name().starts_with("X86"));
         let dependency = source.and_then(|source| match random.u8(..4) {
+            0 if dialect.vocabulary().has_fixed_addresses => None,
             0 => effect.variable().map(|_| Dependency::Address(source)),
             1 => effect.value().map(|_| Dependency::Data(source)),
             2 => Some(Dependency::Control(source)),
@@ -182,7 +183,12 @@ fn a_sketch_has_the_orders_that_it_asks_for() {
             dialect.vocabulary().exchanges.iter().filter(|form| {
                 !form.ends_with("ZR") && (form.starts_with("memory") || dialect.name() != "C")
             });
-        for form in forms.chain([&""]) {
+        // On a GPU, the processes of a sketch share only the widest scopes.
+        let is_wide = |form: &&&str| {
+            !dialect.platform.has_places()
+                || [".gpu", ".dv", "device"].iter().any(|scope| form.contains(scope))
+        };
+        for form in forms.chain([&""]).filter(is_wide) {
             let exchange =
                 vec![operation(Effect::Exchange { variable: "x".to_owned(), value: 1 }, form, None)];
             let found = observation(sketch(dialect.name(), vec![exchange; 2], &[(0, 0, 0), (1, 0, 0)]), "");

@@ -111,7 +111,9 @@ fn transitive_edges_are_left_out() {
 
 #[test]
 fn the_pictures_of_the_docs_are_current() {
-    for (name, model) in [("iriw", "sc.cat"), ("mp-release-acquire", "release-acquire.cat")] {
+    for (name, model) in
+        [("iriw", "sc.cat"), ("mp-release-acquire", "release-acquire.cat"), ("ptx-mp", "ptx.cat")]
+    {
         let drawn = lisa(&format!("draw -m {model} examples/{name}.litmus")).out;
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("docs/pictures/{name}.svg"));
         if std::env::var_os("LISA_REFRESH").is_some() {

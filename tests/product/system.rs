@@ -45,7 +45,10 @@ fn states(header: &str, prelude: &str, columns: &[&str], shown: &str, expected: 
 /// Whether the relation, over a model with register events, has a pair in some execution.
 #[track_caller]
 fn relates(header: &str, prelude: &str, columns: &[&str], relation: &str) -> bool {
-    let model = format!("{}flag ~empty {relation} as found\n", IN_ORDER.replacen('\n', "\ncatdep\n", 1));
+    let model = format!(
+        "{}flag ~empty {relation} as found\n",
+        IN_ORDER.replacen('\n', "\ncatdep\nenum variables = 'x || 'y || 'z\n", 1)
+    );
     let output = under(&model, &test(header, prelude, columns, ""), "herd -model m.cat");
     assert!(!output.states().is_empty(), "{relation}");
     output.out.contains("Flag found")
@@ -65,7 +68,7 @@ fn a_descriptor_decides_between_an_access_and_each_fault() {
         ("", "(db:0)", "LDR", "[x]=0;  ~Fault(P0);".to_owned()),
         ("TTHM=HA", "(af:0, db:0, dbm:1)", "STR", fault("Permission")),
         ("TTHM=HD", "(db:0)", "STR", fault("Permission")),
-        ("TTHM=HD P0:SW", "(af:0)", "LDR", fault("AccessFlag")),
+        ("TTHM=HD P0:SW", "(db:0, dbm:1)", "STR", fault("Permission")),
         ("EL0=P0", "(el0:0)", "LDR", fault("Permission")),
         ("", "(el0:0)", "STR", "[x]=1;  ~Fault(P0);".to_owned()),
     ];
@@ -433,7 +436,7 @@ fn shards_merge_to_the_same_states_and_faults() {
     for shard in 1..=2 {
         folder.write(
             &format!("{shard}.json"),
-            folder.lisa(&format!("run -m m.cat --format json --shard {shard}/2 t.litmus")).out,
+            folder.lisa(&format!("run -m m.cat --shard {shard}/2 t.litmus")).out,
         );
     }
     assert_eq!(folder.lisa("merge --format herd 1.json 2.json").states(), run(&text).states());
@@ -455,5 +458,54 @@ fn a_printed_test_has_the_same_states() {
         (run(&printed).states(), run(&printed).observation()),
         (run(&text).states(), "Never 0 1"),
         "{printed}"
+    );
+}
+
+#[test]
+fn a_log_with_faults_can_be_compared() {
+    let prelude = "0:X1=x; 1:X0=(oa:PA(x), valid:0); 1:X1=PTE(x);";
+    let text = test("Variant=vmsa", prelude, &["L: LDR W0,[X1]", "STR X0,[X1]"], "exists (fault(P0))");
+    let folder = Folder::with(&[("t.litmus", &text), ("m.cat", IN_ORDER), ("own.log", &herd(&text).out)]);
+    assert_eq!(folder.lisa("compare -m m.cat --log own.log t.litmus").status, 0);
+    folder.write("other.log", herd(&text).out.replace("Translation", "Permission"));
+    folder
+        .lisa("compare -m m.cat --log other.log t.litmus")
+        .assert(1, "0:faults=Fault(P0:L,x,D-MMU:Permission)");
+}
+
+#[test]
+fn code_is_not_read_without_its_variant_even_through_a_pointer() {
+    let text = test("", "int64_t p=P0:L; 0:X1=p;", &["LDR X0,[X1]; L: LDR W2,[X0]"], "forall (0:X2=5)");
+    [run(&text), herd(&text)].iter().for_each(|output| output.assert(2, "`ifetch`"));
+}
+
+#[test]
+fn a_field_of_a_descriptor_can_be_branched_on() {
+    let code = "LDR X0,[X1]; TBNZ X0,#10,L; MOV W2,#1; L:";
+    states("Variant=vmsa", "0:X1=PTE(x);", &[code], "0:X2", &["0:X2=0;"]);
+    states("Variant=vmsa", "PTE(x)=(af:0); 0:X1=PTE(x);", &[code], "0:X2", &["0:X2=1;"]);
+}
+
+#[test]
+fn slips_in_tags_and_settings_are_named() {
+    let said = |header, prelude, postlude| run(&test(header, prelude, &["LDR W0,[X1]"], postlude));
+    said("Variant=memtag", "tag(x)=3; 0:X1=x;", "").assert(2, "must hold a tag");
+    said("Variant=memtag", "0:X1=x:rde;", "").assert(0, "none of the usual tags");
+    said("Variant=memtag", "tag(x+64)=:red; 0:X1=x;", "").assert(0, "past the end");
+    said("Variant=vmsa", "PTE(X)=(valid:0); 0:X1=x;", "").assert(0, "different pages");
+    said("Variant=vmsa\nTTHM=HA\nTTHM=HD", "0:X1=x;", "").assert(0, "only the first line");
+    said("TTHM=HA", "0:X1=x;", "").assert(0, "needs the variant `vmsa`");
+    said("", "0:X1=x;", "exists (fault(P0,x,TagCheck))").assert(0, "needs the variant `memtag`");
+    assert_eq!(said("Variant=vmsa", "PTE(x)=(valid:0); 0:X1=x;", "").err, "");
+}
+
+#[test]
+fn an_instruction_is_shown_as_it_is_written() {
+    states(
+        "Variant=ifetch",
+        r#"0:X0=instr:"ADR X3,.+4";"#,
+        &["NOP"],
+        "0:X0",
+        &[r#"0:X0=instr:"ADR X3,.+4";"#],
     );
 }

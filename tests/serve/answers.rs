@@ -77,7 +77,11 @@ fn every_example_runs_and_is_explained_under_the_default_of_its_dialect() {
     let catalogue = server.get("/api/catalogue").json();
     for example in catalogue["tests"].as_array().unwrap() {
         let text = example["text"].as_str().unwrap();
-        let name = &catalogue["defaults"][text.split_whitespace().next().unwrap()];
+        // A program has no states, and a test of its own.
+        let Some(name) = catalogue["defaults"].get(text.split_whitespace().next().unwrap()) else {
+            assert!(example["name"].as_str().unwrap().ends_with(".c"));
+            continue;
+        };
         let model =
             catalogue["models"].as_array().unwrap().iter().find(|model| model["name"] == *name).unwrap();
         let job = json!({ "test": text, "model": model["text"], "bell": model["bell"] });

@@ -120,7 +120,7 @@ fn every_example_is_in_the_menu() {
     let offered = catalogue["tests"].as_array().unwrap();
     let mut files = 0;
     for path in walkdir::WalkDir::new(&root).into_iter().map(|entry| entry.unwrap().into_path()) {
-        if path.extension().is_some_and(|extension| extension == "litmus") {
+        if path.extension().is_some_and(|extension| extension == "litmus" || extension == "c") {
             let item = offered.iter().find(|item| root.join(item["name"].as_str().unwrap()) == path);
             let text = fs::read_to_string(&path).unwrap();
             assert!(item.is_some_and(|item| item["text"] == text), "{} is not in the menu", path.display());

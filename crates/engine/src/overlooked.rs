@@ -37,6 +37,8 @@ enum Overlooked<'a> {
     Fence(Option<&'a str>),
     Order(&'a str),
     Lock,
+    /// With what it is.
+    Maintenance(&'static str),
     Tag(&'a str),
 }
 
@@ -127,7 +129,9 @@ impl Problem<'_> {
         let (uses, dialect) = (&self.program.uses, self.test.dialect);
         let is_seen = |set: &&str| uses.looks_at(set);
         if action.kind == Kind::Special && !action.sets.is_empty() {
-            return (!action.sets.iter().any(is_seen)).then_some(Overlooked::Lock);
+            // A fault shows in the state, whatever the model makes of it.
+            let is_seen = action.sets.iter().any(is_seen) || action.sets.contains(&"FAULT");
+            return (!is_seen).then_some(action.purpose.map_or(Overlooked::Lock, Overlooked::Maintenance));
         }
         if uses.is_sequential {
             return None;
@@ -213,6 +217,10 @@ impl Problem<'_> {
             ),
             Overlooked::Lock => (
                 "the model never looks at this lock operation, so it excludes nothing".to_owned(),
+                "is this the model for the test?",
+            ),
+            Overlooked::Maintenance(purpose) => (
+                format!("the model never looks at this {purpose}, so it orders nothing"),
                 "is this the model for the test?",
             ),
             Overlooked::Tag(tag) => (

@@ -6,7 +6,7 @@
 use lisa_source::{Diagnostic, Result, Scanner};
 
 use crate::frame::{Builder, Column};
-use crate::{Observed, Options, Part, Place, Reg, Role, Test, Value};
+use crate::{Observed, Part, Place, Reg, Role, Test, Value};
 
 pub struct System {
     /// The names that only a test with [features](Test::features) gives a model.
@@ -22,7 +22,7 @@ pub struct System {
     /// Runs once the instructions have addresses, and before they are lowered for good.
     pub(crate) linked: fn(&mut Builder, &[Column<Scanner>]) -> Result<()>,
     /// Runs on the whole test.
-    pub(crate) finish: fn(&mut Test, &[FaultPattern], &Options) -> Result<()>,
+    pub(crate) finish: fn(&mut Builder) -> Result<()>,
     pub(crate) descriptor: fn(&Test, u32, i64) -> Symbol,
 }
 

@@ -123,6 +123,12 @@ impl Test {
         object.cell_around(offset).is_some_and(|cell| object.offset_of(cell) != offset)
     }
 
+    pub fn is_code(&self, address: Value) -> bool {
+        address
+            .object()
+            .is_some_and(|object| matches!(self.objects[object as usize].role, crate::Role::Code { .. }))
+    }
+
     /// The later places in the variable at `start` where an aligned access of `width` bytes fits.
     pub fn parts_of(&self, start: Value, width: u8) -> Vec<Value> {
         let later = (1..).map_while(|part| BinOp::Add.apply(start, Value::Int(part * i64::from(width))));

@@ -33,6 +33,8 @@ pub struct Entry {
 pub struct State {
     /// Each name, without brackets around it, and its value. An array has one for each cell.
     pub values: Vec<(String, String)>,
+    /// Those that have happened, such as `Fault(P0:L,x,D-MMU:Translation)`.
+    pub faults: Vec<String>,
     /// How often a machine showed it.
     pub count: Option<u64>,
 }
@@ -91,7 +93,9 @@ fn state(line: &str, is_observed: bool) -> Option<State> {
     };
     let (mut values, equations) = (Vec::new(), equations.trim());
     (equations.is_empty() || equations.ends_with(';')).then_some(())?;
-    for equation in equations.split_terminator(';') {
+    let items = equations.split_terminator(';').map(str::trim).filter(|item| !item.starts_with("~Fault("));
+    let (faults, equations): (Vec<_>, Vec<_>) = items.partition(|item| item.starts_with("Fault("));
+    for equation in equations {
         let (name, value) = equation.split_once('=').map(|(name, value)| (name.trim(), value.trim()))?;
         let name = name.strip_prefix('[').and_then(|inside| inside.strip_suffix(']')).unwrap_or(name);
         if name.is_empty() || value.is_empty() || name.contains(char::is_whitespace) || value.contains('=') {
@@ -107,7 +111,7 @@ fn state(line: &str, is_observed: bool) -> Option<State> {
             None => values.push((name.to_owned(), value.to_owned())),
         }
     }
-    Some(State { values, count })
+    Some(State { values, faults: faults.into_iter().map(str::to_owned).collect(), count })
 }
 
 impl Log {
@@ -176,7 +180,7 @@ impl Log {
         }
         // The one state of a test that observes nothing is an empty line.
         if count == 1 && listed.is_empty() && !rest.is_empty() {
-            states.push(State { values: Vec::new(), count: None });
+            states.push(State { values: Vec::new(), faults: Vec::new(), count: None });
         }
         if states.len() > count || states.len() < count && !rest.is_empty() {
             return Err(source.error(
@@ -229,7 +233,7 @@ mod tests {
         let log = Log::read(&Source::new("log", LOG)).unwrap();
         let [seen, listed] = &log.entries[..] else { panic!() };
         let values = vec![("0:r1".to_owned(), "0".to_owned()), ("x".to_owned(), "1".to_owned())];
-        assert_eq!(seen.states[0], State { values, count: Some(12) });
+        assert_eq!(seen.states[0], State { values, faults: Vec::new(), count: Some(12) });
         assert!(seen.is_observed && !seen.is_whole && seen.hash.as_deref() == Some("ab"));
         assert_eq!(listed.states[1].values[1], ("a[1]".to_owned(), "3".to_owned()));
         assert!(listed.is_whole && listed.flags.iter().eq(["race", "undefined"]) && log.warnings.is_empty());

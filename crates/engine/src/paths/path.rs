@@ -1,10 +1,10 @@
 //! One run of a process: its events, their dependencies, and what must hold for it to be taken.
 
-use lisa_litmus::{Failure, Kind, Marker, Reg, Test, Type, Value};
+use lisa_litmus::{BinOp, Failure, Kind, Marker, Reg, Test, Type, Value};
 use lisa_relation::EventSet;
 
 use super::rounds::Round;
-use super::terms::{TermId, Terms};
+use super::terms::{Term, TermId, Terms};
 use crate::ids::LocationId;
 
 #[derive(Clone, Debug, Default)]
@@ -45,7 +45,7 @@ impl Path {
                 Some(guard.term) == event.address
                     && guard.equal
                     && test.processes[process].width(event.step) != 0
-                    && test.is_inside_variable(guard.value)
+                    && (test.is_inside_variable(guard.value) || test.is_code(guard.value))
             };
             event.kind.reads()
                 && event.address.is_some_and(|address| terms.as_constant(address).is_none())
@@ -140,6 +140,22 @@ pub(crate) struct Guard {
 impl Guard {
     pub fn new(term: TermId, equal: bool, value: Value) -> Self {
         Self { term, value, equal, value_type: Type::WORD }
+    }
+
+    /// What it compares, without the tests for truth around that, and whether it wants them equal.
+    pub fn comparison(&self, terms: &Terms) -> ([Term; 2], bool) {
+        let (mut sides, mut are_equal) = ([terms.get(self.term), Term::Constant(self.value)], self.equal);
+        while let [
+            Term::Binary(op @ (BinOp::Eq | BinOp::Neq), left, right),
+            Term::Constant(Value::Int(truth @ (0 | 1))),
+        ] = sides
+        {
+            let is_swapped =
+                terms.as_constant(right).is_none() && (terms.as_constant(left).is_some() || right < left);
+            sides = if is_swapped { [right, left] } else { [left, right] }.map(|side| terms.get(side));
+            are_equal = (are_equal == (truth == 1)) == (op == BinOp::Eq);
+        }
+        (sides, are_equal)
     }
 
     #[inline]

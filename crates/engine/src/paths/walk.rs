@@ -260,6 +260,11 @@ impl<'a> Walker<'a> {
                 return !guard.equal;
             }
         }
+        let (sides, are_equal) = guard.comparison(self.terms);
+        let mut recent = self.run.path.guards.iter().rev().take(8);
+        if recent.any(|known| known.comparison(self.terms) == (sides, !are_equal)) {
+            return false;
+        }
         self.run.path.guards.push(guard);
         true
     }

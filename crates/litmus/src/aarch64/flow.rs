@@ -129,7 +129,8 @@ pub(super) fn lower(asm: &mut Assembler, form: Flow) -> Result<()> {
         Flow::JumpIfZero { zero, one_bit } => {
             let tested = asm.listed(register)?;
             let position = one_bit.then(|| asm.listed(|asm| bit_count(asm, tested.bits))).transpose()?;
-            let value = position.map_or(tested.value(), |position| tested.value().bit(position));
+            let value =
+                position.map_or(tested.value(), |position| tested.value().with(BinOp::And, 1i64 << position));
             asm.jump_if(value.test_zero(zero), Trail::Event)?;
         }
         Flow::Transfer { links, to_register } => {

@@ -37,6 +37,8 @@ pub(super) fn decode(name: &str) -> Option<Transfer> {
         _ if narrow.is_some() => return None,
         "stp" => (None, true, false),
         "ldnp" | "stnp" => (Some("NT"), true, false),
+        "ldap" => (Some("A"), true, true),
+        "stlp" => (Some("L"), true, true),
         "ldiapp" => (Some("Q"), true, false),
         "stilp" => (Some("L"), true, false),
         _ => return None,
@@ -81,7 +83,7 @@ pub(super) fn lower(asm: &mut Assembler, form: Transfer) -> Result<()> {
             }
             let mut earlier = None;
             for (register, access) in parts {
-                let ordered = earlier.filter(|_| matches!(form.set, Some("Q" | "L")));
+                let ordered = earlier.filter(|_| matches!(form.set, Some("Q" | "L")) && !form.bare);
                 earlier = Some(transfer(asm, &form, register, access, ordered));
             }
             if let Some((base, value)) = update {

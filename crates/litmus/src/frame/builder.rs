@@ -87,6 +87,14 @@ impl<'a> Builder<'a> {
         if let Some(why) = options.variants.iter().find_map(|name| variants::lacking(name, header.dialect)) {
             return Err(Diagnostic::new(format!("{}: {why}", source.name())));
         }
+        let repeated = header.info.iter().enumerate().filter(|(index, (key, ..))| {
+            ["TTHM", "EL0", "CacheType"].iter().any(|own| own.eq_ignore_ascii_case(key))
+                && header.info[..*index].iter().any(|(earlier, ..)| earlier.eq_ignore_ascii_case(key))
+        });
+        let warn = |(_, (key, _, span)): (usize, &(String, String, Span))| {
+            source.error(*span, format!("only the first line `{key}=` counts"))
+        };
+        let warnings = repeated.map(warn).collect();
         let header_spans = header.info.iter().map(|(.., span)| *span).collect();
         all_variants.sort();
         all_variants.dedup();
@@ -116,7 +124,7 @@ impl<'a> Builder<'a> {
             features: Vec::new(),
             is_mixed: false,
             byte_order: ByteOrder::Little,
-            warnings: Vec::new(),
+            warnings,
             written: Written::default(),
             sites: Sites::default(),
         };
@@ -295,11 +303,11 @@ impl<'a> Builder<'a> {
             }
         }
         let leaps: Vec<_>;
-        (self.test.processes, leaps) = self.code.into_iter().map(|code| (code.process, code.leaps)).unzip();
+        (self.test.processes, leaps) = self.code.drain(..).map(|code| (code.process, code.leaps)).unzip();
         let typed: Vec<_> = self.register_types.iter().map(|&(register, _)| register).collect();
         mixed::split(&mut self.test, &leaps, self.bytes, &typed, &self.marks, self.options)?;
         if let Some(system) = self.test.dialect.system {
-            (system.finish)(&mut self.test, &self.faults, self.options)?;
+            (system.finish)(&mut self)?;
         }
         if self.options.reading == Reading::Native && !self.test.is_program {
             suspect::check(&mut self.test, &self.mentions)?;

@@ -4,6 +4,7 @@ use lisa_source::Result;
 
 use super::access::checked;
 use super::lookup::Intent;
+use super::translation::EVERY_PAGE;
 use crate::aarch64::operands::{keyword, sized};
 use crate::assembly::{Assembler, feature};
 use crate::{Action, BinOp, Expr, Kind, Link, Reg};
@@ -44,7 +45,7 @@ pub(super) fn lower(asm: &mut Assembler, cache: Cache) -> Result<()> {
         ..Action::new(Kind::Special)
     };
     if WHOLE.contains(&set) {
-        asm.code.act(event(None));
+        asm.code.act(Action { sets: vec![set, EVERY_PAGE], ..event(None) });
         return Ok(());
     }
     let access = asm.comma().and_then(|()| sized(asm, 64)).map(|line| asm.access(line.value(), 0))?;

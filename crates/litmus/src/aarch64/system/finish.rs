@@ -8,20 +8,22 @@ use rustc_hash::FxHashMap;
 
 use super::faults::Logger;
 use super::settings::{ACCESS_UPDATES, check_processes};
+use super::slips::check_values;
 use super::translation::{Allowances, add_updaters};
 use crate::assembly::feature;
-use crate::frame::{Leaps, Rewriter, rewrite};
+use crate::frame::{Builder, Leaps, Rewriter, rewrite};
 use crate::survey::{Held, Survey};
-use crate::system::FaultPattern;
-use crate::{Action, BinOp, DEFAULT_UNROLL, Expr, Link, Op, Options, Reg, Role, Test, Value};
+use crate::{Action, BinOp, DEFAULT_UNROLL, Expr, Link, Op, Reg, Role, Test, Value};
 
-pub(super) fn finish(test: &mut Test, patterns: &[FaultPattern], options: &Options) -> Result<()> {
-    if test.features.is_empty() && patterns.is_empty() {
+pub(super) fn finish(builder: &mut Builder) -> Result<()> {
+    if builder.test.features.is_empty() && builder.faults.is_empty() {
         return Ok(());
     }
-    if test.uses(feature::VIRTUAL) {
-        check_processes(test)?;
+    if builder.test.uses(feature::VIRTUAL) {
+        check_processes(builder)?;
     }
+    check_values(builder)?;
+    let Builder { test, faults: patterns, options, .. } = builder;
     if test.uses(ACCESS_UPDATES) {
         add_updaters(test);
     }

@@ -12,6 +12,7 @@ mod lookup;
 mod names;
 mod registers;
 mod settings;
+mod slips;
 mod syntax;
 mod tagging;
 mod translation;

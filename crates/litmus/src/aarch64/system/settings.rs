@@ -24,16 +24,23 @@ pub(super) fn read(builder: &mut Builder) -> Result<()> {
     }
     let features: Vec<_> = FEATURES.into_iter().filter(|(variant, _)| test.has_variant(variant)).collect();
     if let [(first, _), (second, _), ..] = features[..] {
-        let file = test.source.name();
-        return Err(Diagnostic::new(format!(
-            "{file}: the variants `{first}` and `{second}` are not supported together, as Arm's model says of itself"
-        )));
+        let cause = format!(
+            "the variants `{first}` and `{second}` are not supported together, as Arm's model says of itself"
+        );
+        return Err(builder.error(builder.header_span("Variant"), cause));
     }
     test.features.extend(features.iter().map(|&(_, feature)| feature));
     builder.links.are_needed |= !features.is_empty();
     read_cache_type(builder)?;
     if builder.test.uses(feature::VIRTUAL) {
-        read_processes(builder)?;
+        return read_processes(builder);
+    }
+    for key in ["TTHM", "EL0"] {
+        if builder.test.info(key).is_some() {
+            let warning =
+                needs(|cause| builder.error(builder.header_span(key), cause), &format!("`{key}`"), "vmsa");
+            builder.suspect(warning);
+        }
     }
     Ok(())
 }
@@ -83,14 +90,15 @@ fn read_processes(builder: &mut Builder) -> Result<()> {
 }
 
 /// Refuses a line of the header that names a process which the test lacks.
-pub(super) fn check_processes(test: &Test) -> Result<()> {
+pub(super) fn check_processes(builder: &Builder) -> Result<()> {
+    let test = &builder.test;
     let updating = words(test, "TTHM").filter_map(|word| Some(("TTHM", update_setting(word)?.process?)));
     let mut named = updating.chain(words(test, "EL0").filter_map(|word| Some(("EL0", process_named(word)?))));
     named.find(|&(_, process)| process >= test.processes.len()).map_or(Ok(()), |(key, process)| {
-        Err(Diagnostic::new(format!(
-            "{}: `{key}` names P{process}, and there is no such process",
-            test.source.name()
-        )))
+        Err(builder.error(
+            builder.header_span(key),
+            format!("`{key}` names P{process}, and there is no such process"),
+        ))
     })
 }
 

@@ -210,6 +210,7 @@ fn tagged(scanner: &mut Scanner, builder: &mut Builder) -> Result<Option<Value>>
             scanner.expect(":").and_then(|()| scanner.name(b"").ok_or_else(|| scanner.expected("a tag")))?;
         require(scanner, builder, start, "a tag", "memtag")?;
         if !is_mask {
+            builder.mention(&format!(":{name}"), scanner.span_from(start));
             let tag = colour(builder, name);
             let Some(variable) = variable else { return Ok(Some(start_of(tag))) };
             let object = physical_page(builder, variable, scanner.span_from(start));
@@ -247,6 +248,11 @@ pub(super) fn fault(scanner: &mut Scanner, builder: &mut Builder) -> Result<Faul
         let word = scanner.peek_word(b"-:");
         kind = KINDS.iter().copied().find(|&known| known == word);
         if let Some(kind) = kind {
+            let variant =
+                [("MMU", "vmsa"), ("TagCheck", "memtag")].into_iter().find(|(word, _)| kind.contains(word));
+            if let Some((_, variant)) = variant.filter(|(_, variant)| !builder.test.has_variant(variant)) {
+                builder.suspect(needs(|cause| scanner.error(cause), "such a fault", variant));
+            }
             text += &format!(",{}", scanner.take(kind.len()));
         } else if address.is_some()
             || word.contains("MMU:")

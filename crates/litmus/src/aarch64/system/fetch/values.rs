@@ -17,6 +17,8 @@ pub(in crate::aarch64::system) fn instruction_value(
 ) -> Value {
     let name = match hash::normal_form(text, builder.test.dialect).as_deref().unwrap_or(text) {
         "NOP" => "NOP".to_owned(),
+        // Only a hash spells it so.
+        normal if normal.starts_with("ADDR ") => format!("instr:\"ADR{}\"", &normal["ADDR".len()..]),
         normal => format!("instr:\"{normal}\""),
     };
     let object = builder.mention(&name, span);

@@ -37,7 +37,7 @@ pub(in crate::aarch64::system) fn tag_of(builder: &mut Builder, name: &str, offs
     tag
 }
 
-pub(super) fn size_of(object: &Object) -> i32 {
+pub(in crate::aarch64::system) fn size_of(object: &Object) -> i32 {
     object
         .cells
         .len()

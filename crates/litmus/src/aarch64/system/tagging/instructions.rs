@@ -45,6 +45,12 @@ fn with_tag(pointer: Reg, tag: impl Into<Expr>) -> Expr {
     Expr::binary(BinOp::WithTag, pointer.into(), tag.into())
 }
 
+/// Zero is what a register holds that the test has forgotten to set.
+fn refuse_number(asm: &mut Assembler, pointer: Reg) {
+    let cause = "the first operand is zero, and must be a pointer: only pointers have tags";
+    asm.when(Expr::from(pointer).quiet().test_zero(true), |asm| asm.refuse(cause));
+}
+
 fn load(asm: &mut Assembler, destination: Register) -> Result<()> {
     let Address { access, update: None, .. } = address(asm, 8)? else {
         return Err(asm.error("this instruction cannot change its base"));
@@ -54,6 +60,7 @@ fn load(asm: &mut Assembler, destination: Register) -> Result<()> {
     asm.when(Expr::from(place.address).test_zero(true), |asm| asm.refuse(NO_TAG));
     let read = place.read(tag, &[], Pairing::None);
     asm.code.act(Action { links: vec![(Link::Data, old)], ..read });
+    refuse_number(asm, old);
     destination.set(asm, with_tag(old, tag), &[]);
     Ok(())
 }
@@ -61,6 +68,7 @@ fn load(asm: &mut Assembler, destination: Register) -> Result<()> {
 fn store(asm: &mut Assembler, source: Register, granules: i64, zeroes: bool) -> Result<()> {
     let Address { access, update, .. } = address(asm, 8)?;
     let pointer = source.data(asm);
+    refuse_number(asm, pointer);
     let tag = tag_in(asm, pointer);
     for granule in 0..granules {
         let address = asm.keep(untagged(access.address).with(BinOp::Add, granule * GRANULE));

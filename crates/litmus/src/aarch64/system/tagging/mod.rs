@@ -6,6 +6,6 @@ mod granules;
 mod instructions;
 
 pub(super) use self::check::check_tag;
-pub(super) use self::granules::{COLOURS, colour, tag_of, tag_variables};
+pub(super) use self::granules::{COLOURS, colour, size_of, tag_of, tag_variables};
 pub(in crate::aarch64) use self::instructions::Form;
 pub(super) use self::instructions::{decode, lower};

@@ -18,7 +18,7 @@ pub(in crate::aarch64) enum Form {
     Translate,
 }
 
-/// The set of the invalidations that name no page.
+/// The set of the invalidations that name no page, or no line of a cache.
 pub(in crate::aarch64::system) const EVERY_PAGE: &str = "no-loc";
 const PAGE_BITS: i64 = 12;
 
