@@ -9,6 +9,7 @@ mod circuit;
 mod compile;
 mod eval;
 pub mod formula;
+pub mod interpreter;
 mod library;
 mod model;
 pub mod proofs;

@@ -88,6 +88,13 @@ impl<'a> State<'a> {
         self.all().take(self.width)
     }
 
+    /// Equal for equal states, even of different searches. The solution that is shown out of thin air is no part of it.
+    pub fn identity(self) -> Vec<u8> {
+        let mut key = Vec::new();
+        self.values().chain(self.constraints().map(Final::Formula)).for_each(|value| value.encode(&mut key));
+        key
+    }
+
     pub fn is_thin_air(self) -> bool {
         self.key.contains(&FORMULA) && self.all().any(|value| matches!(value, Final::Formula(_)))
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use lisa_engine::Final;
+use lisa_engine::State;
 
 use crate::text::{self, plural};
 use crate::{Entry, Report};
@@ -59,18 +59,7 @@ fn have_same_states(one: &Report, other: &Report) -> bool {
         return one.states.len() == other.states.len()
             && pairs.all(|(one, other)| one.values().eq(other.values()));
     }
-    // Out of thin air, the solution that is shown may differ where the state does not.
-    let keys = |report: &Report| -> BTreeSet<_> {
-        let key = |state: lisa_engine::State| {
-            let mut key = Vec::new();
-            state
-                .values()
-                .chain(state.constraints().map(Final::Formula))
-                .for_each(|value| value.encode(&mut key));
-            key
-        };
-        report.states.iter().map(key).collect()
-    };
+    let keys = |report: &Report| report.states.iter().map(State::identity).collect::<BTreeSet<_>>();
     keys(one) == keys(other)
 }
 

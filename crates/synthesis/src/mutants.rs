@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use lisa_cat::{Model, Part, Program};
-use lisa_engine::{Control, Final, Problem, Query};
+use lisa_engine::{Control, Problem, Query, State};
 use lisa_litmus::Dialect;
 use lisa_source::{Cause, Result};
 use rustc_hash::FxHashMap;
@@ -90,15 +90,7 @@ struct Behaviour {
 fn behaviour(problem: &Problem, control: &Control) -> Result<Option<Behaviour>> {
     let found = problem.search(&Query::default(), control)?;
     let (tally, is_whole) = (found.tally, found.stopped.is_none());
-    let key = |state: lisa_engine::State| {
-        let mut key = Vec::new();
-        state
-            .values()
-            .chain(state.constraints().map(Final::Formula))
-            .for_each(|value| value.encode(&mut key));
-        key
-    };
-    let states = tally.states.iter().map(key).collect();
+    let states = tally.states.iter().map(State::identity).collect();
     Ok((is_whole && tally.undecided == 0).then_some(Behaviour {
         states,
         flags: tally.flags,

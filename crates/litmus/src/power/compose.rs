@@ -19,32 +19,18 @@ pub(super) static COMPOSER: Composer = Composer {
     }),
 };
 
-/// A register that holds 0 and depends on `source`.
-fn zero(pen: &mut Pen, source: &str) -> String {
-    let register = pen.register();
-    pen.command("xor", &[&register, source, source]);
-    register
-}
-
 fn operation(pen: &mut Pen, Request { effect, form, address_from, data_from }: Request) -> Option<String> {
     let Some(variable) = effect.variable() else {
         pen.fence(form);
         return None;
     };
-    let mut base = pen.pointer(variable);
-    if let Some(source) = address_from {
-        let sum = zero(pen, source);
-        pen.command("add", &[&sum, &base, &sum]);
-        base = sum;
-    }
+    let base = pen.address(variable, address_from, ["xor", "add"]);
     let place = format!("0({base})");
     let Some(value) = effect.value().map(|value| value.to_string()) else {
-        let result = pen.register();
-        pen.command(form, &[&result, &place]);
-        return Some(result);
+        return Some(pen.load(form, &place));
     };
     let new = match data_from {
-        Some(source) => zero(pen, source),
+        Some(source) => pen.zero("xor", source),
         None => pen.register(),
     };
     match data_from {

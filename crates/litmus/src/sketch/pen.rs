@@ -62,6 +62,29 @@ impl Pen {
         register
     }
 
+    /// A register that holds 0 and depends on `source`, by the instruction `xor`.
+    pub fn zero(&mut self, xor: &str, source: &str) -> String {
+        let register = self.register();
+        self.command(xor, &[&register, source, source]);
+        register
+    }
+
+    /// A register that holds the variable's address, and depends on `source` if there is one.
+    pub fn address(&mut self, variable: &str, source: Option<&str>, [xor, add]: [&str; 2]) -> String {
+        let base = self.pointer(variable);
+        let Some(source) = source else { return base };
+        let sum = self.zero(xor, source);
+        self.command(add, &[&sum, &base, &sum]);
+        sum
+    }
+
+    /// Writes an instruction that reads `place` into a new register, and gives that.
+    pub fn load(&mut self, form: &str, place: &str) -> String {
+        let result = self.register();
+        self.command(form, &[&result, place]);
+        result
+    }
+
     /// A register for a store-conditional's status, which the filter will require to be 0.
     pub fn status(&mut self) -> String {
         self.required(0)

@@ -5,11 +5,51 @@
 
 use lisa_cat::Bell;
 use lisa_cat::code::{Code, CodeId, Primitive};
+use lisa_cat::interpreter::{Fails, Flow, Frame, Frames, Interpreter, Operation, SetClauses};
 
 use super::operators::{members, of_tags};
-use super::reader::{Fails, Flow, Frame, Member, Orders, Reader, Value};
+use super::reader::{Member, Orders, Reader, Value};
 use super::terms::{Shape, Term};
 use crate::logic::Bit;
+
+impl<'a> Interpreter<'a> for Reader<'a> {
+    type Value = Value;
+
+    fn frames(&mut self) -> &mut Frames<'a, Value> {
+        &mut self.frames
+    }
+
+    fn operate(&mut self, operation: Operation<'a, Value>, frame: Frame) -> Flow<Option<Value>> {
+        Ok(match operation {
+            Operation::EmptyRelation => Some(Value::Relation(Term::EMPTY)),
+            Operation::Universe => Some(Value::Universe),
+            Operation::Tag(tag) => Some(Value::Tag(tag)),
+            Operation::Primitive(primitive) => Some(Value::Primitive(primitive)),
+            Operation::Closure(code) => Some(Value::Closure(code, frame)),
+            Operation::Base(name) => Some(self.base(name)?),
+            Operation::Unary(op, operand) => self.unary(op, operand),
+            Operation::Binary(op, left, right) => self.binary(op, left, right),
+            Operation::Call { function, argument } => Some(self.call(function, argument)?),
+            Operation::List(list, parts) => self.list(list, parts),
+            Operation::LetRec(recursion, body) => {
+                self.recursion(recursion, frame)?;
+                Some(self.evaluate(body, frame)?)
+            }
+            Operation::MatchSet(set, clauses) => Some(self.match_set(set, clauses, frame)?),
+            Operation::If { comparison, sides: [left, right], then, otherwise } => {
+                match self.compare(comparison, left, right) {
+                    Some(Bit::TRUE) => Some(self.evaluate(then, frame)?),
+                    Some(Bit::FALSE) => Some(self.evaluate(otherwise, frame)?),
+                    Some(holds) => match (self.evaluate(then, frame), self.evaluate(otherwise, frame)) {
+                        (Ok(then), Ok(otherwise)) => self.select(holds, &then, &otherwise),
+                        _ => None,
+                    },
+                    None => None,
+                }
+            }
+        })
+    }
+}
 
 impl Reader<'_> {
     pub fn call(&mut self, function: Value, argument: Value) -> Flow<Value> {
@@ -18,29 +58,18 @@ impl Reader<'_> {
             (_, Value::Others(index)) if self.mappings[index] == function => Some(Value::OthersMapped(index)),
             (&Value::Primitive(primitive), argument) => return self.primitive(primitive, argument),
             (&Value::Closure(code, home), argument) => {
-                let Code::Fun { parameters, slots, body } = self.program.code[code as usize] else {
-                    unreachable!("a closure's code is a function")
-                };
                 if let Some(mapped) = self.map(code, home, &argument) {
                     return Ok(mapped);
                 }
-                match self.enter(home, parameters, slots, argument) {
-                    Some(frame) => return self.evaluate(body, frame),
-                    None => None,
-                }
+                return self.run(code, home, argument);
             }
             _ => None,
         };
         Ok(value.unwrap_or(Value::Unread))
     }
 
-    pub fn match_set(&mut self, code: CodeId, frame: Frame) -> Flow<Value> {
-        let Code::MatchSet { subject, empty, otherwise, first_slot, split } =
-            self.program.code[code as usize]
-        else {
-            unreachable!("the caller has looked at the code")
-        };
-        let set = self.evaluate(subject, frame)?;
+    fn match_set(&mut self, set: Value, clauses: SetClauses, frame: Frame) -> Flow<Value> {
+        let SetClauses { empty, otherwise, first_slot, split } = clauses;
         let (first, others) = match (self.elements(&set).as_deref(), self.tags(&set)) {
             (Some([]), _) => return self.evaluate(empty, frame),
             (_, Some(tags)) => (Value::Tag(tags[0]), of_tags(tags[1..].iter().copied())),
@@ -50,7 +79,7 @@ impl Reader<'_> {
             _ => return Ok(Value::Unread),
         };
         let parts = [Value::Empty, first, others].into_iter().skip(usize::from(!split));
-        (first_slot..).zip(parts).for_each(|(slot, part)| self.bind(frame, slot, part));
+        (first_slot..).zip(parts).for_each(|(slot, part)| self.frames.bind(frame, slot, part));
         self.evaluate(otherwise, frame)
     }
 
@@ -78,12 +107,12 @@ impl Reader<'_> {
         let index = self.mappings.len();
         self.mappings.push(Value::Closure(function, home));
         // The argument shrinks from call to call, so the result must not depend on it in any other way.
-        let frame = self.enter(home, 1, slots, Value::Unread)?;
+        let frame = self.frames.enter(home, 1, slots, Value::Unread)?;
         self.evaluate(empty, frame).ok().filter(|value| *value == Value::Empty)?;
         let image = |this: &mut Self, element: Value| {
-            let frame = this.enter(home, 1, slots, Value::Unread)?;
-            this.bind(frame, first_slot, element);
-            this.bind(frame, first_slot + 1, Value::Others(index));
+            let frame = this.frames.enter(home, 1, slots, Value::Unread)?;
+            this.frames.bind(frame, first_slot, element);
+            this.frames.bind(frame, first_slot + 1, Value::Others(index));
             match this.evaluate(otherwise, frame) {
                 Ok(Value::Mapped(own, value)) if own == index => Some((*value).clone()),
                 _ => None,

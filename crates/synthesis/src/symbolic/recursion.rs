@@ -4,8 +4,9 @@
 use std::rc::Rc;
 
 use lisa_cat::code::{Recursion, Slot};
+use lisa_cat::interpreter::{Flow, Frame, Interpreter};
 
-use super::reader::{Flow, Frame, Reader, Value};
+use super::reader::{Reader, Value};
 use super::terms::{Shape, Term};
 use crate::logic::Bit;
 
@@ -14,7 +15,7 @@ const MAX_ROUNDS: usize = 64;
 impl Reader<'_> {
     pub fn recursion(&mut self, recursion: &Recursion, frame: Frame) -> Flow<()> {
         for function in &recursion.functions {
-            self.bind(frame, function.slot, Value::Closure(function.value, frame));
+            self.frames.bind(frame, function.slot, Value::Closure(function.value, frame));
         }
         let slots: Vec<Slot> = recursion.values.iter().flat_map(|(slots, _)| slots).copied().collect();
         let mut values = None;
@@ -31,14 +32,14 @@ impl Reader<'_> {
     }
 
     fn fill(&mut self, frame: Frame, slots: &[Slot], values: &[Value]) {
-        slots.iter().zip(values).for_each(|(&slot, value)| self.bind(frame, slot, value.clone()));
+        slots.iter().zip(values).for_each(|(&slot, value)| self.frames.bind(frame, slot, value.clone()));
     }
 
     /// Evaluates each body once. Later bodies see the earlier ones' new values.
     fn update(&mut self, recursion: &Recursion, frame: Frame) -> Flow<Vec<Value>> {
         let step = |(slots, code): &(Vec<Slot>, _)| {
             let value = self.evaluate(*code, frame)?;
-            self.bind(frame, slots[0], value.clone());
+            self.frames.bind(frame, slots[0], value.clone());
             Ok(value)
         };
         recursion.values.iter().map(step).collect()

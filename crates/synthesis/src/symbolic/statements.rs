@@ -2,11 +2,12 @@
 
 use lisa_cat::Program;
 use lisa_cat::code::{Block, Step, Symbol, Test};
+use lisa_cat::interpreter::{Fails, Flow, Frame, Interpreter};
 use lisa_cat::syntax::{Role, TestKind};
 
 use super::choices::{Chooser, Picks};
 use super::operators::members;
-use super::reader::{Cell, Fails, Flow, Frame, Reader, Scene, Value};
+use super::reader::{Reader, Scene, Value};
 use super::terms::{Rule, Terms};
 use crate::Flag;
 use crate::logic::Bit;
@@ -65,9 +66,7 @@ impl Run<'_> {
     fn step(&mut self, step: &Step, frame: Frame) -> Flow<()> {
         let (program, reader) = (self.reader.program, &mut self.reader);
         match step {
-            Step::Let(definition) => {
-                reader.set(frame, definition.slot, Cell::Delayed(definition.value, frame))
-            }
+            Step::Let(definition) => reader.frames.define(frame, definition),
             Step::LetRec(recursion) => reader.recursion(recursion, frame)?,
             Step::Test(test) => self.test(test, frame)?,
             // Later statements may use what the clause defines, so nothing after an unread one can be read.
@@ -75,7 +74,7 @@ impl Run<'_> {
                 let body = reader.clause(*subject, clauses, frame)?.ok_or(Fails)?;
                 self.steps(body, frame)?;
             }
-            &Step::Procedure(slot, index) => reader.bind(frame, slot, Value::Procedure(index, frame)),
+            &Step::Procedure(slot, index) => reader.frames.bind(frame, slot, Value::Procedure(index, frame)),
             &Step::Call { procedure, argument, names } => {
                 if self.skips(names.into_iter().flatten()) {
                     return Ok(());
@@ -108,7 +107,7 @@ impl Run<'_> {
                 let set = reader.evaluate(set, frame)?;
                 let value = self.chooser.choose(reader, &set);
                 reader.has_gaps |= value.is_none();
-                reader.bind(frame, slot, value.unwrap_or(Value::Unread));
+                reader.frames.bind(frame, slot, value.unwrap_or(Value::Unread));
                 self.reading.rules.append(&mut self.chooser.rules);
             }
             Step::Show(..) | Step::Instructions { .. } => {}
@@ -117,10 +116,10 @@ impl Run<'_> {
     }
 
     fn block(&mut self, block: &Block, parent: Frame, argument: Value) -> Flow<()> {
-        let frame = self.reader.enter(parent, block.parameters, block.slots, argument).ok_or(Fails)?;
-        let depth = self.reader.descend().ok_or(Fails)?;
+        let frame = self.reader.frames.enter(parent, block.parameters, block.slots, argument).ok_or(Fails)?;
+        let depth = self.reader.frames.descend().ok_or(Fails)?;
         let result = lisa_cat::with_stack(depth, || self.steps(&block.body, frame));
-        self.reader.ascend();
+        self.reader.frames.ascend();
         result
     }
 

@@ -15,12 +15,13 @@ pub use vocabulary::{Meaning, Vocabulary};
 
 use super::checks::Formula;
 use crate::compile::Program;
+use crate::interpreter::Frame;
 
 impl Formula {
     /// `skipped` names the checks and calls to leave out; `through` leaves out every check that forbids.
     pub fn read(program: &Program, vocabulary: &dyn Vocabulary, skipped: &[String], through: bool) -> Self {
         let mut reader = reader::Reader::new(program, vocabulary, skipped, through);
-        if reader.steps(&program.steps, reader::Frame::TOP).is_err() {
+        if reader.steps(&program.steps, Frame::TOP).is_err() {
             (reader.formula.has_all_rules, reader.formula.has_all_alarms) = (false, false);
         }
         reader.formula

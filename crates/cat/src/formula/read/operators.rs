@@ -1,10 +1,11 @@
 //! The operators and the built-in functions. Each gives `None` where its value is unread.
 
-use super::reader::{Extent, Fails, Mapping, Reader, Reading, Value};
+use super::reader::{Extent, Mapping, Reader, Value};
 use crate::Bell;
 use crate::compile::{Primitive, Symbol};
 use crate::formula::sorts::Cases;
 use crate::formula::terms::{TermId, Terms};
+use crate::interpreter::{Fails, Flow};
 use crate::syntax::{Binary, List, Unary};
 
 impl Reader<'_> {
@@ -113,7 +114,7 @@ impl Reader<'_> {
         }
     }
 
-    pub fn primitive(&mut self, primitive: Primitive, argument: Value) -> Reading<Value> {
+    pub fn primitive(&mut self, primitive: Primitive, argument: Value) -> Flow<Value> {
         let program = self.program;
         let value = match (primitive, &argument) {
             (Primitive::Fail, _) => return Err(Fails),

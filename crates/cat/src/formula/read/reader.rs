@@ -1,24 +1,13 @@
-//! The reader's values and its frames.
+//! The reader's values, and the predefined names.
 
 use std::rc::Rc;
 
 use super::vocabulary::{Meaning, Vocabulary};
-use crate::compile::{CodeId, Primitive, Program, Slot, Symbol};
+use crate::compile::{CodeId, Primitive, Program, Symbol};
 use crate::formula::checks::Formula;
 use crate::formula::sorts::Cases;
 use crate::formula::terms::{Given, TermId, Terms};
-
-/// The most expressions that are read, and the most terms. Past either, all is unread.
-const MAX_WORK: usize = 1 << 17;
-const MAX_TERMS: usize = 1 << 14;
-const MAX_DEPTH: usize = 2000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Frame(usize);
-
-impl Frame {
-    pub const TOP: Self = Self(0);
-}
+use crate::interpreter::{Fails, Flow, Frame, Frames, Symbolic};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Value {
@@ -72,15 +61,17 @@ pub(super) enum Mapping {
     AllOrdered(TermId),
 }
 
-/// The model has an error here, whatever the execution.
-pub(super) struct Fails;
+impl Symbolic for Value {
+    const UNREAD: Self = Self::Unread;
+    const EMPTY: Self = Self::Empty;
 
-pub(super) type Reading<T> = Result<T, Fails>;
+    fn as_tuple(&self) -> Option<&[Self]> {
+        if let Self::Tuple(parts) = self { Some(parts) } else { None }
+    }
 
-#[derive(Clone)]
-pub(super) enum Cell {
-    Ready(Value),
-    Delayed(CodeId, Frame),
+    fn as_tag(&self) -> Option<Symbol> {
+        if let Self::Tag(tag) = *self { Some(tag) } else { None }
+    }
 }
 
 pub(super) struct Reader<'a> {
@@ -95,12 +86,9 @@ pub(super) struct Reader<'a> {
     pub mappings: Vec<Value>,
     /// The names of the `let rec`s that are being read.
     pub unsolved: Vec<TermId>,
-    /// Each frame's cells and its parent.
-    frames: Vec<(Vec<Cell>, Frame)>,
+    pub frames: Frames<'a, Value>,
     bases: Vec<(String, Value)>,
     pointwise: u32,
-    work: usize,
-    depth: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -124,54 +112,14 @@ impl<'a> Reader<'a> {
             ordinal: Some(0),
             mappings: Vec::new(),
             unsolved: Vec::new(),
-            frames: vec![(vec![Cell::Ready(Value::Empty); program.global_slots as usize], Frame::TOP)],
+            frames: Frames::new(program),
             bases: Vec::new(),
             pointwise: 0,
-            work: 0,
-            depth: 0,
         }
     }
 
     pub fn terms(&mut self) -> &mut Terms {
         &mut self.formula.terms
-    }
-
-    /// Runs `inner` one level deeper, unless the reading has gone on for too long.
-    pub fn deeper<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        self.work += 1;
-        if self.work > MAX_WORK || self.depth == MAX_DEPTH || self.formula.terms.count() > MAX_TERMS {
-            return None;
-        }
-        self.depth += 1;
-        let result = crate::with_stack(self.depth, || inner(self));
-        self.depth -= 1;
-        Some(result)
-    }
-
-    /// A new frame, whose first slots hold the argument or its parts.
-    pub fn enter(&mut self, parent: Frame, parameters: u32, slots: u32, argument: Value) -> Option<Frame> {
-        let mut cells: Vec<_> = match argument {
-            _ if parameters == 1 => vec![Cell::Ready(argument)],
-            Value::Tuple(parts) if parts.len() == parameters as usize => {
-                parts.iter().cloned().map(Cell::Ready).collect()
-            }
-            _ => return None,
-        };
-        cells.resize(slots as usize, Cell::Ready(Value::Empty));
-        self.frames.push((cells, parent));
-        Some(Frame(self.frames.len() - 1))
-    }
-
-    pub fn outer(&self, frame: Frame, levels: u32) -> Frame {
-        (0..levels).fold(frame, |frame, _| self.frames[frame.0].1)
-    }
-
-    pub fn cell(&mut self, frame: Frame, slot: Slot) -> &mut Cell {
-        &mut self.frames[frame.0].0[slot as usize]
-    }
-
-    pub fn bind(&mut self, frame: Frame, slot: Slot, value: Value) {
-        *self.cell(frame, slot) = Cell::Ready(value);
     }
 
     pub fn as_relation(&mut self, value: &Value) -> Option<TermId> {
@@ -201,7 +149,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A predefined set or relation.
-    pub fn base(&mut self, name: &str) -> Reading<Value> {
+    pub fn base(&mut self, name: &str) -> Flow<Value> {
         if let Some((_, value)) = self.bases.iter().find(|(known, _)| known == name) {
             return Ok(value.clone());
         }

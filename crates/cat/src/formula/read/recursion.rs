@@ -1,17 +1,18 @@
 //! `let rec`. Each name becomes a term of its own with an equation, unless it is a plain closure.
 
-use super::reader::{Frame, Reader, Reading, Value};
+use super::reader::{Reader, Value};
 use crate::compile::{Recursion, Slot};
 use crate::formula::terms::{Equation, Shape, TermId, Terms};
+use crate::interpreter::{Flow, Frame, Interpreter};
 
 /// What the names may hold grows from round to round, and settles within a few.
 const MAX_ROUNDS: usize = 64;
 
 impl Reader<'_> {
     /// Binds the names. Gives `false` if they are unread.
-    pub fn recursion(&mut self, recursion: &Recursion, frame: Frame) -> Reading<bool> {
+    pub fn recursion(&mut self, recursion: &Recursion, frame: Frame) -> Flow<bool> {
         for function in &recursion.functions {
-            self.bind(frame, function.slot, Value::Closure(function.value, frame));
+            self.frames.bind(frame, function.slot, Value::Closure(function.value, frame));
         }
         let slots: Vec<Slot> = recursion.values.iter().flat_map(|(slots, _)| slots).copied().collect();
         let outer = self.unsolved.len();
@@ -20,20 +21,24 @@ impl Reader<'_> {
         self.unsolved.truncate(outer);
         let solution = solution?;
         for (index, &slot) in slots.iter().enumerate() {
-            self.bind(frame, slot, solution.as_ref().map_or(Value::Unread, |values| values[index].clone()));
+            self.frames.bind(
+                frame,
+                slot,
+                solution.as_ref().map_or(Value::Unread, |values| values[index].clone()),
+            );
         }
         // The check of a `when` runs in every round.
         self.formula.has_all_rules &= recursion.when.is_none();
         Ok(solution.is_some())
     }
 
-    fn solve(&mut self, recursion: &Recursion, slots: &[Slot], frame: Frame) -> Reading<Option<Vec<Value>>> {
+    fn solve(&mut self, recursion: &Recursion, slots: &[Slot], frame: Frame) -> Flow<Option<Vec<Value>>> {
         let outer = self.unsolved.len();
         let mut names = vec![Value::Empty; slots.len()];
         for _ in 0..MAX_ROUNDS {
-            slots.iter().zip(&names).for_each(|(&slot, name)| self.bind(frame, slot, name.clone()));
+            slots.iter().zip(&names).for_each(|(&slot, name)| self.frames.bind(frame, slot, name.clone()));
             let bodies = recursion.values.iter().map(|&(_, code)| self.evaluate(code, frame));
-            let bodies = bodies.collect::<Reading<Vec<_>>>()?;
+            let bodies = bodies.collect::<Flow<Vec<_>>>()?;
             let mut has_grown = false;
             for (name, body) in names.iter_mut().zip(&bodies) {
                 let terms = &mut self.formula.terms;

@@ -1,31 +1,30 @@
 //! Statements: checks become rules, flags alarms, and `with`s orders.
 
-use super::reader::{Cell, Extent, Frame, Reader, Reading, Value};
+use super::reader::{Extent, Reader, Value};
 use crate::compile::{Block, CodeId, Step, Symbol, Test};
 use crate::formula::checks::{Alarm, Order, Rule};
 use crate::formula::sorts::Cases;
 use crate::formula::terms::{Given, TermId};
+use crate::interpreter::{Fails, Flow, Frame, Interpreter};
 use crate::syntax::{Role, TestKind};
 
 impl Reader<'_> {
-    pub fn steps(&mut self, steps: &[Step], frame: Frame) -> Reading<()> {
+    pub fn steps(&mut self, steps: &[Step], frame: Frame) -> Flow<()> {
         steps.iter().try_for_each(|step| self.step(step, frame))
     }
 
-    fn step(&mut self, step: &Step, frame: Frame) -> Reading<()> {
+    fn step(&mut self, step: &Step, frame: Frame) -> Flow<()> {
         match step {
-            Step::Let(definition) => {
-                *self.cell(frame, definition.slot) = Cell::Delayed(definition.value, frame)
-            }
+            Step::Let(definition) => self.frames.define(frame, definition),
             // An unread `let rec` may have an error, even if nothing uses it.
             Step::LetRec(recursion) => self.formula.has_all_alarms &= self.recursion(recursion, frame)?,
             Step::Test(test) => self.test(test, frame)?,
             // Later statements may use what the clause defines, so nothing after an unread one can be read.
             Step::Match(subject, clauses) => {
-                let body = self.clause(*subject, clauses, frame)?.ok_or(super::reader::Fails)?;
+                let body = self.clause(*subject, clauses, frame)?.ok_or(Fails)?;
                 self.steps(body, frame)?;
             }
-            &Step::Procedure(slot, index) => self.bind(frame, slot, Value::Procedure(index, frame)),
+            &Step::Procedure(slot, index) => self.frames.bind(frame, slot, Value::Procedure(index, frame)),
             Step::Call { names, .. } if names.iter().any(|&name| self.is_skipped(name)) => {}
             &Step::Call { procedure, argument, .. } => {
                 match (self.evaluate(procedure, frame)?, self.evaluate(argument, frame)?) {
@@ -44,7 +43,7 @@ impl Reader<'_> {
             },
             &Step::With(slot, set) => {
                 let value = self.choose(set, frame)?;
-                self.bind(frame, slot, value);
+                self.frames.bind(frame, slot, value);
                 self.ordinal = self.ordinal.map(|ordinal| ordinal + 1);
             }
             Step::Show(..) | Step::Instructions { .. } => {}
@@ -57,8 +56,8 @@ impl Reader<'_> {
         (self.formula.has_all_rules, self.ordinal) = (false, None);
     }
 
-    fn block(&mut self, block: &Block, parent: Frame, argument: Value) -> Reading<()> {
-        let frame = self.enter(parent, block.parameters, block.slots, argument);
+    fn block(&mut self, block: &Block, parent: Frame, argument: Value) -> Flow<()> {
+        let frame = self.frames.enter(parent, block.parameters, block.slots, argument);
         frame.and_then(|frame| self.deeper(|this| this.steps(&block.body, frame))).unwrap_or_else(|| {
             self.skip_unread_statements();
             Ok(())
@@ -69,7 +68,7 @@ impl Reader<'_> {
         name.is_some_and(|name| self.skipped.iter().any(|skipped| skipped == self.program.name(name)))
     }
 
-    fn test(&mut self, test: &Test, frame: Frame) -> Reading<()> {
+    fn test(&mut self, test: &Test, frame: Frame) -> Flow<()> {
         if self.is_skipped(test.name) || test.other_names.iter().any(|&name| self.is_skipped(Some(name))) {
             return Ok(());
         }
@@ -100,7 +99,7 @@ impl Reader<'_> {
     }
 
     /// `with … from`: the value that the name is bound to.
-    fn choose(&mut self, code: CodeId, frame: Frame) -> Reading<Value> {
+    fn choose(&mut self, code: CodeId, frame: Frame) -> Flow<Value> {
         let site = self.program.sites[code as usize];
         Ok(Value::Relation(match (self.evaluate(code, frame)?, self.ordinal) {
             (Value::Orders { events: TermId::EMPTY, .. }, Some(_)) => TermId::EMPTY,
