@@ -311,9 +311,9 @@ fn refusals() {
         ("X86", "", "MFENSE", "did you mean `MFENCE`?"),
         ("RISCV", "int a[2]; 0:s0=a;", "lw t0,8(s0)", "accesses `a+8`"),
         ("AArch64", "", "TLBI VMALLE1IS", "needs the variant `vmsa`"),
-        ("AArch64", "0:X1=PTE(x);", "NOP", "lisa has no virtual memory"),
-        ("AArch64", "", "IC IVAU,X0", "it needs instruction fetch"),
-        ("AArch64", "", "STG X0,[X1]", "it needs memory tagging"),
+        ("AArch64", "0:X1=PTE(x);", "NOP", "needs the variant `vmsa`"),
+        ("AArch64", "", "IC IVAU,X0", "has no rules for cache maintenance"),
+        ("AArch64", "", "STG X0,[X1]", "needs the variant `memtag`"),
         ("AArch64", "", "LD1 {V0.4S},[X1]", "it needs vector"),
         ("AArch64", "", "LDR Q0,[X1]", "lisa has no vector"),
         ("X86_64", "", "movq %xmm0,%rax", "lisa has no vector"),
@@ -338,7 +338,7 @@ fn refusals() {
         let error = check(dialect, prelude, &[code], "true").expect_err(code);
         assert!(error.contains(message), "{code}: {error}");
     }
-    for (variant, feature) in [("kvm", "virtual memory"), ("neon", "vector")] {
+    for (variant, feature) in [("pac", "pointer authentication"), ("neon", "vector")] {
         let text = format!("AArch64 test\nVariant={variant}\n{{ }}\nP0;\nNOP;");
         assert!(run(&text, Model::open("aarch64.cat", None)).unwrap_err().contains(feature), "{variant}");
     }

@@ -130,7 +130,7 @@ fn an_outcome_that_interleaving_gives_has_no_repair() {
         .map(|line| line.contains("reads"))
         .collect();
     assert_eq!((effects, &text[..]), (vec![true, true, false, false], ""));
-    on(&sb(), "fix -m coherence.cat").assert(1, "With the strongest barriers the model still allows");
+    on(&sb(), "fix -m coherence.cat").assert(1, "With the strongest barriers that lisa can write");
     on(&sb(), "fix -m tso.cat --relax").assert(1, "not correct, so there is nothing to relax");
 }
 

@@ -81,8 +81,8 @@ fn errors_of_memory() {
         (&["*p = 1;"], "null-pointer"),
         (&["a[i + 2] = 1;"], "invalid-access"),
         (&["*(int *)(long)(i + 99999) = 1;"], "invalid-access"),
-        (&["int r; if (i) r = 1; a[0] = r;"], "uninitialised"),
-        (&["p = malloc(4);", "if (p) a[0] = *p;"], "uninitialised"),
+        (&["int r; if (i) r = 1; a[0] = r;"], "Error (uninitialised"),
+        (&["p = malloc(4);", "if (p) a[0] = *p;"], "Error (uninitialised"),
         (
             &["int *q = malloc(4); *q = 1; p = q; free(q); done = 1;", "if (done) a[0] = *p;"],
             "use-after-free",
@@ -263,7 +263,7 @@ fn accesses_of_different_widths_overlap() {
     ends(&["w.byte[0] = 1;", "w.half[1] = 1;"], "assert(w.whole == 0x10001);").assert(0, "No error");
     ends(&["w.byte[3] = 1;", "w.half[1] = 1;"], "").assert(1, "data-race");
     let heap = |body: &str| check("", &[&format!("long *p = malloc(8); {body}")]);
-    heap("*(char *)p = 1; assert(((int *)p)[1] || *p);").assert(1, "uninitialised");
+    heap("*(char *)p = 1; assert(((int *)p)[1] || *p);").assert(1, "Error (uninitialised)");
     heap("*p = 1; free(p); assert(((int *)p)[1]);").assert(1, "use-after-free");
 }
 

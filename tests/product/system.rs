@@ -230,7 +230,7 @@ fn a_model_sees_the_events_of_a_translation() {
         ("[ADDR]; iico_data; [TLBI & TLBIIS]; inv-domain; [Exp & W & PTEINV]", true),
         ("[TLBI]; inv-domain; [NExp]; iico_data; loc; [loc2events('z)]", false),
         ("[Exp & W]; PTEtoPA; [loc2events('y)]", true),
-        ("[Exp & W]; PTEtoPA; [loc2events('x)]", false),
+        ("[Exp & W \\ IW]; PTEtoPA; [loc2events('x)]", false),
         ("same-oa([IW]; co)", false),
         ("at-least-one-writable([IW]; co; [PTENormal & PTEISH])", true),
         ("Exp & NExp", false),
@@ -476,7 +476,10 @@ fn a_log_with_faults_can_be_compared() {
 #[test]
 fn code_is_not_read_without_its_variant_even_through_a_pointer() {
     let text = test("", "int64_t p=P0:L; 0:X1=p;", &["LDR X0,[X1]; L: LDR W2,[X0]"], "forall (0:X2=5)");
-    [run(&text), herd(&text)].iter().for_each(|output| output.assert(2, "`ifetch`"));
+    run(&text).assert(2, "`ifetch`");
+    // Like herd7, it goes on after a test that it cannot run.
+    let output = herd(&text);
+    assert!(output.err.contains("`ifetch`") && !output.out.contains("Observation"), "{}", output.err);
 }
 
 #[test]

@@ -51,11 +51,17 @@ pub(super) fn tidy(builder: &mut Builder) {
     }
     let mut is_used: Vec<_> = builder.test.objects.iter().map(|object| !object.cells.is_empty()).collect();
     each_object(builder, &mut |object| is_used[*object as usize] = true);
+    builder.marks.retain(|mark| mark.object().is_some_and(|object| is_used[object as usize]));
     let numbers: Vec<_> = is_used
         .iter()
         .scan(0, |next, &is_used| Some(std::mem::replace(next, *next + u32::from(is_used))))
         .collect();
     each_object(builder, &mut |object| *object = numbers[*object as usize]);
+    for mark in &mut builder.marks {
+        if let Value::Address { object, .. } = mark {
+            *object = numbers[*object as usize];
+        }
+    }
     let mut is_used = is_used.into_iter();
     builder.test.objects.retain(|_| is_used.next() == Some(true));
 }
