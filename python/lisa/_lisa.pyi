@@ -16,6 +16,7 @@ __all__ = [
     "Disagreement",
     "Executions",
     "Explanation",
+    "Fault",
     "Fix",
     "Liveness",
     "Model",
