@@ -30,6 +30,21 @@ fn no_difference_says_what_was_covered() {
     folder.lisa("compare -m sc.cat -m tso.cat --timeout 0").assert(3, "Stopped");
 }
 
+/// A listing of the programs of six accesses would not end.
+#[test]
+fn a_model_that_builds_coherence_by_recursion_goes_to_the_solver() {
+    let model = "\"m\"\nlet product groups =\n\
+        let rec all(done, so-far, groups) = match groups with {} -> so-far ++ done\n\
+        || group ++ groups -> let rec each(done, group) = match group with {} -> done\n\
+        || order ++ group -> each(all(done, so-far | order, groups), group) end in each(done, group) end\n\
+        in all({}, 0, groups)\n\
+        with co from product(map (fun writes -> linearisations(writes, co0)) (classes-loc(W)))\n\
+        acyclic po | rf | co | (rf^-1 ; co) \\ id\n";
+    let folder = Folder::with(&[("m.cat", model)]);
+    folder.lisa("compare -m sc.cat -m m.cat --accesses 6 --without rmw").assert(0, "No difference");
+    folder.lisa("compare -m tso.cat -m m.cat --without rmw").assert(1, "SB: tso.cat allows it");
+}
+
 #[test]
 fn load_buffering_separates_rc11_from_c11() {
     let arguments = "compare -m rc11.cat -m c11_partialSC.cat --without plain,rmw";

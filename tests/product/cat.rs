@@ -175,3 +175,17 @@ fn a_product_that_a_model_builds_by_recursion_is_not_listed() {
     assert_eq!(executions(3, "so-far | order", "{po}, 0", ""), "Always 37 0");
     assert_eq!(executions(3, "so-far | order", "{}, po", "acyclic order"), "Always 1 0");
 }
+
+#[test]
+fn a_function_is_not_taken_for_the_product_that_had_its_name_and_place() {
+    let model = "\"m\"\nlet unused groups =\n\
+        let rec all(done, so-far, groups) = match groups with {} -> so-far ++ done\n\
+        || group ++ groups -> let rec each(done, group) = match group with {} -> done\n\
+        || order ++ group -> each(all(done, so-far | order, groups), group) end in each(done, group) end\n\
+        in all({}, 0, groups)\n\
+        let one groups = let rec all(done, so-far, groups) = {so-far} in all({}, 0, groups)\n\
+        with order from one({linearisations(W \\ IW, 0)})\n";
+    let test = litmus("", &["w[] x 1; w[] y 1"], "exists (x=1)");
+    let folder = Folder::with(&[("t.litmus", &test), ("m.cat", model)]);
+    assert_eq!(folder.lisa("run --format herd -m m.cat t.litmus").observation(), "Always 1 0");
+}

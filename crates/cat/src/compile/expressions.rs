@@ -1,8 +1,8 @@
 //! Expressions to code. Nothing here fails: as in herd7, a bad name is only an error once it is used.
 
 use super::scope::Compiler;
-use super::{Code, CodeId, Definition, Recursion};
-use crate::syntax::{Binding, Expr, ExprKind, Name, Pattern};
+use super::{Code, CodeId, Definition, Primitive, Recursion};
+use crate::syntax::{Binary, Binding, Expr, ExprKind, Name, Pattern};
 
 impl Compiler<'_> {
     pub fn expression(&mut self, expression: &Expr) -> CodeId {
@@ -24,7 +24,15 @@ impl Compiler<'_> {
             }
             ExprKind::Unary(op, operand) => Code::Unary(*op, self.expression(operand)),
             ExprKind::Binary(op, operands) => {
-                Code::Binary(*op, self.expression(&operands[0]), self.expression(&operands[1]))
+                let (left, right) = (self.expression(&operands[0]), self.expression(&operands[1]));
+                match self.factors(left, right).filter(|_| *op == Binary::Apply) {
+                    Some(sets) => Code::Binary(
+                        *op,
+                        self.emit(operands[0].span, Code::Primitive(Primitive::Cross)),
+                        sets,
+                    ),
+                    None => Code::Binary(*op, left, right),
+                }
             }
             ExprKind::List(list, parts) => {
                 Code::List(*list, parts.iter().map(|part| self.expression(part)).collect())
@@ -111,6 +119,7 @@ impl Compiler<'_> {
                 _ => recursion.values.push((slots, value)),
             }
         }
+        recursion.functions.iter().for_each(|&function| self.note_product(function));
         recursion
     }
 }

@@ -8,6 +8,7 @@ mod free;
 mod outline;
 mod parts;
 mod primitive;
+mod products;
 mod scope;
 mod statements;
 mod uses;

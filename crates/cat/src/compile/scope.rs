@@ -24,6 +24,8 @@ pub(super) struct Compiler<'m> {
     trail: Vec<(Symbol, Option<(u32, Slot)>)>,
     /// The slots used so far by each open frame.
     frames: Vec<u32>,
+    /// The frame and the slot of each function in them that builds a product.
+    pub products: Vec<(u32, Slot)>,
 }
 
 impl<'m> Compiler<'m> {
@@ -38,6 +40,7 @@ impl<'m> Compiler<'m> {
             meanings: Vec::new(),
             trail: Vec::new(),
             frames: vec![0],
+            products: Vec::new(),
         }
     }
 
@@ -65,6 +68,11 @@ impl<'m> Compiler<'m> {
         self.program.code.len() as CodeId - 1
     }
 
+    /// The depth of the innermost frame.
+    pub fn frame(&self) -> u32 {
+        self.frames.len() as u32 - 1
+    }
+
     pub fn slot(&mut self) -> Slot {
         let frame = self.frames.len() - 1;
         self.frames[frame] += 1;
@@ -72,7 +80,8 @@ impl<'m> Compiler<'m> {
     }
 
     pub fn bind_symbol(&mut self, symbol: Symbol, slot: Slot) {
-        let hidden = self.meanings[symbol as usize].replace((self.frames.len() as u32 - 1, slot));
+        let frame = self.frame();
+        let hidden = self.meanings[symbol as usize].replace((frame, slot));
         self.trail.push((symbol, hidden));
     }
 
@@ -87,11 +96,11 @@ impl<'m> Compiler<'m> {
     }
 
     pub fn slot_code(&self, frame: u32, slot: Slot) -> Code {
-        if frame == 0 { Code::Global(slot) } else { Code::Local(self.frames.len() as u32 - 1 - frame, slot) }
+        if frame == 0 { Code::Global(slot) } else { Code::Local(self.frame() - frame, slot) }
     }
 
     pub fn own_slot_code(&self, slot: Slot) -> Code {
-        self.slot_code(self.frames.len() as u32 - 1, slot)
+        self.slot_code(self.frame(), slot)
     }
 
     pub fn resolve(&self, symbol: Symbol) -> Code {
@@ -128,6 +137,8 @@ impl<'m> Compiler<'m> {
         }
         let result = inner(self);
         self.unbind(mark);
+        let closed = self.frame();
+        self.products.retain(|&(frame, _)| frame != closed);
         (result, self.frames.pop().unwrap_or(0))
     }
 

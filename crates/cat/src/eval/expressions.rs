@@ -129,11 +129,6 @@ impl Evaluator<'_, '_> {
                 {
                     return Ok(space);
                 }
-                if parameters == 3
-                    && let Some(space) = self.product(function, body, frame)?
-                {
-                    return Ok(space);
-                }
                 let value = self.evaluate(body, frame)?;
                 Ok(if self.settings.explain { self.applied(value, code) } else { value })
             }

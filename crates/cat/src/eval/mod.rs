@@ -10,7 +10,6 @@ mod expressions;
 mod mapping;
 mod operators;
 mod primitives;
-mod products;
 mod record;
 mod recursion;
 mod spaces;

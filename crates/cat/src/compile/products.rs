@@ -1,5 +1,5 @@
 //! Sees that a pair of recursive functions builds every union of one relation from each of some sets, as a
-//! compiler sees that a loop copies memory. Such a product stays a space, as that of `cross` does.
+//! compiler sees that a loop copies memory. A call `f({}, 0, sets)` then becomes `cross(sets)`, which stays a space.
 //!
 //! ```text
 //! let rec f (found, union, sets) = match sets with
@@ -11,25 +11,38 @@
 //! end
 //! ```
 
-use super::values::Frame;
-use super::{Evaluator, Flow, Term, Value};
-use crate::compile::{Code, CodeId, Program, Slot};
+use super::scope::Compiler;
+use super::{Code, CodeId, Definition, Program, Slot};
 use crate::syntax::{Binary, List};
 
-impl Evaluator<'_, '_> {
-    /// The result of a call of `function`, whose frame is `frame`, if it starts such a product.
-    pub(super) fn product(&mut self, function: Value, body: CodeId, frame: Frame) -> Flow<Option<Value>> {
-        let Some(recursive) = self.program.as_product(body) else { return Ok(None) };
-        let mut argument = |slot| self.cell(self.heap.address(frame, 0, slot));
-        let (found, union, sets) = (argument(0)?, argument(1)?, argument(2)?);
-        let inner = self.heap.frame(frame, 0);
-        if found != Value::Empty
-            || union != Value::Relation(Term::EMPTY)
-            || self.evaluate(recursive, inner)? != function
-        {
-            return Ok(None);
+impl Compiler<'_> {
+    /// Remembers a function of a `let rec` in the current frame, if it is such an `f`.
+    pub fn note_product(&mut self, function: Definition) {
+        let &Code::Fun { parameters: 3, body, .. } = self.program.at(function.value) else { return };
+        let is_itself = |code| match (self.program.at(code), self.own_slot_code(function.slot)) {
+            (&Code::Global(slot), Code::Global(_)) | (&Code::Local(2, slot), Code::Local(..)) => {
+                slot == function.slot
+            }
+            _ => false,
+        };
+        if self.program.as_product(body).is_some_and(is_itself) {
+            self.products.push((self.frame(), function.slot));
         }
-        self.cross(sets, body).map(Some)
+    }
+
+    /// The sets, if this call starts a product of them.
+    pub fn factors(&self, function: CodeId, argument: CodeId) -> Option<CodeId> {
+        let program = &self.program;
+        let binding = match *program.at(function) {
+            Code::Global(slot) => (0, slot),
+            Code::Local(levels, slot) => (self.frame() - levels, slot),
+            _ => return None,
+        };
+        let Code::List(List::Tuple, parts) = program.at(argument) else { return None };
+        let &[found, union, sets] = &parts[..] else { return None };
+        let starts = matches!(program.at(found), Code::List(List::Set, members) if members.is_empty())
+            && matches!(program.at(union), Code::EmptyRelation);
+        (starts && self.products.contains(&binding)).then_some(sets)
     }
 }
 
@@ -63,7 +76,7 @@ impl Program {
             && (is(again, 1, g.slot) && is(other_members, 0, inner.member + 1))
             && (is(found_so_far, 0, 0) && is(other_sets, 1, outer.member + 1))
             && (adds(left, right) || adds(right, left));
-        (fits && matches!(self.at(f), Code::Local(2.., _) | Code::Global(_))).then_some(f)
+        fits.then_some(f)
     }
 
     fn as_walk(&self, code: CodeId, parameter: Slot) -> Option<Walk> {
