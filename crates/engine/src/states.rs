@@ -119,13 +119,27 @@ struct Record {
     executions: u64,
 }
 
+/// A record's index, and its key's hash, so that the table can grow without reading the keys.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    record: u32,
+    hash: u32,
+}
+
+impl Slot {
+    /// The table looks at both ends of a hash.
+    fn spread(hash: u32) -> u64 {
+        u64::from(hash) << 32 | u64::from(hash)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct States {
     width: usize,
     keys: Vec<u8>,
     records: Vec<Record>,
-    /// Indices into `records`. Emptied by sorting.
-    table: HashTable<u32>,
+    /// Emptied by sorting.
+    table: HashTable<Slot>,
 }
 
 impl States {
@@ -148,30 +162,31 @@ impl States {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.keys.len() + self.records.len() * (size_of::<Record>() + 8)
+        self.keys.len() + self.records.len() * (size_of::<Record>() + 2 * size_of::<Slot>())
     }
 
     /// Counts executions of a state, and tells whether it meets the proposition, which `meets` is asked only once.
     #[inline]
     pub fn add(&mut self, key: &[u8], executions: u64, meets: impl FnOnce() -> bool) -> bool {
         let Self { keys, records, table, .. } = self;
-        let stored = |&index: &u32| {
-            let record: &Record = &records[index as usize];
-            &keys[record.start..][..record.length as usize]
+        let hash = FxBuildHasher.hash_one(key) as u32;
+        let has_key = |slot: &Slot| {
+            let record: &Record = &records[slot.record as usize];
+            &keys[record.start..][..record.length as usize] == key
         };
         match table.entry(
-            FxBuildHasher.hash_one(key),
-            |index| stored(index) == key,
-            |index| FxBuildHasher.hash_one(stored(index)),
+            Slot::spread(hash),
+            |slot| slot.hash == hash && has_key(slot),
+            |slot| Slot::spread(slot.hash),
         ) {
             Entry::Occupied(entry) => {
-                let record = &mut records[*entry.get() as usize];
+                let record = &mut records[entry.get().record as usize];
                 record.executions += executions;
                 record.meets
             }
             Entry::Vacant(entry) => {
                 let meets = meets();
-                entry.insert(records.len() as u32);
+                entry.insert(Slot { record: records.len() as u32, hash });
                 records.push(Record { start: keys.len(), length: key.len() as u32, meets, executions });
                 keys.extend_from_slice(key);
                 meets

@@ -32,6 +32,11 @@ impl Changes {
         Self::bit(2 * unknown.index() + 1)
     }
 
+    /// Latches count from one, and take their bits from the other end.
+    pub fn latch(number: usize) -> Self {
+        Self::bit(SHARED_BIT.saturating_sub(number))
+    }
+
     #[inline]
     pub fn is_empty(self) -> bool {
         self == Self::NONE

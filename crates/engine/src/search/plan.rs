@@ -12,6 +12,8 @@ use crate::tree::Weight;
 
 /// Checks rule out most places in an order, so a step of one weighs no more than so many options.
 const LIKELY_PLACES: usize = 4;
+/// Beside the initial one.
+const WRITES_OF_A_FLAG: usize = 2;
 
 /// The end of an order at which its events are placed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,8 +66,17 @@ enum Subject {
 /// A variable's turn comes with the earliest access to it in any process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Turn {
-    Access { within_process: u32, event: EventId },
+    /// A flag: it has few writes, and a guard on each open read. Its few choices would be made again for each
+    /// choice of the variables before it.
+    Flag(Earliest),
+    Access(Earliest),
     Last,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Earliest {
+    within_process: u32,
+    event: EventId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -144,8 +155,28 @@ fn turns(structure: &Structure) -> Vec<Turn> {
     for (index, event) in structure.events.iter().enumerate() {
         if let Some((process, location)) = event.process.zip(event.location) {
             let within_process = (index - structure.starts[process]) as u32;
-            turns[location.index()] =
-                turns[location.index()].min(Turn::Access { within_process, event: EventId::new(index) });
+            turns[location.index()] = turns[location.index()]
+                .min(Turn::Access(Earliest { within_process, event: EventId::new(index) }));
+        }
+    }
+    let mut writes = vec![0; turns.len()];
+    let written = structure.events.iter().filter(|event| event.kind.writes() && event.process.is_some());
+    written.filter_map(|event| event.location).for_each(|location| writes[location.index()] += 1);
+    let mut is_flag: Vec<_> =
+        writes.into_iter().map(|count| (1..=WRITES_OF_A_FLAG).contains(&count)).collect();
+    let is_guarded = |read| {
+        let mut guarded = structure.guards.iter().filter_map(|guard| structure.terms.reads(guard.term));
+        guarded.any(|reads| reads.contains(&read))
+    };
+    for reader in structure.reads.iter().filter(|reader| reader.writes.len() > 1) {
+        let event = structure.event(reader.event);
+        if let Some(location) = event.location.filter(|location| is_flag[location.index()]) {
+            is_flag[location.index()] = event.read.is_some_and(is_guarded);
+        }
+    }
+    for (turn, _) in turns.iter_mut().zip(is_flag).filter(|&(_, is_flag)| is_flag) {
+        if let Turn::Access(earliest) = *turn {
+            *turn = Turn::Flag(earliest);
         }
     }
     turns

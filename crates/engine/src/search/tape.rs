@@ -1,13 +1,18 @@
 //! The circuit's bounds as straight-line code over matrices, compiled when first wanted.
 //!
 //! A slot is computed again only if an input that it depends on has changed. Operands come before
-//! their users.
+//! their users. A *latch* is a copy of a slot that seldom changes, and counts as an input to what follows it.
 
 use lisa_cat::{Circuit, Form, Node, UnknownId, UnknownKind};
 use lisa_relation::{Matrix, Operator, Store};
 use rustc_hash::FxHashMap;
 
 use super::changes::Changes;
+
+/// A latch pays only in a search with at least so many open pairs, of which it sees one in so many at most.
+/// A debug build asks for less, so that the small programs of property tests get latches.
+const PAIRS_FOR_A_LATCH: u32 = if cfg!(debug_assertions) { 1 } else { 24 };
+const PAIRS_PER_LATCHED_PAIR: u32 = if cfg!(debug_assertions) { 2 } else { 4 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Slot(u32);
@@ -29,6 +34,8 @@ enum Work {
     Loop(usize),
     /// A variable of the loop that the other slot solves.
     Solved(Slot),
+    /// Copies the slot, and announces it if that is a change.
+    Latch(Slot, Changes),
 }
 
 #[derive(Clone, Copy)]
@@ -78,6 +85,7 @@ pub(super) struct Tape {
     loops: Vec<Loop>,
     /// By node: whether a varying relation is subtracted anywhere below it.
     subtracts: Vec<bool>,
+    latches: usize,
 }
 
 impl Tape {
@@ -149,7 +157,7 @@ impl Tape {
         {
             return inverse;
         }
-        let depends = self.depends[left.0 as usize] | self.depends[right.0 as usize];
+        let depends = self.announcement(left) | self.announcement(right);
         let slot = if depends.is_empty() {
             let matrix = store.apply(operator, self.matrix(left), self.matrix(right));
             self.input(matrix, Changes::NONE)
@@ -164,6 +172,20 @@ impl Tape {
             self.link_inverses(left, slot);
         }
         slot
+    }
+
+    /// What tells the slot's users that it has changed.
+    fn announcement(&self, slot: Slot) -> Changes {
+        match self.entries[slot.0 as usize].work {
+            Work::Latch(_, change) => change,
+            _ => self.depends[slot.0 as usize],
+        }
+    }
+
+    fn latch(&mut self, store: &mut Store, slot: Slot) -> Slot {
+        self.latches += 1;
+        let (work, source) = (Work::Latch(slot, Changes::latch(self.latches)), self.matrix(slot));
+        self.push(work, [store.empty(), source, source], self.announcement(slot))
     }
 
     fn side_of(&self, circuit: &Circuit, node: Node, side: Side) -> Side {
@@ -201,11 +223,13 @@ impl Tape {
                     (Operator::Difference, Side::May) => Side::Must,
                     _ => side,
                 };
+                let is_quiet = gate.open == 0 && hides_most_decisions(circuit, node, [left, right]);
                 let (left, right) = (
                     self.node(circuit, left, side, open, depth + 1),
                     self.node(circuit, right, other, open, depth + 1),
                 );
-                self.apply(&mut circuit.store, operator, left, right)
+                let slot = self.apply(&mut circuit.store, operator, left, right);
+                if is_quiet { self.latch(&mut circuit.store, slot) } else { slot }
             }
             Form::Solution(fixpoint, position) => {
                 self.fixpoint(circuit, node, fixpoint as usize, position as usize, side, depth + 1)
@@ -253,7 +277,7 @@ impl Tape {
             equations.push((self.matrix(variable), inner, self.matrix(body)));
             fixed.extend(outer);
         }
-        let depends = bodies.iter().fold(Changes::NONE, |all, body| all | self.depends[body.0 as usize]);
+        let depends = bodies.iter().fold(Changes::NONE, |all, body| all | self.announcement(*body));
         let solver = self.push(Work::Loop(self.loops.len()), [Store::EMPTY; 3], depends);
         self.loops.push(Loop { equations, fixed });
         // The solutions of one `let rec` are neighbours in the circuit.
@@ -276,6 +300,7 @@ impl Tape {
                     wanted[solver.0 as usize] = true;
                     continue;
                 }
+                Work::Latch(source, _) => wanted[source.0 as usize] = true,
                 Work::Apply(_, left, right) => {
                     (wanted[left.0 as usize], wanted[right.0 as usize]) = (true, true)
                 }
@@ -292,28 +317,40 @@ impl Tape {
     #[inline]
     pub fn run(&mut self, store: &mut Store, routine: &Routine) -> Matrix {
         let changed = std::mem::take(&mut self.changed);
-        if !changed.is_empty() {
-            self.stale
-                .iter_mut()
-                .zip(&self.depends)
-                .for_each(|(stale, &depends)| *stale |= depends & changed);
-        }
+        self.spread(changed);
         for slot in &routine.slots {
             if !std::mem::take(&mut self.stale[slot.0 as usize]).is_empty() {
-                self.compute(store, *slot);
+                let changed = self.compute(store, *slot);
+                self.spread(changed);
             }
         }
         routine.result
     }
 
     #[inline]
-    fn compute(&self, store: &mut Store, slot: Slot) {
+    fn spread(&mut self, changed: Changes) {
+        if !changed.is_empty() {
+            self.stale
+                .iter_mut()
+                .zip(&self.depends)
+                .for_each(|(stale, &depends)| *stale |= depends & changed);
+        }
+    }
+
+    /// Gives what a latch has to announce.
+    #[inline]
+    fn compute(&self, store: &mut Store, slot: Slot) -> Changes {
         let Entry { work, matrices: [target, left, right], .. } = self.entries[slot.0 as usize];
         match work {
             Work::Apply(operator, ..) => _ = store.compute(operator, target, left, right),
             Work::Loop(index) => self.solve(store, &self.loops[index]),
-            Work::None | Work::Solved(_) => {}
+            Work::Latch(_, change) if !store.equal(target, left) => {
+                store.copy(target, left);
+                return change;
+            }
+            Work::None | Work::Solved(_) | Work::Latch(..) => {}
         }
+        Changes::NONE
     }
 
     #[inline(never)]
@@ -322,7 +359,7 @@ impl Tape {
         equations.iter().for_each(|&(variable, ..)| store.copy(variable, Store::EMPTY));
         let mut settled = 0;
         for (variable, slots, body) in equations.iter().cycle() {
-            slots.iter().for_each(|&slot| self.compute(store, slot));
+            slots.iter().for_each(|&slot| _ = self.compute(store, slot));
             settled = if store.is_subset(*body, *variable) { settled + 1 } else { 0 };
             if settled == equations.len() {
                 return;
@@ -330,4 +367,22 @@ impl Tape {
             store.copy(*variable, *body);
         }
     }
+}
+
+/// Whether the node is a small part of a large unknown, as the reads of one flag are of `rf`.
+fn hides_most_decisions(circuit: &Circuit, node: Node, operands: [Node; 2]) -> bool {
+    let open_pairs = |node: Node| {
+        let (gate, store) = (circuit.gate(node), &circuit.store);
+        let words = store.words(gate.may).iter().zip(store.words(gate.must));
+        words.map(|(may, must)| (may & !must).count_ones()).sum::<u32>()
+    };
+    let is_unknown = |node| {
+        let mirrored = circuit.operands(Operator::Inverse, node).map_or(node, |(inner, _)| inner);
+        matches!(circuit.gate(mirrored).form, Form::Unknown(_))
+    };
+    [operands, [operands[1], operands[0]]].into_iter().any(|[unknown, mask]| {
+        circuit.value(mask).is_some()
+            && is_unknown(unknown)
+            && open_pairs(unknown) >= PAIRS_FOR_A_LATCH.max(PAIRS_PER_LATCHED_PAIR * open_pairs(node))
+    })
 }
