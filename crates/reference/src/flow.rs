@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lisa_litmus::{Action, Branch, Expr, Kind, Link, Op, Pairing, Reg, Tie, Trail, Value};
+use lisa_litmus::{Action, Branch, Expr, Kind, Link, Op, Pairing, Reading, Reg, Tie, Trail, Value};
 
 use crate::machine::{Choice, Done, Machine};
 use crate::{Formula, Stamp};
@@ -302,11 +302,12 @@ impl<'a> Follower<'a> {
         self.relate_inside(&operands, event);
         if action.address.is_some() {
             self.relate("addr", &operands.address.reads, event);
-            // As in herd7, every operand of what is no plain write counts as an address.
-            if action.kind != Kind::Write {
+            // In herd7, every operand of what is no plain write counts as an address. A machine's manual calls it data.
+            let follows_manual = self.machine.test.reading == Reading::Native && action.width != 0;
+            if action.kind != Kind::Write && !follows_manual {
                 self.relate("addr", &operands.data.reads, event);
             }
-            if action.kind.writes() {
+            if action.kind.writes() || follows_manual {
                 self.relate("data", &operands.data.reads, event);
             }
         }
