@@ -12,6 +12,7 @@ use lisa_source::{Diagnostic, Result};
 use lisa_synthesis::{Amount, Mutants, Side, Sides};
 
 use super::batch::Batch;
+use super::generate::with_result;
 use super::memory;
 use super::options::Options;
 use super::search::{Listener, Search, dialect_for, side_of, test_of};
@@ -315,8 +316,7 @@ impl<'a> Completion<'a> {
         };
         // What the whole model says, so that the test goes on guarding the rule.
         if found.flag.is_none() {
-            let is_allowed = found.side == lisa_synthesis::Which::First;
-            found.draft.expectation = Some(if is_allowed { "Sometimes" } else { "Never" }.to_owned());
+            found.draft = with_result(found.draft, self.model)?;
         }
         let name = found.draft.name.clone();
         for number in 2.. {

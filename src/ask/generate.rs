@@ -8,8 +8,8 @@ use lisa_synthesis::Coverage;
 
 use super::compare::{LISTED, counted};
 use super::options::Options;
-use super::outcome::run;
 use super::search::{Listener, Search, dialect_for, side_of, test_of};
+use super::task::Task;
 use crate::diagnostic::Error;
 use crate::load::model::Model;
 use crate::load::test::Test;
@@ -38,10 +38,15 @@ pub fn from_cycle(cycle: &str, model: &Model, dialect: Option<&str>) -> std::res
         let dialect = dialect_for(dialect, &[model], &options)?;
         lisa_synthesis::from_cycle(cycle, dialect, &side_of(model, &[model], dialect, &options)?)
     };
-    let draft = draft().map_err(Error::new)?;
-    let test = test_of(&draft, model).map_err(Error::new)?;
-    let result = format!("{:?}", run(&test, model, &options)?.observation());
-    test_of(&Draft { expectation: Some(result), ..draft }, model).map_err(Error::new)
+    draft().and_then(|draft| test_of(&with_result(draft, model)?, model)).map_err(Error::new)
+}
+
+/// Gives a test the `Result:` comment that the model bears out.
+pub(super) fn with_result(draft: Draft, model: &Model) -> Result<Draft> {
+    let (test, options) = (test_of(&draft, model)?, Options::default());
+    let control = options.control();
+    let outcome = Task::new(&test, model, &options, &control)?.run(None)?;
+    Ok(Draft { expectation: Some(outcome.report.as_expectation()), ..draft })
 }
 
 /// What [`generate`] made, and which programs it covered.
@@ -58,13 +63,10 @@ pub struct Suite {
 impl Suite {
     pub(crate) fn new(model: &Model, search: &Search, options: &Options, listener: Listener) -> Result<Self> {
         let findings = search.run(&[model], options, listener)?;
-        let drafts = findings
-            .tests
-            .into_iter()
-            .map(|finding| Draft { expectation: Some("Never".to_owned()), ..finding.draft });
+        let tests = findings.tests.into_iter().map(|found| test_of(&with_result(found.draft, model)?, model));
         Ok(Self {
             model: model.name.clone(),
-            tests: drafts.map(|draft| test_of(&draft, model)).collect::<Result<_>>()?,
+            tests: tests.collect::<Result<_>>()?,
             shard_note: search.shard_note().filter(|_| findings.stopped.is_none()),
             coverage: findings.coverage,
             is_complete: findings.stopped.is_none(),

@@ -5,6 +5,18 @@ use lisa_litmus::Failure;
 use crate::{Observation, Report};
 
 impl Report {
+    fn has_race(&self) -> bool {
+        self.undefined || self.flags.iter().any(|flag| flag == "data-race")
+    }
+
+    /// The comment that this result meets.
+    pub fn as_expectation(&self) -> String {
+        match self.positive + self.negative {
+            0 => "DEADLOCK".to_owned(),
+            _ => format!("{:?}{}", self.observation(), if self.has_race() { " DATARACE" } else { "" }),
+        }
+    }
+
     /// `None` if the test expects nothing; else what is wrong, if anything is.
     pub fn against_expectation(&self) -> Option<Result<(), String>> {
         let expected = self.expected.as_deref()?;
@@ -12,8 +24,7 @@ impl Report {
             .split(|character: char| !character.is_alphanumeric() && character != '-')
             .filter(|word| !word.is_empty());
         let (outcome, race_expected) = (words.next().unwrap_or(""), expected.contains("DATARACE"));
-        let race = self.undefined || self.flags.iter().any(|flag| flag == "data-race");
-        let deadlock = self.positive + self.negative == 0;
+        let (race, deadlock) = (self.has_race(), self.positive + self.negative == 0);
         let observed = format!("{:?}", self.observation());
         let failure =
             self.flags.iter().find(|flag| Failure::of_flag(flag).is_some() && !expected.contains(*flag));
