@@ -383,3 +383,91 @@ fn threads_that_meet_on_few_mutexes_do_not_wait_for_all_the_others() {
     );
     ask("run", &text).assert(0, "Checked 4 executions");
 }
+
+#[test]
+fn a_loop_on_a_value_that_was_read_before_it_hangs() {
+    let loops = [
+        "int seen = flag; while (!seen);",
+        "if (!flag) for (;;);",
+        "int seen = flag; do atomic_thread_fence(memory_order_acquire); while (!seen);",
+        "int seen; do { seen = flag; while (seen == 1); } while (seen != 2);",
+    ];
+    for waiter in loops {
+        let text = program("atomic_int flag;", &[waiter, "flag = 1; flag = 2;"], ["", ""]);
+        ask("liveness", &text).assert(1, "can hang");
+    }
+}
+
+#[test]
+fn the_arguments_of_built_in_functions_are_evaluated() {
+    let failing = "int fails(void) { assert(0); return 1; }";
+    for call in ["exit(fails());", "__builtin_expect(1, fails());"] {
+        check(failing, &[call]).assert(1, "Error (failed-assertion)");
+    }
+}
+
+#[test]
+fn a_union_is_copied_with_what_lies_in_the_padding_of_a_member() {
+    let union = "union u { struct { char tag; int wide; } a; short b[4]; long whole; };";
+    let copy = "union u from = {.whole = -1}, to = {.whole = 0}; to = from; assert(to.whole == -1);";
+    let atomic =
+        "static _Atomic union u g; g = (union u){.whole = 0x1234}; union u v = g; assert(v.whole == 0x1234);";
+    let zeroed = "static atomic_int n = 2; for (int i = 0; i < n; i++) { union u v = {.b = {1}}; assert(!v.b[1]); v.b[1] = 2; }";
+    for body in [copy, atomic, zeroed] {
+        check(union, &[body]).assert(0, "No error");
+    }
+    check(&format!("{union} union u g, h;"), &["g = h;", "g.b[1] = 1;"]).assert(1, "Error (data-race)");
+}
+
+#[test]
+fn memset_and_memcpy_reach_every_byte() {
+    let types =
+        "#include <string.h>\nstruct padded { char c; int i; }; struct open { int n; char t; long d[]; };";
+    let bodies = [
+        "struct padded a, b; memset(&a, 0, sizeof a); memset(&b, 0, sizeof b); assert(!memcmp(&a, &b, sizeof a));",
+        "struct open *p = malloc(24); p->d[0] = p->d[1] = -1; memset(p, 0, 24); assert(!p->d[0] && !p->d[1]);",
+        "struct open *p = calloc(1, 24), *q = calloc(1, 24); p->d[1] = -1; memcpy(q, p, 24); assert(q->d[1] == -1);",
+    ];
+    for body in bodies {
+        check(types, &[body]).assert(0, "No error");
+    }
+    check(types, &["struct { long a; char c; } *p = malloc(9); memset(p, 0, 16);"])
+        .assert(1, "Error (invalid-access)");
+}
+
+#[test]
+fn a_local_of_an_earlier_round_has_ended() {
+    let shared = "atomic_int n = 2; int *_Atomic last;\nvoid visit(void) { int own = 1, *old = last; if (old) *old = 5; last = &own; }";
+    let by_register =
+        "int *p = 0; for (int i = 0; i < n; i++) { int own = i; if (p) assert(*p < 2); p = &own; }";
+    for body in [by_register, "for (int i = 0; i < n; i++) visit();"] {
+        check(shared, &[body]).assert(1, "Error (use-after-free)");
+    }
+    let outside =
+        "int own, *p = 0; for (int i = 0; i < n; i++) { own = i; if (p) assert(*p == i); p = &own; }";
+    check(shared, &[outside]).assert(0, "No error\n");
+}
+
+#[test]
+fn the_locals_of_main_end_if_it_leaves_first() {
+    for (global, local) in [("_Thread_local int own;", ""), ("", "int own = 1;")] {
+        let text = format!(
+            "{HEADERS}{global}\nvoid *run(void *p) {{ return (void *)(long)*(int *)p; }}\n\
+             int main(void) {{ {local} pthread_t t; pthread_create(&t, 0, run, &own); pthread_exit(0); }}\n"
+        );
+        ask("run", &text).assert(1, ": Error (");
+    }
+}
+
+#[test]
+fn a_program_with_no_call_to_rewrite_gets_the_standards_fences() {
+    let shared = "static const memory_order weak = memory_order_relaxed; atomic_int flag; int data;\n\
+                  void never_called(void) { data = 2; data = 3; }";
+    let threads = [
+        "data = 1;\natomic_store_explicit(&flag, 1, weak);",
+        "if (atomic_load_explicit(&flag, weak))\nassert(data);",
+    ];
+    let output = ask("fix", &program(shared, &threads, ["", ""]));
+    output.assert(0, "repaired by 2 changes, at cost 6");
+    output.assert(0, "atomic_thread_fence(memory_order_release)");
+}

@@ -186,6 +186,7 @@ impl Grower<'_, '_, '_> {
         offer: Offer,
     ) -> Flow {
         let since = if let Offer::Since(since) = offer { since } else { 0 };
+        let number = self.history.events[own.process].len();
         let earlier = self.enter(graph, own, Some(location));
         let (event, floor) = (self.tree.emitted(own.node).event, self.floor(graph, location, earlier));
         let is_placed =
@@ -216,7 +217,7 @@ impl Grower<'_, '_, '_> {
                 this.hindsight.note_gap(0);
                 return Ok(());
             }
-            let spins = this.plan.stops_early && this.spins_at(stop.node, event.kind, location);
+            let spins = this.plan.stops_early && this.spins_at(stop.node, number, event.kind, location);
             if offer == Offer::Last && !spins {
                 return Ok(());
             }

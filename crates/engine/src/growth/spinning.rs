@@ -38,9 +38,10 @@ impl Grower<'_, '_, '_> {
             && !self.history.read_latest(process, round.events.clone())
     }
 
-    /// Whether an access that leads to this node should wait instead.
-    pub fn spins_at(&self, node: NodeId, kind: Kind, location: LocationId) -> bool {
-        matches!(&self.tree.node(node).kind, NodeKind::Cut(round) if self.must_be_final(round))
+    /// Whether an access that leads to this node should wait instead. `number` is its place in its path.
+    pub fn spins_at(&self, node: NodeId, number: usize, kind: Kind, location: LocationId) -> bool {
+        // A read before the loop is not made again, so a later write does not help.
+        matches!(&self.tree.node(node).kind, NodeKind::Cut(round) if round.events.contains(&number) && self.must_be_final(round))
             && kind == Kind::Read
             && !self.plan.loose.contains(location)
     }
@@ -53,9 +54,10 @@ impl Grower<'_, '_, '_> {
             return false;
         };
         self.tree.set(read, self.history.records[latest].written);
+        let number = self.history.events[process].len();
         self.tree
             .advance(process, node.next())
-            .is_some_and(|stop| self.spins_at(stop.node, event.kind, location))
+            .is_some_and(|stop| self.spins_at(stop.node, number, event.kind, location))
     }
 
     pub fn never_waits(&self, process: usize, node: NodeId) -> bool {

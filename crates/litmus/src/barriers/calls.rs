@@ -18,6 +18,8 @@ const RELEASE: usize = 3;
 const BOTH: usize = 4;
 const SEQUENTIAL: usize = 5;
 
+const GAPS_TO_TRY: usize = 16;
+
 pub(super) fn offer(test: &Test, libraries: &[Library], is_readable: &dyn Fn(Vec<Edit>) -> bool) -> Offer {
     let mut offer = Offer { gaps: Gap::in_code(test), ..Offer::default() };
     let mut calls: Vec<_> = test.sites.calls.iter().collect();
@@ -38,13 +40,22 @@ pub(super) fn offer(test: &Test, libraries: &[Library], is_readable: &dyn Fn(Vec
     }
     let mut ranked: Vec<_> = libraries.iter().zip(counts).collect();
     ranked.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    for (library, count) in &ranked {
+    // Any call can be read in code that never runs, so the library that fits most gaps wins.
+    let mut fit = |library: &Library| {
         offer.fences = library.fences(test);
-        let can_write = |gap| is_readable(offer.fill(&test.source, &[(gap, vec![offer.fences.len() - 1])]));
-        if *count > 0 || (0..offer.gaps.len().min(4)).any(can_write) {
-            offer.add_prices(library.barriers().filter_map(Barrier::price));
-            break;
-        }
+        let can_write =
+            |&gap: &usize| is_readable(offer.fill(&test.source, &[(gap, vec![offer.fences.len() - 1])]));
+        let tried = (0..offer.gaps.len()).step_by(offer.gaps.len() / GAPS_TO_TRY + 1);
+        tried.filter(can_write).count()
+    };
+    let chosen = if ranked[0].1 > 0 {
+        ranked.first()
+    } else {
+        ranked.iter().rev().max_by_key(|(library, _)| fit(library))
+    };
+    if let Some((library, _)) = chosen {
+        offer.fences = library.fences(test);
+        offer.add_prices(library.barriers().filter_map(Barrier::price));
     }
     for (library, _) in ranked.iter().filter(|(_, count)| *count > 0) {
         offer.add_prices(library.barriers().filter_map(Barrier::price));

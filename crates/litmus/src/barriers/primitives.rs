@@ -2,7 +2,7 @@
 
 use super::data::{Barrier, Family, Library, Operations, Strength};
 
-/// A test that calls none of them gets the fences of the first that it can.
+/// A test that calls none of them gets the fences that it can read in most places, and of equals the first.
 pub(super) const LIBRARIES: &[Library] = &[KERNEL, STANDARD, BUILTINS];
 
 const ACQUIRE: Barrier = Barrier::order("_acquire", "acquire", 1, Strength::ACQUIRE);

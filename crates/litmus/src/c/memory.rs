@@ -5,13 +5,14 @@
 //! [`Knowledge`] grows and the test is lowered again.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use lisa_source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::Name;
 use super::types::CType;
-use crate::{Type, Value};
+use crate::{Reg, Type, Value};
 
 /// The numbers below this are null, or a member of what null would point to.
 pub(super) const NULL_PAGE: i64 = 4096;
@@ -48,6 +49,8 @@ pub(super) struct Knowledge {
     mixed: FxHashSet<Origin>,
     /// Whether anything is. Then every access has its width, and variables are cut into pieces.
     pub is_sized: bool,
+    /// The locals that need a new object in each round of a loop, since a pointer to the last may remain.
+    renewed: FxHashSet<Origin>,
     pub has_grown: bool,
 }
 
@@ -71,6 +74,14 @@ impl Knowledge {
     pub fn mix(&mut self, origin: Origin) {
         self.has_grown |= self.mixed.insert(origin);
         self.give_sizes();
+    }
+
+    pub fn is_renewed(&self, origin: Origin) -> bool {
+        self.renewed.contains(&origin)
+    }
+
+    pub fn renew(&mut self, origin: Origin) {
+        self.has_grown |= self.renewed.insert(origin);
     }
 
     pub fn callees(&self, call: Origin) -> Vec<Name> {
@@ -125,6 +136,8 @@ pub(super) struct Block {
     pub is_gone: bool,
     /// Of a local of a program, once its block has ended: the first step that lies after that.
     pub ends_at: Option<usize>,
+    /// Of a local of a program that one object serves in all rounds of a loop: the registers that last from round to round.
+    pub outlived_by: Option<Rc<[Reg]>>,
 }
 
 impl Block {

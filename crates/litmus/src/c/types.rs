@@ -1,5 +1,8 @@
 //! C's types, laid out as on a 64-bit machine.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use smol_str::SmolStr;
 
 use crate::Type;
@@ -165,6 +168,33 @@ pub(super) struct Scalar {
     pub c_type: CType,
 }
 
+impl Scalar {
+    pub fn bytes(self) -> Range<i32> {
+        self.offset..self.offset + i32::from(self.c_type.held().bytes)
+    }
+
+    pub fn moved(self, by: i32) -> Self {
+        Self { offset: self.offset + by, ..self }
+    }
+
+    /// Aligned integers for the bytes of `whole` that are not `taken`.
+    pub fn in_gaps(whole: Range<i32>, taken: impl Iterator<Item = Range<i32>>) -> Vec<Self> {
+        let mut taken: Vec<_> = taken.chain(std::iter::once(whole.end..whole.end)).collect();
+        taken.sort_by_key(|bytes| bytes.start);
+        let (mut offset, mut found) = (whole.start, Vec::new());
+        for next in taken {
+            let end = next.start.min(whole.end);
+            while offset < end {
+                let bytes = 1 << offset.trailing_zeros().min((end - offset).ilog2()).min(3);
+                found.push(Self { offset, c_type: CType::of(Type { bytes, signed: false }) });
+                offset += i32::from(bytes);
+            }
+            offset = offset.max(next.end);
+        }
+        found
+    }
+}
+
 /// Those of an integer of 128 bits, with the low one first.
 pub(super) const HALVES: [Scalar; 2] =
     [Scalar { offset: 0, c_type: CType::SIZE }, Scalar { offset: 8, c_type: CType::SIZE }];
@@ -215,11 +245,14 @@ impl Compounds {
         }
     }
 
-    /// Whether it is a struct that ends in an array of any length.
-    pub fn is_flexible(&self, c_type: CType) -> bool {
-        let Some(Compound::Record(record)) = self.get(c_type) else { return false };
-        let last = record.members.last().and_then(|last| self.get(last.c_type));
-        matches!(last, Some(Compound::Array { length: None | Some(0), .. }))
+    /// Of a struct that ends in an array of any length, that array's first element.
+    pub fn flexible_tail(&self, c_type: CType) -> Option<Scalar> {
+        let Compound::Record(record) = self.get(c_type)? else { return None };
+        let last = record.members.last()?;
+        let &Compound::Array { element, length: None | Some(0) } = self.get(last.c_type)? else {
+            return None;
+        };
+        Some(Scalar { offset: last.offset, c_type: element })
     }
 
     /// Whether it is made of several scalars, so that its values are kept in memory.
@@ -281,13 +314,11 @@ impl Compounds {
         record.members.iter().map(|member| member.name.as_str()).collect()
     }
 
-    /// Adds the scalars of an object at `offset`, until there are more than `most`. A union has those of
-    /// its first largest member.
+    /// Adds the scalars of an object at `offset`, until there are more than `most`.
     pub fn scalars(&self, c_type: CType, offset: i32, most: usize, all: &mut Vec<Scalar>) {
         match self.get(c_type) {
             Some(Compound::Record(Record { is_union: true, members, .. })) => {
-                let largest = members.iter().rev().max_by_key(|member| self.size(member.c_type));
-                largest.into_iter().for_each(|member| self.scalars(member.c_type, offset, most, all));
+                all.extend(self.scalars_of_union(members, most).into_iter().map(|own| own.moved(offset)));
             }
             Some(Compound::Record(_) | Compound::Array { .. }) if self.size(c_type) == 0 => {}
             Some(Compound::Record(_) | Compound::Array { .. }) => {
@@ -303,6 +334,30 @@ impl Compounds {
             }
             _ => all.push(Scalar { offset, c_type }),
         }
+    }
+
+    /// Those of the first largest member, and in its padding what the others have there.
+    fn scalars_of_union(&self, members: &[Member], most: usize) -> Vec<Scalar> {
+        let mut members: Vec<_> = members.iter().map(|member| member.c_type).collect();
+        members.sort_by_key(|&member| std::cmp::Reverse(self.size(member)));
+        // The end of each scalar so far, by its start.
+        let (mut found, mut taken) = (Vec::new(), BTreeMap::new());
+        for member in members {
+            let mut own = Vec::new();
+            self.scalars(member, 0, most, &mut own);
+            for scalar in own {
+                let bytes = scalar.bytes();
+                let near = taken.range(bytes.start - 7..bytes.end).map(|(&start, &end)| start..end);
+                let parts = match Scalar::in_gaps(bytes.clone(), near) {
+                    parts if parts.first().is_some_and(|first| first.bytes() == bytes) => vec![scalar],
+                    parts => parts,
+                };
+                taken.extend(parts.iter().map(|part| (part.offset, part.bytes().end)));
+                found.extend(parts);
+            }
+        }
+        found.sort_by_key(|scalar| scalar.offset);
+        found
     }
 
     /// What follows an object's name for its scalar of that width at that offset, such as `[1].next`.

@@ -213,6 +213,24 @@ impl<'a> Cells<'a> {
         }
     }
 
+    /// Learns which locals of a round may still have a pointer to them in the next.
+    pub fn find_stale_locals(&self, lowered: &[Lowered], flows: &Flows, knowledge: &mut Knowledge) {
+        let reused = self.memory.blocks.iter().filter(|(object, _)| self.of(**object).next().is_some());
+        for (&object, block) in reused {
+            let (Class::Local(process), Some(registers)) = (&block.class, &block.outlived_by) else {
+                continue;
+            };
+            let points_there =
+                |value: &Expr| flows.of(*process, value).addresses.iter().any(|&(own, _)| own == object);
+            let is_stored = lowered[*process].code.process.steps.iter().any(|step| {
+                matches!(&step.op, Op::Act(action) if action.kind.writes() && action.value.as_ref().is_some_and(points_there))
+            });
+            if is_stored || registers.iter().any(|&register| points_there(&register.into())) {
+                knowledge.renew(block.origin);
+            }
+        }
+    }
+
     pub fn fits(&self, target: (u32, i32), held: Type) -> bool {
         self.cells.get(&target).is_some_and(|cell| cell.held.bytes == held.bytes)
             || self.overlaps.contains(&(target, held.bytes))

@@ -42,6 +42,7 @@ pub(super) fn finish(
         let cells = cells::Cells::new(&lowered, memory, compounds, &flows);
         let is_sized = knowledge.is_sized;
         cells.correct(&lowered, &flows, knowledge);
+        cells.find_stale_locals(&lowered, &flows, knowledge);
         if knowledge.has_grown {
             return Ok(());
         }

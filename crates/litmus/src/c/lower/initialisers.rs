@@ -63,13 +63,16 @@ impl Lowering<'_, '_> {
         span: Span,
         scope: &Scope,
     ) -> Result<Vec<Entry>> {
-        let is_given = |offset| {
-            entries
-                .iter()
-                .any(|Entry { at, .. }| (0..self.compounds.size(at.c_type)).contains(&(offset - at.offset)))
-        };
-        let left_out =
-            self.scalars(c_type, span, scope)?.into_iter().filter(|scalar| !is_given(scalar.offset));
+        let given =
+            || entries.iter().map(|Entry { at, .. }| at.offset..at.offset + self.compounds.size(at.c_type));
+        // A union's scalar may be wider than the member that is given.
+        let left_out = self.scalars(c_type, span, scope)?.into_iter().flat_map(|scalar| {
+            let bytes = scalar.bytes();
+            match given().any(|own| own.start < bytes.end && bytes.start < own.end) {
+                true => Scalar::in_gaps(bytes, given()),
+                false => vec![scalar],
+            }
+        });
         Ok(left_out.map(|at| Entry { at, value: Typed::nothing() }).collect())
     }
 

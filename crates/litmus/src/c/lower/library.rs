@@ -38,9 +38,7 @@ impl Lowering<'_, '_> {
     pub(super) fn library(&mut self, call: Call) -> Result<Option<Typed>> {
         let name = call.name.strip_prefix("__builtin_").unwrap_or(call.name);
         match name {
-            _ if IDLE.contains(&call.name) => {
-                call.arguments.iter().try_for_each(|argument| self.value(argument, call.scope).map(drop))?
-            }
+            _ if IDLE.contains(&call.name) => self.evaluate_arguments(call)?,
             "assert" | "__VERIFIER_assert" => {
                 self.check(call, false, |this| this.fail(Failure::Assertion)).map(drop)?
             }
@@ -55,9 +53,14 @@ impl Lowering<'_, '_> {
             "__VERIFIER_assume" => self.check(call, false, Self::abandon).map(drop)?,
             "BUG" | "__VERIFIER_error" | "reach_error" | "__assert_fail" => self.fail(Failure::Assertion),
             "abort" | "trap" | "unreachable" => self.fail(Failure::Abort),
-            "exit" | "_Exit" | "_exit" if self.is_program() => self.stop(Marker::Exit),
+            "exit" | "_Exit" | "_exit" if self.is_program() => {
+                self.evaluate_arguments(call)?;
+                self.stop(Marker::Exit)
+            }
             "expect" if name != call.name => {
-                return self.value(&self.arguments::<2>(call)?[0], call.scope).map(Some);
+                let [value, expected] = self.arguments(call)?;
+                self.value(expected, call.scope)?;
+                return self.value(value, call.scope).map(Some);
             }
             "constant_p" if name != call.name => {}
             "__VERIFIER_nondet_bool" => {
@@ -77,6 +80,10 @@ impl Lowering<'_, '_> {
             _ => return self.runtime(call),
         }
         Ok(Some(Typed::nothing()))
+    }
+
+    fn evaluate_arguments(&mut self, call: Call) -> Result<()> {
+        call.arguments.iter().try_for_each(|argument| self.value(argument, call.scope).map(drop))
     }
 
     /// Runs `then` if the one argument has that truth, and gives the argument's. A model sees no dependency.
@@ -197,7 +204,7 @@ impl Lowering<'_, '_> {
         Ok(result)
     }
 
-    /// The scalars in so many bytes from a pointer on. `None` if they are not known, or one is cut through.
+    /// The scalars and the padding in so many bytes from a pointer on. `None` if they are not known, or one is cut through.
     fn scalars_at(&mut self, pointer: &Typed, size: i32, call: Call) -> Option<Vec<Scalar>> {
         let object = pointer.constant().and_then(|address| self.memory.block_at(address));
         let object = object
@@ -206,22 +213,28 @@ impl Lowering<'_, '_> {
         let (whole, start) = match (object, pointer.c_type.target()) {
             (Some(object), _) => object,
             (None, element) if pointer.c_type.pointers == 0 || element.is(Base::Void) => return None,
-            (None, element) => {
-                let length = i64::from(size) / self.size_of(element).max(1) + 1;
-                (self.array(element, Some(length), call.span, call.scope).ok()?, 0)
-            }
+            (None, element) if self.compounds.flexible_tail(element).is_some() => (element, 0),
+            (None, element) => (self.array_over(element, size, call)?, 0),
         };
-        let bytes = |scalar: &Scalar| i32::from(scalar.c_type.held().bytes);
-        let moved = self
-            .scalars(whole, call.span, call.scope)
-            .ok()?
-            .into_iter()
-            .map(|scalar| Scalar { offset: scalar.offset - start, ..scalar });
-        let touched: Vec<_> =
-            moved.filter(|scalar| scalar.offset < size && scalar.offset + bytes(scalar) > 0).collect();
-        touched
-            .iter()
-            .all(|scalar| scalar.offset >= 0 && scalar.offset + bytes(scalar) <= size)
-            .then_some(touched)
+        let mut all = self.scalars(whole, call.span, call.scope).ok()?;
+        if let Some(Scalar { offset, c_type: element }) = self.compounds.flexible_tail(whole) {
+            let tail = self.array_over(element, start + size - offset, call)?;
+            let tail = self.scalars(tail, call.span, call.scope).ok()?;
+            all.extend(tail.into_iter().map(|scalar| scalar.moved(offset)));
+        }
+        let wanted = start..start + size;
+        all.retain(|scalar| scalar.bytes().start < wanted.end && scalar.bytes().end > wanted.start);
+        if all.iter().any(|scalar| scalar.bytes().start < wanted.start || scalar.bytes().end > wanted.end) {
+            return None;
+        }
+        all.extend(Scalar::in_gaps(wanted, all.iter().map(|scalar| scalar.bytes())));
+        all.sort_by_key(|scalar| scalar.offset);
+        Some(all.into_iter().map(|scalar| scalar.moved(-start)).collect())
+    }
+
+    /// An array of more than so many bytes.
+    fn array_over(&mut self, element: CType, bytes: i32, call: Call) -> Option<CType> {
+        let length = i64::from(bytes.max(0)) / self.size_of(element).max(1) + 1;
+        self.array(element, Some(length), call.span, call.scope).ok()
     }
 }

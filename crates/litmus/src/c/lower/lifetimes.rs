@@ -61,7 +61,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn mark_ended(&mut self, locals: &[Value]) {
+    pub(super) fn mark_ended(&mut self, locals: &[Value]) {
         let end = self.own.notes.last().map_or(0, |note| note.step + 1);
         locals
             .iter()

@@ -1,12 +1,15 @@
 //! Loops. One that counts with constants is unrolled in full. Any other stays a loop, which the engine
 //! bounds, unless each round needs a new object or thread: then it is laid out as often as the bound allows.
 
+use std::rc::Rc;
+
 use lisa_source::{Result, Span};
 
 use super::facts::Facts;
 use super::flow::Label;
 use super::{Lowering, Phase};
 use crate::c::macros::Scope;
+use crate::c::memory::Class;
 use crate::c::syntax::{Expression, Kind, Loop, Name, Statement, StatementKind};
 use crate::{Bound, Expr, Op, Reg, Trail, Value};
 
@@ -165,6 +168,9 @@ impl Lowering<'_, '_> {
             self.go_back(&start);
             return self.lay_out(span, round);
         }
+        if is_program {
+            self.note_reused_locals(start.objects, start.registers);
+        }
         // A loop that counts by itself runs in full, unless a read decides how far.
         match progress.counts_by {
             Some(condition) => self.branch(condition.into(), top, Trail::Nothing, Bound::UnlessConstant),
@@ -178,18 +184,38 @@ impl Lowering<'_, '_> {
     /// makes afresh.
     fn carried(&self, objects: usize, registers: usize) -> Option<Facts> {
         let mut facts = self.own.facts.clone()?;
-        facts.retain(|register| match self.own.tracked.get(&register) {
+        facts.retain(|register| self.is_carried(register, objects, registers));
+        Some(facts)
+    }
+
+    fn is_carried(&self, register: Reg, objects: usize, registers: usize) -> bool {
+        match self.own.tracked.get(&register) {
             Some(&Some(object)) => (object as usize) < objects || self.is_lasting(object),
             _ => (register.0 as usize) < registers,
+        }
+    }
+
+    /// Tells `finish` where a pointer to a round's local could wait for the next round.
+    fn note_reused_locals(&mut self, objects: usize, registers: usize) {
+        let all = (0..self.own.code.process.registers.len() as u32).map(Reg);
+        let carried: Rc<[_]> =
+            all.filter(|&register| self.is_carried(register, objects, registers)).collect();
+        let made = self.memory.blocks.range(objects as u32..).filter(|&(&object, block)| {
+            let is_home = self.own.homes.values().any(|home| home.object() == Some(object));
+            block.class == Class::Local(self.own.number) && !is_home && !self.is_lasting(object)
         });
-        Some(facts)
+        for object in made.map(|(&object, _)| object).collect::<Vec<_>>() {
+            self.memory
+                .blocks
+                .entry(object)
+                .and_modify(|block| _ = block.outlived_by.get_or_insert(carried.clone()));
+        }
     }
 
     /// Whether an object that was first met inside a loop lives on from round to round.
     fn is_lasting(&self, object: u32) -> bool {
         self.memory.blocks.get(&object).is_some_and(|block| {
-            block.class == crate::c::memory::Class::Static
-                || self.own.thread_locals.contains_key(&block.origin)
+            block.class == Class::Static || self.own.thread_locals.contains_key(&block.origin)
         })
     }
 

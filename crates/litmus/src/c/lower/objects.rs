@@ -40,6 +40,7 @@ impl<'b> Lowering<'b, '_> {
             initial,
             is_gone: false,
             ends_at: None,
+            outlived_by: None,
         };
         self.memory.blocks.insert(object, block);
         Value::Address { object, offset: 0 }
@@ -81,6 +82,7 @@ impl<'b> Lowering<'b, '_> {
         self.block(address).into_iter().for_each(|block| block.fill = fill);
         let frame = self.own.frames.last_mut().filter(|_| self.own.facts.is_some());
         frame.into_iter().for_each(|frame| frame.locals.push(address));
+        self.own.creations += usize::from(self.is_reachable() && self.knowledge.is_renewed(origin));
         self.announce(address);
         address
     }
@@ -211,13 +213,14 @@ impl<'b> Lowering<'b, '_> {
             return;
         }
         let (size, length) = (block.size, block.size / self.compounds.size(element).max(1));
-        let is_one = length <= 1 || self.compounds.is_flexible(element);
+        let is_flexible = self.compounds.flexible_tail(element).is_some();
+        let is_one = length <= 1 || is_flexible;
         let c_type = if is_one {
             element
         } else {
             self.compounds.add(Compound::Array { element, length: Some(length) })
         };
-        let fits = self.compounds.is_flexible(element) || self.compounds.size(c_type) == size;
+        let fits = is_flexible || self.compounds.size(c_type) == size;
         self.block(address).into_iter().for_each(|block| block.c_type = fits.then_some(c_type));
     }
 

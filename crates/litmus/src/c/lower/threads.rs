@@ -144,8 +144,13 @@ impl<'b> Lowering<'b, '_> {
     fn leave_thread(&mut self, result: Typed, site: Span) -> Result<()> {
         let Thread { handle, exit, .. } = self.threads[self.own.number];
         self.put_at(&self.field(handle, "result"), result, site, &Scope::default())?;
-        let locals: Vec<_> = self.own.frames.iter().flat_map(|frame| &frame.locals).copied().collect();
+        let mut locals: Vec<_> = self.own.frames.iter().flat_map(|frame| &frame.locals).copied().collect();
+        // Those of another thread end where it does.
+        locals.extend(self.own.thread_locals.values().filter(|_| self.own.number == 0));
+        locals.sort_unstable();
         self.release(&locals);
+        locals.extend(self.own.homes.values());
+        self.mark_ended(&locals);
         self.escape(exit, site)
     }
 
