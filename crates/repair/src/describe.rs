@@ -90,8 +90,8 @@ impl Space<'_> {
                 &Query { amount: Amount::All, ..query(problem, fault) },
                 control,
                 &mut |execution| {
-                    let Ok(Some(candidate)) = problem.describe(&execution, &Wanted::default(), control)
-                    else {
+                    let wanted = Wanted { names: vec![MEETINGS.to_owned()], everything: false };
+                    let Ok(Some(candidate)) = problem.describe(&execution, &wanted, control) else {
                         return false;
                     };
                     let order = interleaving(&candidate);
@@ -237,6 +237,9 @@ impl Scene<'_> {
     }
 }
 
+/// From each arrival at a control barrier to those that wait for it.
+const MEETINGS: &str = "syncbar";
+
 /// Whether it is a name such as `P1.end`.
 fn is_of_thread(variable: &str) -> bool {
     let number =
@@ -244,7 +247,7 @@ fn is_of_thread(variable: &str) -> bool {
     number.is_some_and(|number| number.parse::<usize>().is_ok())
 }
 
-/// An order of the events that keeps each process's, and in which each read takes the latest write.
+/// An order of the events that keeps each process's and waits at control barriers, and in which each read takes the latest write.
 fn interleaving(candidate: &Candidate) -> Option<Vec<usize>> {
     let (events, pairs) =
         (&candidate.events, |name| candidate.relation(name).map_or(&[][..], |own| &own.pairs));
@@ -255,6 +258,12 @@ fn interleaving(candidate: &Candidate) -> Option<Vec<usize>> {
     for (index, event) in events.iter().enumerate() {
         earlier[index].extend(index.checked_sub(1).filter(|&last| events[last].process == event.process));
         earlier[index].extend(event.source);
+    }
+    for &(arrival, wait) in pairs(MEETINGS) {
+        let goes_on = events.get(wait + 1).is_some_and(|next| next.process == events[wait].process);
+        if goes_on {
+            earlier[wait + 1].push(arrival);
+        }
     }
     let (mut order, mut is_placed) = (Vec::<usize>::new(), vec![false; events.len()]);
     while order.len() < events.len() {

@@ -115,7 +115,11 @@ fn hang_text(problem: &Problem, execution: &Execution) -> String {
 fn doubt_text(problem: &Problem, doubt: Doubt, client: Client) -> String {
     match doubt {
         Doubt::Lasting(at, lasting) => {
-            let effect = if lasting == Lasting::Writes { "writes to memory" } else { "sets a register that is used later" };
+            let effect = match lasting {
+                Lasting::Writes if problem.test.has_control_barriers() => "writes to memory or meets a control barrier",
+                Lasting::Writes => "writes to memory",
+                Lasting::Registers => "sets a register that is used later",
+            };
             let (at, bound) = (Spot::new(problem, at), problem.unroll);
             format!("The loop at {at} is no spin loop: a failed round {effect}. It may reach its bound of {bound}; if it ends later, raise {}.", client.option("unroll"))
         }
@@ -124,7 +128,7 @@ fn doubt_text(problem: &Problem, doubt: Doubt, client: Client) -> String {
         Doubt::Blocking(at) => format!("No loop hangs within the bound, but the operation at {} may wait in a way that only the model describes.", Spot::new(problem, at)),
         Doubt::ModelBlocks => "No loop hangs, but the model may itself keep a process from going on, as when a grace period waits for a critical section.".to_owned(),
         Doubt::Stray(at) => format!("The access at {} can go through a value that is no address, and nothing says what follows.", Spot::new(problem, at)),
-        Doubt::Undefined => "No loop hangs, but an allowed execution has undefined behaviour.".to_owned(),
+        Doubt::Undefined => "No loop hangs, but an allowed execution has a data race or other undefined behaviour.".to_owned(),
         Doubt::Fails(failure) => format!("No loop hangs, but in an allowed execution {}.", failure.description()),
         Doubt::Undecided => format!("The solver gave up on a candidate with cyclic values. {}", client.solver_budget()),
         Doubt::Stopped(why) => format!("Incomplete: {} stopped the search.", Limit::from(why).cause()),

@@ -77,7 +77,7 @@ impl Structure<'_> {
         visits.iter().all(is_right) && can_be_passed_in_order(&visits)
     }
 
-    pub(super) fn fill_meetings(&self, store: &mut Store, matrix: Matrix) {
+    pub(crate) fn fill_meetings(&self, store: &mut Store, matrix: Matrix) {
         let visits = self.visits();
         for from in visits.iter().filter(|visit| visit.arrival.counts) {
             for to in visits.iter().filter(|visit| visit.arrival.waits && visit.meets(from)) {

@@ -41,12 +41,25 @@ struct Link {
 }
 
 impl Run<'_, '_> {
-    /// `rf`, `co`, `fr`, and the order of a C11 model's locks.
+    /// `rf`, `co`, `fr`, the order of a C11 model's locks, and what control barriers put in order.
     fn communications(&mut self) -> Vec<(&'static str, Matrix)> {
         let basics = self.basics();
         let has_locks = self.evaluator.choices().iter().any(|(name, _)| *name == "lo");
         let locks = has_locks.then(|| self.matrix("lo")).flatten();
-        let all = [("rf", Some(basics.rf)), ("lo", locks), ("fr", Some(basics.fr)), ("co", basics.co)];
+        let across = self.structure.problem.has_control_barriers.then(|| {
+            let store = &mut self.evaluator.circuit.store;
+            let meetings = store.empty();
+            self.structure.fill_meetings(store, meetings);
+            let before = store.apply(Operator::Sequence, basics.po, meetings);
+            store.apply(Operator::Sequence, before, basics.po)
+        });
+        let all = [
+            ("rf", Some(basics.rf)),
+            ("lo", locks),
+            ("fr", Some(basics.fr)),
+            ("co", basics.co),
+            ("po ; syncbar ; po", across),
+        ];
         // What comes before one piece of an access comes before all of it.
         let same_access = self.structure.problem.test.is_mixed.then(|| self.matrix("sm")).flatten();
         let store = &mut self.evaluator.circuit.store;

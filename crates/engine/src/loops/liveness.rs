@@ -15,7 +15,7 @@ use super::bound::{Patience, Reach};
 use crate::growth::{Goal, Skipping};
 use crate::paths::{Lasting, StopsAfter};
 use crate::tree::Judge;
-use crate::{Amount, At, Control, Execution, Filter, Options, Problem, Query, Scope, Stats, Stopped};
+use crate::{Amount, At, Control, Execution, Filter, Flag, Options, Problem, Query, Scope, Stats, Stopped};
 
 const BASIC_LAWS: &str = r#""Coherence, atomicity, and no read from its own future"
 include "cos.cat"
@@ -150,8 +150,9 @@ impl Problem<'_> {
     /// An execution might go on in a way that the program does not say. An error in one is raised.
     fn look_for_misbehaviour(&self, control: &Control) -> Inquiry<()> {
         let formula = &self.plan(Judge::Model).formula;
-        let has_only_flags =
-            formula.has_all_alarms && formula.alarms.iter().all(|alarm| alarm.name.is_some());
+        let is_race = |flag: &str| Flag::Named(flag).is_bad() && Failure::of_flag(flag).is_none();
+        let has_only_flags = formula.has_all_alarms
+            && formula.alarms.iter().all(|alarm| alarm.name.as_deref().is_some_and(|name| !is_race(name)));
         if has_only_flags && formula.has_all_rules && self.cannot_fault() && !self.test.is_program {
             return Ok(());
         }
@@ -174,7 +175,8 @@ impl Problem<'_> {
                     .map(Doubt::Stray),
             )?;
         }
-        unless(found.stopped.map(Doubt::Stopped).or(found.tally.undefined.then_some(Doubt::Undefined)))
+        let has_no_meaning = found.tally.undefined || found.tally.flags.iter().any(|flag| is_race(flag));
+        unless(found.stopped.map(Doubt::Stopped).or(has_no_meaning.then_some(Doubt::Undefined)))
     }
 
     fn witness(&self, scope: Scope, control: &Control) -> Inquiry<Option<Execution>> {

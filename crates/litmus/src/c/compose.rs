@@ -39,6 +39,7 @@ pub(super) static COMPOSER: Composer = Composer {
             &["smp_mb__after_spinlock", "smp_mb"], &["smp_mb__after_unlock_lock", "smp_mb"],
         ],
         has_fixed_addresses: false,
+        memory: None,
         nicknames: &[
             ("memory_order_relaxed", "rlx"), ("memory_order_consume", "con"), ("memory_order_acquire", "acq"),
             ("memory_order_release", "rel"), ("memory_order_acq_rel", "acqrel"), ("memory_order_seq_cst", "sc"),

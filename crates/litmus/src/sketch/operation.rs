@@ -62,6 +62,8 @@ pub struct Vocabulary {
     pub ladders: &'static [&'static [&'static str]],
     /// Whether each access names its variable, so that no address can depend on a load.
     pub has_fixed_addresses: bool,
+    /// The one kind of memory that all variables lie in, if the dialect has others.
+    pub memory: Option<&'static str>,
     /// What a test's name calls a form, where that is not the form in lower case with dots between its words.
     pub nicknames: &'static [(&'static str, &'static str)],
 }
@@ -108,6 +110,7 @@ impl Vocabulary {
         neutral: &[],
         ladders: &[],
         has_fixed_addresses: false,
+        memory: None,
         nicknames: &[],
     };
 

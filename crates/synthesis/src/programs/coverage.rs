@@ -68,6 +68,7 @@ impl Lexicon {
                 "dependencies",
                 noted(links.collect::<Vec<_>>().join(" | "), "into each access, up to one of each kind"),
             ),
+            ("memory", noted(self.covered.dialect.vocabulary().memory.unwrap_or("").to_owned(), "no other")),
             ("scopes", noted(self.covered.scopes.join(" | "), "in any tree")),
         ];
         items.retain(|(_, text)| !text.is_empty());

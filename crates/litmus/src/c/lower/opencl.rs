@@ -145,9 +145,8 @@ impl Lowering<'_, '_> {
             _ => &self.arguments::<1>(call)?[0],
         };
         let sets = [vec!["CBAR", "ACQ_REL", "WG"], self.fence_flags(flags, call.scope)?].concat();
-        if let (true, Some(own), Some(tree)) =
-            (self.is_reachable(), &mut self.opencl, &self.builder.test.scopes)
-        {
+        let is_reachable = self.is_reachable();
+        if let (Some(own), Some(tree)) = (&mut self.opencl, &self.builder.test.scopes) {
             let label = call.tags.concat();
             let instance = own.labels.iter().position(|known| *known == label).unwrap_or(own.labels.len());
             own.labels.extend((instance == own.labels.len()).then_some(label));
@@ -157,8 +156,11 @@ impl Lowering<'_, '_> {
                 id: None,
             };
             self.enter(Phase::Running);
+            // The others wait even for a process that cannot get here.
+            let skip = (!is_reachable).then(|| self.own.code.jump());
             let arrival = Arrival { barrier, is_expected: true, quorum: None, counts: true, waits: true };
             arrive(&mut self.own.code, &Action { sets, ..Action::new(Kind::Fence) }, arrival);
+            skip.into_iter().for_each(|skip| self.own.code.aim(skip, self.own.code.here()));
             (self.own.floor, self.own.events) = (self.own.code.here(), self.own.events + 1);
         }
         Ok(Typed::nothing())

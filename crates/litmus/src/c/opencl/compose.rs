@@ -30,7 +30,7 @@ pub(in crate::c) static COMPOSER: Composer = Composer {
             &["relaxed.dev", "release.dev", "acq_rel.dev"],
         ],
         nicknames: &[],
-        has_fixed_addresses: false,
+        memory: Some("global"),
         ..Vocabulary::NONE
     },
     operation,
