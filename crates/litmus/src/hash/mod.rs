@@ -4,8 +4,10 @@
 //! keeps much of how the test is spelt, so it is made from the text, and only for a caller who asks.
 
 mod functions;
+mod location;
 mod spelling;
 mod state;
+mod system;
 mod words;
 
 use std::collections::BTreeSet;
@@ -15,20 +17,19 @@ use md5::{Digest, Md5};
 use words::Token;
 
 use crate::dialect::Layout;
-use crate::frame::{Column, Header, table};
+use crate::frame::{Column, Header, table_with_handlers};
 use crate::{Dialect, Test};
 
 /// The lines of the header that count.
 const KEYS: [&str; 3] = ["MemoryType", "MT", "CacheType"];
 
 impl Test {
-    /// The one that the test states, or else the one that herd7 computes. `None` for some tests that herd7 cannot read,
-    /// and for those with system features.
+    /// The one that the test states, or else the one that herd7 computes. `None` for some tests that herd7 cannot read.
     pub fn herd_hash(&self) -> Option<String> {
         if let Some(stated) = self.info("Hash") {
             return Some(stated.to_owned());
         }
-        if self.is_program || self.written.is_extended {
+        if self.is_program || self.written.is_extended && self.dialect.system.is_none() {
             return None;
         }
         let scanner = &mut Scanner::new(&self.source, Comments::LITMUS);
@@ -61,8 +62,11 @@ pub(crate) fn normal_form(text: &str, dialect: &Dialect) -> Option<String> {
 
 /// The cells of each process. A label has a cell of its own, and is named by its rank among all labels.
 fn columns(scanner: &mut Scanner, dialect: &Dialect) -> Option<Vec<Vec<String>>> {
-    let spelling = spelling::of(dialect)?;
-    let columns = table(scanner, |scanner, _| words::tokens(scanner)).ok()?;
+    let heading = *scanner;
+    let columns = table_with_handlers(scanner, true, |scanner, _| words::tokens(scanner)).ok()?;
+    let columns = as_written(columns, heading);
+    let instructions = columns.iter().flat_map(|column| &column.cells).map(|cell| &cell.instruction[..]);
+    let spelling = spelling::of_test(dialect, instructions)?;
     let labels: BTreeSet<_> =
         columns.iter().flat_map(Column::labels).map(|((name, _), _)| name.as_str()).collect();
     let names: Vec<_> = labels.iter().zip(0..).map(|(&label, rank)| (label, format!("L{rank:02}"))).collect();
@@ -86,6 +90,26 @@ fn columns(scanner: &mut Scanner, dialect: &Dialect) -> Option<Vec<Vec<String>>>
         Some(cells)
     };
     columns.iter().map(cells).collect()
+}
+
+/// Puts each handler back where the heading has it.
+fn as_written<T>(mut columns: Vec<Column<T>>, mut heading: Scanner) -> Vec<Column<T>> {
+    let mut next_handler = columns.iter().filter(|column| column.handler_of.is_none()).count();
+    heading.eat(";");
+    for place in 0..columns.len() {
+        let is_handler = heading.take(heading.peek_word(b".").len()).ends_with(".F");
+        if is_handler && let Some(passed) = columns.get_mut(place..=next_handler) {
+            passed.rotate_right(1);
+            next_handler += 1;
+        }
+        while !heading.eat("|")
+            && !heading.sees(";")
+            && let Some(next) = heading.rest().chars().next()
+        {
+            heading.take(next.len_utf8());
+        }
+    }
+    columns
 }
 
 /// Each column is as wide as its widest cell, in bytes.

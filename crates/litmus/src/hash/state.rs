@@ -1,60 +1,21 @@
 //! The normal forms of the prelude and of what the postlude observes. Names and numbers stay as they are written.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 
 use lisa_source::{Comments, Scanner};
 
-use crate::frame::{process_number, starts_postlude};
-
-const IN_NAMES: &[u8] = b"$./-";
-
-/// In the order of the normal form.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Location<'a> {
-    Register(usize, &'a str),
-    Symbolic(&'a str),
-    Variable(&'a str),
-    Cell(&'a str, i64),
-}
-
-impl fmt::Display for Location<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Register(process, name) => write!(out, "{process}:{name}"),
-            Self::Symbolic(name) | Self::Variable(name) => out.write_str(name),
-            Self::Cell(name, index) => write!(out, "{name}[{index}]"),
-        }
-    }
-}
-
-/// It stops before a `/` that starts a conjunction.
-fn word<'a>(scanner: &mut Scanner<'a>) -> Option<&'a str> {
-    let word = scanner.peek_word(IN_NAMES).trim_end_matches('/');
-    (!word.is_empty()).then(|| scanner.take(word.len()))
-}
-
-fn location<'a>(scanner: &mut Scanner<'a>) -> Option<Location<'a>> {
-    if scanner.eat("%") {
-        return word(scanner).map(Location::Symbolic);
-    }
-    if scanner.eat("[") {
-        return word(scanner).filter(|_| scanner.eat("]")).map(Location::Variable);
-    }
-    let name = word(scanner)?;
-    if let Some(process) = name.parse().ok().or(process_number(name)).filter(|_| scanner.eat(":")) {
-        scanner.eat("%");
-        return Some(Location::Register(process, word(scanner)?));
-    }
-    if !scanner.eat("[") {
-        return Some(Location::Variable(name));
-    }
-    let index = scanner.integer().ok()??;
-    scanner.eat("]").then_some(Location::Cell(name, index))
-}
+use super::location::{IN_NAMES, Location, global, location};
+use super::system;
+use crate::frame::starts_postlude;
 
 fn value(scanner: &mut Scanner) -> Option<String> {
+    if scanner.sees(":") {
+        return system::tag(scanner).map(|tag| format!(":{tag}"));
+    }
     if scanner.eat("{") {
+        if scanner.sees(":") {
+            return system::mask(scanner);
+        }
         scanner.take(scanner.rest().find('}')? + 1);
         return Some(String::new());
     }
@@ -75,6 +36,7 @@ fn value(scanner: &mut Scanner) -> Option<String> {
     Some(match location(scanner)? {
         Location::Cell(name, 0) => name.to_owned(),
         Location::Cell(name, index) => format!("{name}+{index}"),
+        Location::Variable(name) if scanner.sees(":") => format!("{name}:{}", system::tag(scanner)?),
         // A label has the shape of a register.
         other => other.to_string(),
     })
@@ -96,14 +58,19 @@ pub(super) fn prelude(scanner: &mut Scanner) -> Option<String> {
         declared += if scanner.eat("*") { "*" } else { "" };
         let (subject, is_given) = (location(scanner)?, scanner.eat("="));
         declared += if declared.is_empty() && scanner.sees("&") { "*" } else { "" };
-        let value = if is_given { value(scanner)? } else { "0".to_owned() };
+        let value = if !is_given {
+            "0".to_owned()
+        } else if scanner.sees("(") {
+            declared += if declared.is_empty() { "pteval_t " } else { "" };
+            system::descriptor(scanner, if let Location::Entry(page) = subject { page } else { "" })?
+        } else {
+            value(scanner)?
+        };
         if value == "NOP" || value.starts_with("instr:") {
             "ins_t ".clone_into(&mut declared);
         }
         match subject {
-            Location::Cell(name, _) => {
-                entries.insert(Location::Variable(name), format!("{declared}{subject}"))
-            }
+            Location::Cell(name, _) => entries.insert(global(name), format!("{declared}{subject}")),
             _ => {
                 let entry = format!("{declared}{subject}={value}");
                 entries.insert(subject, entry)
@@ -135,7 +102,12 @@ pub(super) fn observed(scanner: &mut Scanner) -> Option<String> {
     let mut observed = BTreeSet::new();
     if scanner.eat_word("locations") && scanner.eat("[") {
         while !scanner.eat("]") {
-            observed.insert(location(scanner)?);
+            if system::opens_fault(scanner) {
+                // Here its address does not count.
+                system::fault(scanner, &mut Vec::new())?;
+            } else {
+                observed.insert(location(scanner)?);
+            }
             let _ = (scanner.name(b""), scanner.eat("*"), scanner.eat(";"));
         }
     }
@@ -162,16 +134,38 @@ fn proposition<'a>(scanner: &mut Scanner<'a>, named: &mut BTreeSet<Location<'a>>
         {
             return Some(());
         }
+        if system::opens_fault(scanner) {
+            system::fault(scanner, named)?;
+            continue;
+        }
         named.insert(location(scanner)?);
         ["==", "=", "!=", "<>"].iter().any(|symbol| scanner.eat(symbol)).then_some(())?;
-        if ["{", "label:", "instr:"].iter().any(|start| scanner.sees(start)) {
+        if scanner.eat("parel1_t:") || scanner.sees("(") {
+            skip_brackets(scanner)?;
+            continue;
+        }
+        if ["{", ":", "label:", "instr:"].iter().any(|start| scanner.sees(start)) {
             value(scanner)?;
             continue;
         }
         let is_read = scanner.eat("*") || scanner.sees("[");
         let right = location(scanner)?;
+        if scanner.sees(":") {
+            system::tag(scanner)?;
+        }
         named.extend(
             (is_read || matches!(right, Location::Register(..) | Location::Symbolic(_))).then_some(right),
         );
     }
+}
+
+/// Skips the fields of a descriptor or of a translation's result.
+fn skip_brackets(scanner: &mut Scanner) -> Option<()> {
+    let mut depth = scanner.eat("(").then_some(1_usize)?;
+    while depth > 0 {
+        let next = scanner.rest().chars().next()?;
+        scanner.take(next.len_utf8());
+        depth = depth + usize::from(next == '(') - usize::from(next == ')');
+    }
+    Some(())
 }

@@ -22,6 +22,7 @@ fn word(word: &str) -> String {
     match word.split_once('%') {
         Some((width, name)) => format!("{}%{name}", if width.eq_ignore_ascii_case("w") { 'W' } else { 'X' }),
         None if word.eq_ignore_ascii_case("lr") => "X30".to_owned(),
+        None if word.eq_ignore_ascii_case("TFSR_ELx") => "TFSR_ELx".to_owned(),
         None => word.to_ascii_uppercase(),
     }
 }
@@ -61,6 +62,9 @@ pub(super) fn spell(tokens: &[Token], _: &Dialect) -> Option<String> {
         ("UBFM" | "SBFM", [first, second, ..]) => {
             [first, second].into_iter().for_each(|register| resize(register, "X"))
         }
+        ("AT", [_, address]) => address.insert(0, ' '),
+        ("IC", [_]) => operands.push("XZR".to_owned()),
+        ("TLBI", [_, zero]) | ("IRG", [_, _, zero]) if is_zero(zero) => _ = operands.pop(),
         ("LDXP" | "LDAXP", [first, ..]) => resize(first, "W"),
         // After the access: no comma before the step.
         (_, [.., address, step]) if address.starts_with('[') && address.ends_with(']') => {

@@ -30,3 +30,14 @@ pub(super) fn of(dialect: &Dialect) -> Option<Spelling> {
         _ => return None,
     })
 }
+
+/// As [`of`], but a test that only a later herd7 reads is spelt as that one spells it.
+pub(super) fn of_test<'a>(
+    dialect: &Dialect,
+    mut instructions: impl Iterator<Item = &'a [Token<'a>]>,
+) -> Option<Spelling> {
+    match dialect.name() {
+        "RISCV" if instructions.any(riscv::is_wide_constant) => Some(riscv::spell_later),
+        _ => of(dialect),
+    }
+}
