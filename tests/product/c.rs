@@ -242,3 +242,19 @@ fn what_the_kernels_macro_file_lacks_is_built_in() {
     folder.write("t.litmus", test.replace("old != 1", "old == 1"));
     folder.lisa("run -m sc.cat --macros k.def t.litmus").assert(0, ": Never (warn-on)\n");
 }
+
+#[test]
+fn control_lasts_until_all_ways_have_met_again() {
+    let cases = [
+        ("if (r) { switch (0) { default: break; } }", false),
+        ("if (r) { if (0) return; }", false),
+        ("for (int i = 0; i < 1; i++) { if (r) continue; }", false),
+        ("switch (r) { case 1: return; }", true),
+        ("do { if (r) return; } while (0);", true),
+    ];
+    for (between, depends) in cases {
+        let test = c("", &[&format!("int r = GET(*x); {between} PUT(*y, 1);")], "exists (y=1)");
+        let output = configured(&test, "flag ~empty ctrl ; [W] as depends", "");
+        assert_eq!(output.out.contains("Flag depends"), depends, "{between}: {}{}", output.out, output.err);
+    }
+}

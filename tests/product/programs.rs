@@ -471,3 +471,45 @@ fn a_program_with_no_call_to_rewrite_gets_the_standards_fences() {
     output.assert(0, "repaired by 2 changes, at cost 6");
     output.assert(0, "atomic_thread_fence(memory_order_release)");
 }
+
+#[test]
+fn goto_loops_keep_their_variables_and_may_be_entered_in_the_middle() {
+    let entered = "goto test; body: g = 0; test: if (__VERIFIER_nondet_bool()) goto body; assert(g == 0);";
+    ask("run", &program("int g = 1;", &[], [entered, ""])).assert(1, "Error (failed-assertion)");
+    let push = "retry:; int *new = malloc(4), *old = top;\n\
+                if (!atomic_compare_exchange_strong(&top, &old, new)) { free(new); goto retry; } assert(new);";
+    check("int *_Atomic top;", &[push, push]).assert(0, "No error");
+}
+
+#[test]
+fn a_division_by_zero_is_found_in_a_spin_round_and_in_a_dropped_value() {
+    for body in
+        ["int r, q; do { r = x; q = 10 / r; } while (!r); assert(q);", "10 / x;", "printf(\"%d\", 10 / x);"]
+    {
+        check("#include <stdio.h>\natomic_int x;", &[body, "x = 1;"]).assert(2, "divides by zero");
+    }
+}
+
+#[test]
+fn a_struct_of_a_later_round_starts_with_no_value() {
+    let body =
+        "for (int first = 1;; first = 0) { struct { int v; } s; if (first) s.v = 1; if (s.v && x) break; }";
+    check("atomic_int x;", &[body, "x = 1;"]).assert(1, "Error (uninitialised)");
+}
+
+#[test]
+fn corners_of_the_language_mean_what_they_do_to_a_compiler() {
+    let globals = "struct s { int a, b; } one; _Atomic struct s whole; _Thread_local int own = 3; enum { K = 5 };\n\
+        struct s *next(void) { one.a++; return &one; }\nconst char *name(void) { return \"n\"; }\n\
+        int inner(void) { struct { enum { K = 1 } k; } s; return K; }";
+    let bodies = [
+        "struct s v[2] = {*next(), *next()}; assert(v[0].a == 1 && v[1].a == 2);",
+        "struct s part; part.a = 1; whole = part; struct s back = whole; assert(back.a == 1);",
+        "assert(name() == name() && inner() == 1 && inner() == 1);",
+        "extern _Thread_local int own; char c = 0; assert(own == 3 && sizeof(+c) == 4 && sizeof(double) == 8);",
+        "struct { char c[4]; } s = {.c[3] = 1, .c = \"a\"}; assert(!s.c[3]);",
+    ];
+    for body in bodies {
+        check(globals, &[body]).assert(0, "No error\n");
+    }
+}

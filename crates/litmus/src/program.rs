@@ -57,6 +57,11 @@ impl Process {
         let is_no_rival = |op: &Op| [own, Pairing::None, Pairing::Refreshes].contains(&pairing(op));
         matches!(own, Pairing::Opens | Pairing::Closes) && self.steps_beside(step).all(is_no_rival)
     }
+
+    /// Whether the step's event is one that the program does not spell out.
+    pub fn is_implicit(&self, step: usize) -> bool {
+        matches!(&self.steps[step].op, Op::Act(action) if action.purpose.is_some())
+    }
 }
 
 /// An index into [`Process::registers`].
@@ -360,6 +365,11 @@ impl Expr {
 
     pub fn quiet(self) -> Self {
         Self::Quiet(Box::new(self))
+    }
+
+    pub(crate) fn divides(&self) -> bool {
+        use BinOp::{Div, Rem, UnsignedDiv, UnsignedRem};
+        matches!(self, Self::Binary(op, operands) if matches!(op, Div | Rem | UnsignedDiv | UnsignedRem) || operands.iter().any(Self::divides))
     }
 
     /// Calls `visit` on each constant and register.

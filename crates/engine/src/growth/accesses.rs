@@ -217,7 +217,7 @@ impl Grower<'_, '_, '_> {
                 this.hindsight.note_gap(0);
                 return Ok(());
             }
-            let spins = this.plan.stops_early && this.spins_at(stop.node, number, event.kind, location);
+            let spins = this.plan.stops_early && this.spins_at(stop, number, event.kind, location);
             if offer == Offer::Last && !spins {
                 return Ok(());
             }

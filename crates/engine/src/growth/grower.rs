@@ -37,6 +37,7 @@ pub(super) struct Trace {
     pub is_unsettled: bool,
     pub has_stray: bool,
     pub has_mark: bool,
+    pub has_fault: bool,
     /// Whether a process has taken an arm of a choice before the read that the arm may assume something of.
     pub may_block: bool,
 }
@@ -50,6 +51,7 @@ impl Trace {
         Self {
             is_unsettled: self.is_unsettled || stop.has_fault || stop.has_mark,
             has_mark: self.has_mark || stop.has_mark,
+            has_fault: self.has_fault || stop.has_fault,
             ..self
         }
     }

@@ -11,7 +11,7 @@ use super::bits::Bits;
 use super::goal::Goal;
 use super::grower::{Grower, Move, Trace};
 use super::monitor::Graph;
-use super::tree::{NodeId, NodeKind};
+use super::tree::{NodeId, NodeKind, Stop};
 use crate::ids::LocationId;
 use crate::paths::{Round, Stoppage};
 use crate::tree::{Flow, Scope};
@@ -34,15 +34,17 @@ impl Grower<'_, '_, '_> {
     pub fn stops_too_soon(&self, process: usize, round: &Round, trace: Trace) -> bool {
         trace.alarms == 0
             && !trace.has_mark
+            && !trace.has_fault
             && self.must_be_final(round)
             && !self.history.read_latest(process, round.events.clone())
     }
 
-    /// Whether an access that leads to this node should wait instead. `number` is its place in its path.
-    pub fn spins_at(&self, node: NodeId, number: usize, kind: Kind, location: LocationId) -> bool {
+    /// Whether an access that leads to this stop should wait instead. `number` is its place in its path.
+    pub fn spins_at(&self, stop: Stop, number: usize, kind: Kind, location: LocationId) -> bool {
         // A read before the loop is not made again, so a later write does not help.
-        matches!(&self.tree.node(node).kind, NodeKind::Cut(round) if round.events.contains(&number) && self.must_be_final(round))
+        matches!(&self.tree.node(stop.node).kind, NodeKind::Cut(round) if round.events.contains(&number) && self.must_be_final(round))
             && kind == Kind::Read
+            && !stop.has_fault
             && !self.plan.loose.contains(location)
     }
 
@@ -57,7 +59,7 @@ impl Grower<'_, '_, '_> {
         let number = self.history.events[process].len();
         self.tree
             .advance(process, node.next())
-            .is_some_and(|stop| self.spins_at(stop.node, number, event.kind, location))
+            .is_some_and(|stop| self.spins_at(stop, number, event.kind, location))
     }
 
     pub fn never_waits(&self, process: usize, node: NodeId) -> bool {

@@ -59,7 +59,8 @@ impl CType {
             "t" | "flag" | "s32" | "spinlock_t" | "mtx_t" => sized(4, true),
             "u64" | "size_t" | "ulong" => sized(8, false),
             "s64" | "long" | "long_t" | "atomic64_t" => sized(8, true),
-            "float" | "double" => Self::new(Base::Refused("floating-point types")),
+            "float" => Self::new(Base::Refused("floating-point types")),
+            "double" => Self::new(Base::Refused(DOUBLES)),
             name if name.contains("int128") => {
                 Self::new(Base::Wide { signed: Type::WIDE.iter().find(|(known, _)| *known == name)?.1 })
             }
@@ -75,6 +76,7 @@ impl CType {
             Base::Integer(integer) => integer,
             Base::Wide { signed } => Type { bytes: 8, signed },
             Base::Bool => Type { bytes: 1, signed: false },
+            Base::Refused(DOUBLES) => Type { bytes: 8, signed: true },
             _ => Type::INT,
         }
     }
@@ -157,6 +159,9 @@ pub(super) struct Member {
     pub c_type: CType,
     pub offset: i32,
 }
+
+/// They cannot be used, but have their size in a struct.
+const DOUBLES: &str = "floating-point types such as `double`";
 
 /// The largest object, in bytes.
 pub(super) const MAX_SIZE: i32 = 1 << 28;

@@ -87,12 +87,8 @@ fn each_object(builder: &mut Builder, visit: &mut impl FnMut(&mut u32)) {
 
 /// Those to registers that nothing needs. A division stays, since it may be an error.
 fn drop_assignments(process: &mut Process) {
-    fn divides(value: &Expr) -> bool {
-        use crate::BinOp::{Div, Rem, UnsignedDiv, UnsignedRem};
-        matches!(value, Expr::Binary(op, operands) if matches!(op, Div | Rem | UnsignedDiv | UnsignedRem) || operands.iter().any(divides))
-    }
     let is_idle = |op: &Op, is_needed: &[bool]| match op {
-        Op::Assign { register, value, .. } => !is_needed[register.0 as usize] && !divides(value),
+        Op::Assign { register, value, .. } => !is_needed[register.0 as usize] && !value.divides(),
         Op::SaveControl(register) => !is_needed[register.0 as usize],
         _ => false,
     };

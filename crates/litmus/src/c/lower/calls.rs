@@ -42,6 +42,8 @@ pub(super) struct Frame {
     /// How many of them are its parameters.
     parameters: usize,
     pub labels: FxHashMap<Name, Label>,
+    /// The declarations between a label and a jump back to it. All rounds share what the first makes of each.
+    pub kept: FxHashMap<Origin, Option<(Binding, Place)>>,
     /// Each `goto`, the labels that lie behind, and those of them that a loop starts at.
     pub jumps: Vec<(Label, Span)>,
     pub passed: Vec<Name>,
@@ -81,7 +83,7 @@ impl<'b> Lowering<'b, '_> {
         result: Option<Place>,
         inner: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let (exit, control, escapes) = (self.label(), self.own.code.scratch(), self.own.escapes);
+        let (exit, control) = (self.label(), self.own.code.scratch());
         let (locals, labels, jumps, passed, repeating, cases, breaks, continues) = Default::default();
         self.own.frames.push(Frame {
             function: Origin::of(function),
@@ -99,6 +101,7 @@ impl<'b> Lowering<'b, '_> {
             breaks,
             continues,
             forks: self.own.forks,
+            kept: FxHashMap::default(),
         });
         // A process begins under no control, which is what an unused slot holds.
         let is_called = self.own.frames.len() > 1 && function.has_jumps;
@@ -119,7 +122,6 @@ impl<'b> Lowering<'b, '_> {
             self.restore_control(control);
         }
         self.own.frames.pop();
-        self.own.escapes = escapes;
         Ok(())
     }
 

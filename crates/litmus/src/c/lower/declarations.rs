@@ -94,6 +94,22 @@ impl Lowering<'_, '_> {
         if self.is_in_process() { self.usable(c_type, declaration.declared.span, scope) } else { Ok(c_type) }
     }
 
+    /// A jump back to a label before a declaration does not leave its block, so the variable stays the same.
+    fn declare_once(&mut self, declaration: &Declaration, c_type: CType, scope: &Scope) -> Result<Place> {
+        let origin = Origin::of(declaration);
+        if let Some(Some((binding, place))) = self.frame().kept.get(&origin).cloned() {
+            self.bind(declaration.name.clone(), binding);
+            return Ok(place);
+        }
+        let place = self.declare_local(declaration, c_type, scope)?;
+        let binding = self.lookup(&declaration.name).filter(|_| !matches!(place, Place::Observable(_)));
+        self.frame()
+            .kept
+            .entry(origin)
+            .and_modify(|kept| *kept = binding.map(|binding| (binding, place.clone())));
+        Ok(place)
+    }
+
     fn declare_automatic(
         &mut self,
         declaration: &Declaration,
@@ -101,7 +117,8 @@ impl Lowering<'_, '_> {
         scope: &Scope,
     ) -> Result<Place> {
         let (c_type, early) = self.sized(declaration, c_type, scope)?;
-        let (place, span) = (self.declare_local(declaration, c_type, scope)?, declaration.span);
+        let is_again = matches!(self.frame().kept.get(&Origin::of(declaration)), Some(Some(_)));
+        let (place, span) = (self.declare_once(declaration, c_type, scope)?, declaration.span);
         if let Place::Variable(register, ..) = place {
             let blank = self.blank();
             self.assign(register, Expr::Constant(blank));
@@ -114,7 +131,8 @@ impl Lowering<'_, '_> {
         let entries = early.map_or_else(|| self.entries(c_type, initialiser, span, scope), Ok)?;
         match &place {
             Place::Memory(address) => {
-                let is_reused = self.own.rolled_loops > 0 && self.compounds.is_aggregate(c_type);
+                let is_reused =
+                    (is_again || self.own.rolled_loops > 0) && self.compounds.is_aggregate(c_type);
                 let mut all = if is_reused { self.zeros(c_type, &entries, span, scope)? } else { Vec::new() };
                 all.extend(entries);
                 self.initialise(&address.value, all, span, scope)?;

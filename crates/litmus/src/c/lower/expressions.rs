@@ -64,6 +64,7 @@ impl Lowering<'_, '_> {
                     b'-' => self.operate("-", constant(0), operand),
                     b'!' => self.operate("==", operand, constant(0)),
                     b'~' => self.operate("^", operand, constant(-1)),
+                    _ if self.is_program() => self.operate("+", constant(0), operand),
                     _ => operand,
                 }
             }

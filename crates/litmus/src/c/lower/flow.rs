@@ -18,6 +18,8 @@ pub(super) struct Jump {
     pub label: Label,
     step: usize,
     facts: Facts,
+    /// Whether it lies under a constant condition that fails. The body of a process keeps such code.
+    is_dead: bool,
 }
 
 /// A state of the lowering to go back to.
@@ -84,6 +86,7 @@ impl Lowering<'_, '_> {
             label,
             step,
             facts,
+            is_dead: false,
         }));
     }
 
@@ -99,6 +102,7 @@ impl Lowering<'_, '_> {
                     label,
                     step,
                     facts,
+                    is_dead: false,
                 }));
             }
         }
@@ -133,6 +137,25 @@ impl Lowering<'_, '_> {
             self.push(Op::SaveControl(slot));
         }
         slot
+    }
+
+    /// Whether a jump from that step or a later one is still to land. What decides it also decides what runs until then.
+    pub(super) fn has_left_since(&self, start: usize) -> bool {
+        self.own.pending.iter().any(|jump| jump.step >= start && !jump.is_dead)
+    }
+
+    /// No run makes the jumps from that step on.
+    pub(super) fn note_dead_since(&mut self, start: usize) {
+        self.own.pending.iter_mut().filter(|jump| jump.step >= start).for_each(|jump| jump.is_dead = true);
+    }
+
+    /// Before a loop that no run reaches but by a jump into it, `main` stops being alone.
+    pub(super) fn enter_by_jump(&mut self) {
+        if let (None, Some(jump)) = (&self.own.facts, self.own.pending.last()) {
+            self.own.facts = Some(jump.facts.clone());
+            self.enter(Phase::Running);
+            self.own.facts = None;
+        }
     }
 
     pub(super) fn restore_control(&mut self, slot: Reg) {

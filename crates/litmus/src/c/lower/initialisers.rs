@@ -3,11 +3,12 @@
 use lisa_source::{Result, Span};
 
 use super::places::part;
-use super::{Lowering, Typed};
-use crate::Expr;
+use super::{Lowering, Phase, Typed};
 use crate::c::macros::Scope;
+use crate::c::memory::Origin;
 use crate::c::syntax::{Declaration, Designator, Expression, Initialiser, Kind};
 use crate::c::types::{CType, Compound, Record, Scalar};
+use crate::{Expr, Value};
 
 const MAX_ENTRIES: usize = 1 << 16;
 
@@ -128,7 +129,9 @@ impl Lowering<'_, '_> {
             let mut at =
                 next.ok_or_else(|| self.error(span, scope, "this initialiser has too many values"))?;
             // A list replaces all that earlier designators have given its part.
-            if !path.is_empty() && matches!(initialiser, Initialiser::List(_)) {
+            let is_string = matches!(initialiser, Initialiser::Value(Expression { kind: Kind::Text(_), .. }))
+                && self.is_array_of_bytes(at.c_type);
+            if !path.is_empty() && (is_string || matches!(initialiser, Initialiser::List(_))) {
                 entries.retain(|entry| {
                     !(0..self.compounds.size(at.c_type)).contains(&(entry.at.offset - at.offset))
                 });
@@ -139,8 +142,9 @@ impl Lowering<'_, '_> {
                     self.deeper(span, scope, |this| this.add_list(at, inner, entries, span, scope))?
                 }
                 Initialiser::Value(value) if self.add_string(at, value, entries) => {}
-                Initialiser::Value(value) => {
-                    let value = self.value(value, scope)?;
+                Initialiser::Value(expression) => {
+                    let value = self.value(expression, scope)?;
+                    let value = self.snapshot_of(value, expression, scope)?;
                     // The braces of an inner struct or array may be left out.
                     while let Some(first) =
                         self.next_part(Level { whole: at, index: 0 }).filter(|_| at.c_type != value.c_type)
@@ -180,6 +184,17 @@ impl Lowering<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// A struct's value is its address, and a later entry may change what lies there.
+    fn snapshot_of(&mut self, value: Typed, expression: &Expression, scope: &Scope) -> Result<Typed> {
+        let is_struct = matches!(self.compounds.get(value.c_type), Some(Compound::Record(_)));
+        if !is_struct || self.own.frames.is_empty() || self.own.phase == Phase::Loading {
+            return Ok(value);
+        }
+        let (c_type, span) = (value.c_type.plain(), expression.span);
+        let copy = self.make_local("", Origin::at(span), scope.place(span), c_type, Value::ZERO);
+        self.put_at(&Typed { value: Expr::Constant(copy), c_type: c_type.pointer() }, value, span, scope)
     }
 
     fn designated(

@@ -83,7 +83,9 @@ impl Lowering<'_, '_> {
     }
 
     fn evaluate_arguments(&mut self, call: Call) -> Result<()> {
-        call.arguments.iter().try_for_each(|argument| self.value(argument, call.scope).map(drop))
+        call.arguments
+            .iter()
+            .try_for_each(|argument| self.value(argument, call.scope).map(|value| self.drop_value(value)))
     }
 
     /// Runs `then` if the one argument has that truth, and gives the argument's. A model sees no dependency.

@@ -9,7 +9,7 @@ use super::facts::Facts;
 use super::flow::Label;
 use super::{Lowering, Phase};
 use crate::c::macros::Scope;
-use crate::c::memory::Class;
+use crate::c::memory::{Class, Origin};
 use crate::c::syntax::{Expression, Kind, Loop, Name, Statement, StatementKind};
 use crate::{Bound, Expr, Op, Reg, Trail, Value};
 
@@ -33,9 +33,7 @@ type Round<'r, L> = &'r mut dyn FnMut(&mut L, Option<Reg>) -> Result<Progress>;
 
 impl Lowering<'_, '_> {
     pub(super) fn repetition(&mut self, parts: &Loop, span: Span, scope: &Scope) -> Result<()> {
-        let entered: Vec<_> = self.own.pending.iter().map(|jump| jump.label).collect();
-        let labels = &self.frame().labels;
-        if parts.body.holds(&|kind| matches!(kind, StatementKind::Label(name) if labels.get(name).is_some_and(|label| entered.contains(label)))) {
+        if self.has_goto_into(&parts.body) {
             return Err(self.builder.error(span, "a jump into a loop is not supported"));
         }
         let (exit, again) = (self.label(), self.label());
@@ -47,6 +45,7 @@ impl Lowering<'_, '_> {
             .as_ref()
             .zip(parts.condition.as_ref())
             .is_some_and(|(step, condition)| steps_towards(step, condition));
+        let continues = parts.body.holds(&|kind| matches!(kind, StatementKind::Continue));
         self.run_loop(span, exit, &mut |this, counter| {
             let mut progress = Progress::default();
             let mut test = |this: &mut Self, is_due: bool| -> Result<Option<Reg>> {
@@ -62,8 +61,12 @@ impl Lowering<'_, '_> {
                 .filter(|_| counts_by.is_none())
                 .into_iter()
                 .for_each(|counter| _ = this.push(Op::Round(counter)));
+            let (control, start) = (continues.then(|| this.save_control()), this.own.code.here());
             this.statement(&parts.body, scope)?;
             this.place_label(again);
+            if let Some(control) = control.filter(|_| !this.has_left_since(start)) {
+                this.restore_control(control);
+            }
             parts.step.iter().try_for_each(|step| this.effect(step, span, scope))?;
             test(this, !parts.tests_first)?;
             Ok(Progress { counts_by, ..progress })
@@ -71,6 +74,12 @@ impl Lowering<'_, '_> {
         self.frame().breaks.pop();
         self.frame().continues.pop();
         Ok(())
+    }
+
+    fn has_goto_into(&mut self, statement: &Statement) -> bool {
+        let entered: Vec<_> = self.own.pending.iter().map(|jump| jump.label).collect();
+        let labels = &self.frame().labels;
+        statement.holds(&|kind| matches!(kind, StatementKind::Label(name) if labels.get(name).is_some_and(|label| entered.contains(label))))
     }
 
     /// The statements after a label, up to the last jump back to it.
@@ -82,6 +91,19 @@ impl Lowering<'_, '_> {
         scope: &Scope,
     ) -> Result<()> {
         let (exit, again) = (self.label(), self.label());
+        if statements
+            .iter()
+            .any(|own| self.has_goto_into(own) || own.holds(&|kind| matches!(kind, StatementKind::Case(_))))
+        {
+            self.enter_by_jump();
+        }
+        let declared = statements.iter().flat_map(|statement| match &statement.kind {
+            StatementKind::Declare(_, _, declarations) => &declarations[..],
+            _ => &[],
+        });
+        let mut kept: Vec<_> = declared.map(Origin::of).collect();
+        kept.retain(|origin| !self.frame().kept.contains_key(origin));
+        self.frame().kept.extend(kept.iter().map(|&origin| (origin, None)));
         self.frame().repeating.push((name.clone(), again));
         self.run_loop(span, exit, &mut |this, counter| {
             counter.into_iter().for_each(|counter| _ = this.push(Op::Round(counter)));
@@ -92,12 +114,13 @@ impl Lowering<'_, '_> {
             Ok(Progress::default())
         })?;
         self.frame().repeating.pop();
+        self.frame().kept.retain(|origin, _| !kept.contains(origin));
         Ok(())
     }
 
     fn run_loop(&mut self, span: Span, exit: Label, round: Round<Self>) -> Result<()> {
         self.begin(span);
-        let (control, escapes, passed) = (self.save_control(), self.own.escapes, self.frame().passed.len());
+        let (control, start, passed) = (self.save_control(), self.own.code.here(), self.frame().passed.len());
         let compared = self.own.compared.take();
         let round: Round<Self> = &mut |this, counter| {
             this.frame().passed.truncate(passed);
@@ -107,8 +130,10 @@ impl Lowering<'_, '_> {
             self.roll(span, round)?;
         }
         self.place_label(exit);
-        self.restore_control(control);
-        (self.own.escapes, self.own.compared) = (escapes, compared);
+        if !self.has_left_since(start) {
+            self.restore_control(control);
+        }
+        self.own.compared = compared;
         Ok(())
     }
 
@@ -169,7 +194,7 @@ impl Lowering<'_, '_> {
             return self.lay_out(span, round);
         }
         if is_program {
-            self.note_reused_locals(start.objects, start.registers);
+            self.reuse_locals(start.objects, start.registers);
         }
         // A loop that counts by itself runs in full, unless a read decides how far.
         match progress.counts_by {
@@ -195,8 +220,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Tells `finish` where a pointer to a round's local could wait for the next round.
-    fn note_reused_locals(&mut self, objects: usize, registers: usize) {
+    /// Makes a round's locals as new, and tells `finish` where a pointer to one could wait for the next round.
+    fn reuse_locals(&mut self, objects: usize, registers: usize) {
         let all = (0..self.own.code.process.registers.len() as u32).map(Reg);
         let carried: Rc<[_]> =
             all.filter(|&register| self.is_carried(register, objects, registers)).collect();
@@ -204,11 +229,16 @@ impl Lowering<'_, '_> {
             let is_home = self.own.homes.values().any(|home| home.object() == Some(object));
             block.class == Class::Local(self.own.number) && !is_home && !self.is_lasting(object)
         });
-        for object in made.map(|(&object, _)| object).collect::<Vec<_>>() {
+        let made: Vec<_> = made.map(|(&object, block)| (object, block.fill)).collect();
+        for (object, fill) in made {
             self.memory
                 .blocks
                 .entry(object)
                 .and_modify(|block| _ = block.outlived_by.get_or_insert(carried.clone()));
+            let cells = self.own.cells.iter().filter(|(address, _)| address.object() == Some(object));
+            let mut cells: Vec<_> = cells.map(|(_, &register)| register).collect();
+            cells.sort_unstable_by_key(|register| register.0);
+            cells.into_iter().for_each(|register| self.assign(register, Expr::Constant(fill)));
         }
     }
 

@@ -120,8 +120,7 @@ struct Current {
     inner_write: Option<Reg>,
     /// How many loops that are not unrolled enclose this.
     rolled_loops: usize,
-    /// How many jumps out of a block, events, branches, and allocations or threads there have been.
-    escapes: usize,
+    /// How many events, branches, and allocations or threads there have been.
     events: usize,
     forks: usize,
     creations: usize,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use lisa_source::{Result, Span};
 
+use super::names::Binding;
 use super::{Lowering, Phase, Typed};
 use crate::c::macros::Scope;
 use crate::c::memory::{Block, Class, Content, Deed, Origin, Usage};
@@ -192,10 +193,14 @@ impl<'b> Lowering<'b, '_> {
 
     /// A pointer to the array of a string.
     pub(super) fn string(&mut self, bytes: &[u8], origin: Origin, span: Span) -> Typed {
+        if let Some(&Binding::Object(address, c_type)) = self.defined.get(&origin) {
+            return Typed { value: Expr::Constant(address), c_type: c_type.pointer() };
+        }
         let c_type = self
             .compounds
             .add(Compound::Array { element: CType::CHAR, length: Some(bytes.len() as i32 + 1) });
         let address = self.make("string", Sort { origin, span, class: Class::Static, c_type });
+        self.defined.insert(origin, Binding::Object(address, c_type));
         let content =
             |&byte: &u8| Content { value: Value::Int((byte as i8).into()), held: CType::CHAR.held() };
         self.block(address)

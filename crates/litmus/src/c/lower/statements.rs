@@ -9,7 +9,7 @@ use crate::c::macros::Scope;
 use crate::c::memory::Origin;
 use crate::c::syntax::{Body, Expression, Kind, Name, Statement, StatementKind};
 use crate::c::types::CType;
-use crate::{BinOp, Expr, Trail};
+use crate::{BinOp, Expr, Trail, Value};
 
 fn is_target(kind: &StatementKind) -> bool {
     matches!(kind, StatementKind::Label(_) | StatementKind::Case(_))
@@ -114,13 +114,19 @@ impl Lowering<'_, '_> {
     pub(super) fn escape(&mut self, label: Option<Label>, span: Span) -> Result<()> {
         self.begin(span);
         self.jump(label.ok_or_else(|| self.builder.error(span, "this is not inside a loop"))?);
-        self.own.escapes += 1;
         Ok(())
     }
 
     /// An expression whose value is dropped.
     pub(super) fn effect(&mut self, expression: &Expression, span: Span, scope: &Scope) -> Result<()> {
-        self.value_or_effect(expression, span, scope).map(drop)
+        self.value_or_effect(expression, span, scope).map(|value| self.drop_value(value))
+    }
+
+    /// A division is still made, since it may be an error.
+    pub(super) fn drop_value(&mut self, Typed { value, .. }: Typed) {
+        if self.is_program() && value.divides() {
+            self.hold(value);
+        }
     }
 
     /// It may be a macro with statements for a body.
@@ -149,16 +155,26 @@ impl Lowering<'_, '_> {
         condition: impl FnOnce(&mut Self) -> Result<Typed>,
         mut arm: impl FnMut(&mut Self, bool) -> Result<()>,
     ) -> Result<()> {
-        let (control, escapes, otherwise, after) =
-            (self.save_control(), self.own.escapes, self.label(), self.label());
-        self.unless(condition, otherwise)?;
-        arm(self, true)?;
+        let (control, start, otherwise, after) =
+            (self.save_control(), self.own.code.here(), self.label(), self.label());
+        let mut truth = None;
+        let noted =
+            |this: &mut Self| condition(this).inspect(|value| truth = value.constant().map(Value::is_true));
+        self.unless(noted, otherwise)?;
+        let mut lower_arm = |this: &mut Self, holds: bool| {
+            let start = this.own.code.here();
+            arm(this, holds)?;
+            if truth == Some(!holds) {
+                this.note_dead_since(start);
+            }
+            Result::Ok(())
+        };
+        lower_arm(self, true)?;
         self.jump(after);
         self.place_label(otherwise);
-        arm(self, false)?;
+        lower_arm(self, false)?;
         self.place_label(after);
-        // With a jump out of it, it also decides whether the rest of the loop or the function runs.
-        if escapes == self.own.escapes {
+        if !self.has_left_since(start) {
             self.restore_control(control);
         }
         Ok(())
@@ -166,7 +182,7 @@ impl Lowering<'_, '_> {
 
     fn switch(&mut self, subject: &Expression, body: &Statement, span: Span, scope: &Scope) -> Result<()> {
         self.begin(span);
-        let (control, after) = (self.save_control(), self.label());
+        let (control, start, after) = (self.save_control(), self.own.code.here(), self.label());
         let subject = self.scalar(subject, scope)?;
         let c_type = subject.c_type.common(CType::INT);
         let (subject, mut cases, mut otherwise, mut seen) =
@@ -184,7 +200,7 @@ impl Lowering<'_, '_> {
                 return Err(self.error(case.span, scope, format!("the case {number} is there twice")));
             }
             seen.push(number);
-            let value = Expr::Constant(c_type.held().cast(crate::Value::Int(number)));
+            let value = Expr::Constant(c_type.held().cast(Value::Int(number)));
             self.jump_if(fold(BinOp::Eq, subject.value.clone(), value), label, Trail::Control);
         }
         self.jump(otherwise);
@@ -193,7 +209,9 @@ impl Lowering<'_, '_> {
         self.statement(body, scope)?;
         self.frame().breaks.pop();
         self.place_label(after);
-        self.restore_control(control);
+        if !self.has_left_since(start) {
+            self.restore_control(control);
+        }
         Ok(())
     }
 }

@@ -75,6 +75,9 @@ impl Lowering<'_, '_> {
                 self.bind(tag_name(tag), Binding::Type(c_type));
             }
         }
+        if let TypeKind::Record { members: Some(members), .. } = &name.kind {
+            members.iter().try_for_each(|member| self.introduce(&member.declared, scope))?;
+        }
         Ok(())
     }
 

@@ -65,9 +65,11 @@ impl Lowering<'_, '_> {
     ) -> Typed {
         let address = self.make_local("", Origin::at(self.own.span), self.own.span, c_type, Value::ZERO);
         let whole = Expr::Constant(address);
+        self.own.is_copying = !c_type.is_wide();
         for (&scalar, value) in scalars.iter().zip(values) {
             self.put_scalar(&part(&whole, scalar), Typed { value, c_type: scalar.c_type });
         }
+        self.own.is_copying = false;
         Typed { value: whole, c_type }
     }
 
@@ -75,10 +77,12 @@ impl Lowering<'_, '_> {
     fn taken_apart(&mut self, value: Typed, c_type: CType) -> Vec<Expr> {
         let value = if c_type.is_wide() { self.convert(value, c_type.plain()) } else { value };
         let (whole, mut scalars) = (self.keep(value).value, Vec::new());
+        self.own.is_copying = !c_type.is_wide();
         for scalar in self.parts_of(c_type) {
             let fetched = self.fetch_scalar(&part(&whole, scalar));
             scalars.push(self.keep(fetched).value);
         }
+        self.own.is_copying = false;
         scalars
     }
 
@@ -100,11 +104,14 @@ impl Lowering<'_, '_> {
     }
 
     fn read_whole(&mut self, address: &Typed, manner: &Manner) -> Vec<Expr> {
-        self.at_one_stroke(address, |this, at| {
+        self.own.is_copying = !address.c_type.target().is_wide();
+        let scalars = self.at_one_stroke(address, |this, at| {
             let read = manner.of(this.read(at));
             let register = this.emit(read, Some(at));
             this.loaded(register, at).value
-        })
+        });
+        self.own.is_copying = false;
+        scalars
     }
 
     fn write_whole(&mut self, address: &Typed, values: &[Expr], manner: &Manner) {
