@@ -185,3 +185,24 @@ fn x86_products_quotients_rotations_and_bits() {
         ("movl $0x11223344,%eax; bswap %eax", 0x4433_2211),
     ]);
 }
+
+#[test]
+fn pointers_can_be_tested_and_the_stack_aligned() {
+    let cases = [
+        ("movq (p),%rcx; testq %rcx,%rcx; je end; movl (%rcx),%eax; end:", 5),
+        ("andq $-16,%rsp; pushq $3; popq %rax", 3),
+    ];
+    values("X86_64", "x=5; uint64_t p=x;", "rax", &cases);
+    values(
+        "AArch64",
+        "x=5; uint64_t p=x; 0:X2=p;",
+        "X0",
+        &[("LDR X1,[X2]; TST X1,X1; B.EQ end; LDR W0,[X1]; end:", 5)],
+    );
+}
+
+#[test]
+fn a_branch_sees_the_bytes_that_a_wide_access_gives_a_narrow_variable() {
+    let code = "LDR X3,[X1]; LDR W2,[X1,#4]; CBZ W2,end; BL f; B end; f: MOV X0,#1; RET; end:";
+    values("AArch64", "x=-1; 0:X1=x;", "X0", &[(code, 1)]);
+}

@@ -222,3 +222,44 @@ fn refusals() {
         run("run", dialect, "", &[code], "").assert(2, message);
     }
 }
+
+#[test]
+fn a_call_does_not_hide_a_store_that_only_load_buffering_reaches() {
+    let passing = "LDR R0,[R2]; CMP R0,#1; MOV R1,#1; STREQ R1,[R3]";
+    let calling = format!("{passing}; BL f; B end; f: BX LR; end:");
+    for second in [passing, &calling] {
+        let folder = Folder::with(&[
+            ("m.cat", "\"anything\"\n"),
+            (
+                "t.litmus",
+                &litmus("0:R2=x; 0:R3=y; 1:R2=y; 1:R3=x;", &[passing, second], "exists (0:R0=1 /\\ 1:R0=1)")
+                    .replacen("LISA", "ARM", 1),
+            ),
+        ]);
+        folder.lisa("run -m m.cat t.litmus").assert(0, ": Sometimes");
+    }
+}
+
+#[test]
+fn an_immediate_of_32_bits_is_extended_by_its_sign() {
+    let command = "run --format herd";
+    values(
+        command,
+        "BPF",
+        "",
+        "r1",
+        &[("r1 = 0xffffffff", -1), ("r1 = 0xffffffff ll", 0xffff_ffff), ("w1 = 0xffffffff", 0xffff_ffff)],
+    );
+    values(command, "MIPS", "", "$2", &[("li $2,0xffffffff", -1), ("dli $2,0xffffffff", 0xffff_ffff)]);
+}
+
+#[test]
+fn a_narrow_load_from_an_array_on_power_takes_the_high_bytes() {
+    values(
+        "run --format herd",
+        "PPC",
+        "uint64_t a[2]={1,2}; 0:r2=a;",
+        "r4",
+        &[("ld r3,0(r2); lwz r4,8(r2)", 0)],
+    );
+}

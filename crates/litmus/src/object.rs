@@ -99,6 +99,10 @@ impl Object {
         }
     }
 
+    pub(crate) fn is_scalar(&self) -> bool {
+        self.cells.len() == 1 && !self.is_array && self.fields.is_empty()
+    }
+
     /// Makes it one integer of 128 bits, or an array of them. Until the test is finished, each low half comes first.
     pub fn make_wide(&mut self, numbers: &[i128], signed: bool) {
         let cell_type = Type { bytes: 8, signed: false };

@@ -213,6 +213,11 @@ impl BinOp {
             (Self::ClearBits, Address { object, offset }, Int(bits)) => {
                 Some(Address { object, offset: offset & !(bits as i32) })
             }
+            // As when code aligns its stack. Every object starts at a multiple of 16.
+            (Self::And, Address { object, offset }, Int(mask @ -16..0)) => {
+                Some(Address { object, offset: offset & mask as i32 })
+            }
+            (Self::And | Self::Or, ..) if left == right => Some(left),
             (Self::Xor | Self::Sub, ..) if left == right => Some(Value::ZERO),
             (
                 Self::Sub | Self::Lt | Self::Le | Self::UnsignedLt | Self::UnsignedLe,

@@ -32,7 +32,13 @@ pub(super) const CALLS: [(&str, Call); 10] = [
 pub(super) fn call(asm: &mut Assembler, call: Call, destination: Register) -> Result<()> {
     asm.scanner.expect("(")?;
     let access = match call {
-        Call::LoadAcquire | Call::Fetch(_) => pointer(asm)?.0,
+        Call::LoadAcquire | Call::Fetch(_) => {
+            let (access, signed) = pointer(asm)?;
+            if signed && access.bits < 64 && matches!(call, Call::LoadAcquire) {
+                asm.builder.violation(asm.error("`load_acquire` never extends by the sign"))?;
+            }
+            access
+        }
         Call::Exchange { bits } | Call::CompareAndExchange { bits } => address(asm, bits)?,
     };
     let operand =

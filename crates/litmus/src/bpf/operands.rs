@@ -42,13 +42,20 @@ pub(super) fn number(asm: &mut Assembler) -> Result<i64> {
     asm.integer()
 }
 
+/// An instruction holds 32 bits, which it extends by their sign, unless `ll` follows. herd7 takes them as written.
+fn immediate(asm: &mut Assembler) -> Result<i64> {
+    let written = number(asm)?;
+    let is_whole = asm.follows_herd() || asm.scanner.peek_word(b"") == "ll";
+    Ok(u32::try_from(written).ok().filter(|_| !is_whole).map_or(written, |bits| bits.cast_signed().into()))
+}
+
 /// A register or a number.
 pub(super) fn source(asm: &mut Assembler) -> Result<Expr> {
     if sees_register(asm) {
         return Ok(register(asm)?.whole.into());
     }
     match asm.scanner.peek() {
-        Some(b'-' | b'+' | b'0'..=b'9') => number(asm).map(Expr::int),
+        Some(b'-' | b'+' | b'0'..=b'9') => immediate(asm).map(Expr::int),
         _ => Err(asm.scanner.expected("a register or a number")),
     }
 }

@@ -42,7 +42,9 @@ pub(super) enum Form {
     Extend {
         bits: u8,
     },
-    LoadImmediate,
+    LoadImmediate {
+        bits: u8,
+    },
     LoadUpper,
     LoadAddress,
     Load {
@@ -95,7 +97,8 @@ pub(super) fn decode(name: &str) -> Option<Form> {
         "dext" => Form::Extract { bits: 64 },
         "seb" => Form::Extend { bits: 8 },
         "seh" => Form::Extend { bits: 16 },
-        "li" | "dli" => Form::LoadImmediate,
+        "li" => Form::LoadImmediate { bits: 32 },
+        "dli" => Form::LoadImmediate { bits: 64 },
         "lui" => Form::LoadUpper,
         "la" | "dla" => Form::LoadAddress,
         "lb" | "lbu" => load(8),

@@ -72,7 +72,11 @@ fn result(asm: &mut Assembler, form: Form, old: Expr) -> Result<Expr> {
         }
         Form::Extend { bits } => source(asm)?.signed(bits),
         // herd7 keeps 16 bits, where an assembler would write more instructions.
-        Form::LoadImmediate => Expr::int(asm.integer()? & if asm.follows_herd() { 0xffff } else { -1 }),
+        Form::LoadImmediate { .. } if asm.follows_herd() => Expr::int(asm.integer()? & 0xffff),
+        Form::LoadImmediate { bits } => match asm.integer()? {
+            number @ 0..=0xffff_ffff => Expr::int(number).signed(bits),
+            number => Expr::int(number),
+        },
         Form::LoadUpper => Expr::int(asm.integer()?).shifted_up(16).signed(32),
         Form::LoadAddress => asm.symbol()?,
         Form::Load { bits, signed } => {

@@ -137,12 +137,14 @@ impl Cuts {
                 }
                 let fits = object.cell_at(target.offset).is_some_and(|cell| {
                     let (own, held) = (object.type_of(cell), object.cells[cell]);
-                    let is_low_part = (self.rules.order == ByteOrder::Little || !self.rules.is_strict)
+                    let is_lenient =
+                        !self.rules.is_strict && (object.is_scalar() || test.reading == Reading::Herd);
+                    let is_low_part = (self.rules.order == ByteOrder::Little || is_lenient)
                         && (!access.action.kind.writes()
                             || own.cast(Type { bytes: width, signed: false }.cast(held)) == own.cast(held));
                     *widths.entry(target.address()).or_insert(width) == width
                         && (width == own.bytes
-                            || if width < own.bytes { is_low_part } else { is_scalar(object) })
+                            || if width < own.bytes { is_low_part } else { object.is_scalar() })
                 });
                 overlapped.extend((!fits).then_some(target.object));
             }
@@ -157,7 +159,7 @@ impl Cuts {
             return;
         }
         extent.cuts.extend([extent.bytes.start, extent.bytes.end]);
-        for cell in (0..object.cells.len()).filter(|_| !is_scalar(object)) {
+        for cell in (0..object.cells.len()).filter(|_| !object.is_scalar()) {
             let start = object.offset_of(cell);
             extent.cuts.extend([start, start + i32::from(object.type_of(cell).bytes)]);
         }
@@ -198,7 +200,7 @@ impl Cuts {
             objects.iter_mut().zip(&self.extents).filter(|(_, extent)| !extent.cuts.is_empty())
         {
             let mut whole = object.clone();
-            if is_scalar(object) {
+            if object.is_scalar() {
                 whole.cell_type.bytes = extent.bytes.end as u8;
             }
             (object.cells, object.fields) = (Vec::new(), Vec::new());
@@ -240,10 +242,6 @@ fn accesses<'a>(test: &'a Test, survey: &'a Survey) -> Vec<Access<'a>> {
     accesses
 }
 
-fn is_scalar(object: &Object) -> bool {
-    object.cells.len() == 1 && !object.is_array && object.fields.is_empty()
-}
-
 fn extent(number: u32, object: &Object, accesses: &[Access]) -> Extent {
     let guesses = accesses.iter().flat_map(|access| {
         let own = access.site.address.guesses().iter().filter(move |guess| guess.object == Some(number));
@@ -264,7 +262,7 @@ fn extent(number: u32, object: &Object, accesses: &[Access]) -> Extent {
             guesses.map(|(guess, _)| offset(guess)).min().unwrap_or(0)..ABOVE_THE_TOP
         }
         // Tests often keep 64 bits in a variable that has no type, and so is an `int`.
-        (_, Some(end)) if is_scalar(object) => {
+        (_, Some(end)) if object.is_scalar() => {
             0..guesses.filter(|(guess, _)| guess.admits(0)).map(|(_, width)| width).fold(end, i32::max)
         }
         (_, end) => 0..end.unwrap_or(0),

@@ -1,7 +1,10 @@
 //! What memory may hold at any time: its initial values, and all that any step may write.
 
 use super::held::{Guess, Held};
-use crate::{Object, Value};
+use crate::{ByteOrder, Object, Value};
+
+/// The bytes of the widest access.
+const WIDEST: i32 = 16;
 
 /// The values of the writes that have one place and width.
 struct Deposit {
@@ -23,14 +26,26 @@ fn offset_of(address: Guess) -> Option<i32> {
 }
 
 impl Memory {
-    pub fn new(objects: &[Object]) -> Self {
+    pub fn new(objects: &[Object], order: ByteOrder) -> Self {
         let initial = |object: &Object| {
             let deposit = |(cell, &value): (usize, &Value)| Deposit {
                 offset: Some(object.offset_of(cell)),
                 width: object.type_of(cell).bytes.into(),
                 held: value.into(),
             };
-            object.cells.iter().enumerate().map(deposit).collect()
+            let mut all: Vec<_> = object.cells.iter().enumerate().map(deposit).collect();
+            // A wider access extends a scalar. Its sign then fills the new bytes, or its value moves there.
+            if let [only] = &mut all[..]
+                && object.is_scalar()
+                && matches!(object.cells[0], Value::Int(number) if number < 0 || number > 0 && order == ByteOrder::Big)
+            {
+                let beyond = Deposit { offset: Some(only.width), width: WIDEST, held: Held::any_number() };
+                if order == ByteOrder::Big {
+                    only.held = Held::any_number();
+                }
+                all.push(beyond);
+            }
+            all
         };
         Self { deposits: objects.iter().map(initial).collect(), has_news: false }
     }

@@ -5,8 +5,8 @@
 //! are merged, unless they differ in their addresses of code or of the stack. That keeps the calls of
 //! one function apart.
 //!
-//! In a test with system features, a branch on what was read goes both ways. A fault or a fetch steers a process
-//! as a branch does, but a model need not order what follows, so a write may be the cause of its own way there.
+//! A branch on what was read from shared memory goes both ways. A model need not order what follows a branch,
+//! so a write may be the cause of its own way there.
 
 mod held;
 mod memory;
@@ -48,7 +48,7 @@ pub(crate) struct Survey {
 impl Survey {
     /// `leaps` is by process.
     pub fn of(test: &Test, leaps: &[Leaps]) -> Result<Self> {
-        let mut memory = Memory::new(&test.objects);
+        let mut memory = Memory::new(&test.objects, test.byte_order);
         let mut is_private: Vec<_> =
             test.objects.iter().map(|object| matches!(object.role, Role::Stack { .. })).collect();
         loop {
@@ -153,9 +153,9 @@ impl Follower<'_> {
     }
 
     fn act(&mut self, step: usize, action: &Action, registers: &mut Registers) -> Result<()> {
-        let mut operand =
-            |operand: &Option<_>| operand.as_ref().map(|operand| registers.evaluate(operand).held);
-        let (address, mut value) = (operand(&action.address).unwrap_or_default(), operand(&action.value));
+        let mut operand = |operand: &Option<_>| operand.as_ref().map(|operand| registers.evaluate(operand));
+        let (address, mut value) =
+            (operand(&action.address).unwrap_or_default().held, operand(&action.value));
         for &place in address.guesses() {
             self.note_use_of_stack(step, place)?;
         }
@@ -166,7 +166,7 @@ impl Follower<'_> {
                 format!("this accesses `{}`, which lies above the stack's top", self.test.show(above));
             return Err(self.error(step, message));
         }
-        let mut result = value.clone().unwrap_or_else(|| Value::ZERO.into());
+        let mut result = value.as_ref().map_or_else(|| Value::ZERO.into(), |value| value.held.clone());
         if action.kind.reads() {
             result = Held::default();
             for &place in address.guesses() {
@@ -181,22 +181,25 @@ impl Follower<'_> {
             }
         }
         self.note_value(step, &result);
-        let is_doubted = !self.test.features.is_empty();
+        let is_doubted = |&place: &Guess| {
+            self.private_offset(place).is_none_or(|offset| registers.is_doubted_at(offset, action.width))
+        };
+        let is_doubted = !self.test.features.is_empty() || address.guesses().iter().any(is_doubted);
         action
             .into
             .into_iter()
             .for_each(|into| registers.set(into, Tracked::from(result.clone()).doubted_if(is_doubted)));
         if action.kind.reads() {
-            value = action.value.as_ref().map(|value| registers.evaluate(value).held);
+            value = action.value.as_ref().map(|value| registers.evaluate(value));
         }
         if let Some(value) = value.filter(|_| action.kind.writes()) {
-            self.sites[step].may_write_pointer |= value.may_point();
+            self.sites[step].may_write_pointer |= value.held.may_point();
             for &place in address.guesses() {
                 match self.private_offset(place) {
                     Some(offset) => {
                         registers.push(offset, action.width, &value, address.guesses().len() == 1)
                     }
-                    None => self.memory.write(place, action.width, &value),
+                    None => self.memory.write(place, action.width, &value.held),
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! What the registers and the private stack of a process may hold at one step.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::held::Held;
 use crate::object::ABOVE_THE_TOP;
@@ -59,6 +59,8 @@ pub(super) struct Registers {
     registers: Vec<Tracked>,
     /// By offset and width.
     stack: BTreeMap<(i32, u8), Held>,
+    /// The bytes of the stack that may hold a doubted value.
+    doubted: BTreeSet<i32>,
     identities: usize,
     /// The rounds so far of loops that count with constants.
     pub counted_rounds: usize,
@@ -106,6 +108,7 @@ impl Registers {
             self.registers =
                 other.registers.iter().map(|own| Tracked { identity: None, ..own.clone() }).collect();
             self.stack.clone_from(&other.stack);
+            self.doubted.clone_from(&other.doubted);
             self.counted_rounds = other.counted_rounds;
             return true;
         }
@@ -115,6 +118,7 @@ impl Registers {
             own.is_doubted |= is_news;
             own.held.add(&other.held) | is_news | grew
         });
+        let grew = other.doubted.iter().fold(grew, |grew, &byte| self.doubted.insert(byte) | grew);
         let merged = |&(offset, width): &(i32, u8)| {
             let mut held = self.pop(offset, width);
             held.add(&other.pop(offset, width));
@@ -187,9 +191,18 @@ impl Registers {
         held
     }
 
+    pub fn is_doubted_at(&self, offset: i32, width: u8) -> bool {
+        self.doubted.range(offset..offset.saturating_add(width.into())).next().is_some()
+    }
+
     /// A write to the private stack, which may have gone elsewhere unless it `is_sure`.
-    pub fn push(&mut self, offset: i32, width: u8, value: &Held, is_sure: bool) {
-        let mut held = value.clone();
+    pub fn push(&mut self, offset: i32, width: u8, value: &Tracked, is_sure: bool) {
+        let (mut held, bytes) = (value.held.clone(), offset..offset.saturating_add(width.into()));
+        if value.is_doubted {
+            self.doubted.extend(bytes);
+        } else if is_sure {
+            self.doubted.retain(|byte| !bytes.contains(byte));
+        }
         if is_sure {
             let end = |offset: i32, width: u8| offset.saturating_add(width.into());
             self.stack.retain(|&(other, wide), _| other < offset || end(other, wide) > end(offset, width));
