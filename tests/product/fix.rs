@@ -88,9 +88,9 @@ fn each_machine_gets_its_lightest_barriers() {
         // An ordered access takes no offset.
         (
             "AArch64",
-            "0:X2=x; 0:X4=y; 1:X2=x; 1:X4=y;",
-            "MOV W1,#1; STR W1,[X2]; STR W1,[X4,#0]",
-            "LDR W1,[X4,#0]; LDR W3,[X2]",
+            "0:X2=x; 0:X4=y; 1:X2=x; 1:X4=y; int y[2];",
+            "MOV W1,#1; STR W1,[X2]; STR W1,[X4,#4]",
+            "LDR W1,[X4,#4]; LDR W3,[X2]",
             ["DMB ST", "DMB LD"],
         ),
     ] {
@@ -301,4 +301,55 @@ fn bpf_gets_a_register_for_a_release_and_an_exchange_for_a_fence() {
     let (output, text) = fixed(&bpf(processes, "exists (0:r3=0 /\\ 1:r3=0)"), "");
     output.assert(0, "change `plain` to `xchg`");
     on(&text, "run").assert(0, ": Never");
+}
+
+fn in_dialect(dialect: &str, prelude: &str, processes: &[&str], postlude: &str) -> String {
+    litmus(prelude, processes, postlude).replacen("LISA", dialect, 1)
+}
+
+#[test]
+fn a_gap_that_few_runs_pass_does_not_hide_one_that_all_do() {
+    let first = "jmp start; slow: incl %ecx; jmp back; start: movl $1,(x); cmpl $0,%ebx; jne slow; back: movl (y),%eax";
+    let test = in_dialect(
+        "X86_64",
+        "",
+        &[first, "movl $1,(y); mfence; movl (x),%eax"],
+        "exists (0:rax=0 /\\ 1:rax=0)",
+    );
+    fixed(&test, "").0.assert(0, "repaired by 1 change");
+}
+
+#[test]
+fn an_offset_of_zero_and_a_pair_can_be_ordered() {
+    let prelude = "0:X1=x; 0:X2=y; 1:X1=x; 1:X2=y; uint64_t y;";
+    for (load, wanted) in [("LDR W3,[X2,#0]", "LDAPR W3,[X2] "), ("LDXP W3,W5,[X2]", "LDAXP W3,W5,[X2]")] {
+        let processes = ["MOV W0,#1; STR W0,[X1]; STLR W0,[X2]", &format!("{load}; LDR W4,[X1]")];
+        let (_, text) = fixed(&in_dialect("AArch64", prelude, &processes, "exists (1:X3=1 /\\ 1:X4=0)"), "");
+        assert!(text.contains(wanted), "{text}");
+    }
+}
+
+#[test]
+fn bpf_keeps_a_signed_load_and_finds_a_register_in_each_process() {
+    let prelude = "0:r1=x; 0:r2=y; 1:r1=y; 1:r2=x;";
+    let signed = in_dialect(
+        "BPF",
+        &format!("{prelude} x=-1; int64_t 0:r3;"),
+        &["r3 = *(s32 *)(r1 + 0)", ""],
+        "exists (0:r3=-1)",
+    );
+    fixed(&signed, "").0.assert(1, "no barrier can help");
+    let busy = |registers: &str| format!("*(u32 *)(r1 + 0) = 1; {registers}; r3 = *(u32 *)(r2 + 0)");
+    let processes = [busy("r0 = 0; r4 = 0; r6 = 0; r8 = 0"), busy("r5 = 0; r7 = 0; r9 = 0")];
+    let test = in_dialect("BPF", prelude, &[&processes[0], &processes[1]], "exists (0:r3=0 /\\ 1:r3=0)");
+    fixed(&test, "").0.assert(0, "repaired by 2 changes");
+}
+
+#[test]
+fn it_is_told_if_the_default_model_changes_or_no_execution_is_left() {
+    let acquiring = in_dialect("ARM", "0:R2=x;", &["LDA R0,[R2]"], "exists (0:R0=1)");
+    fixed(&acquiring, "--relax").0.assert(0, "default model is arm.cat and no longer aarch32.cat");
+    let filtered =
+        litmus("", &["w[] x 1; r[] r1 y", "w[] y 1; r[] r1 x"], "filter (0:r1=0 /\\ 1:r1=0)\nexists (x=1)");
+    fixed(&filtered, "-m tso.cat").0.assert(1, "The strongest barriers leave no execution");
 }

@@ -115,6 +115,9 @@ pub struct Witness {
     /// Whether the fault is one that the model finds in an execution, as a race is.
     #[serde(skip)]
     pub(crate) is_flagged: bool,
+    /// Whether stronger barriers than its own leave the test no execution.
+    #[serde(skip)]
+    pub(crate) is_last: bool,
     pub steps: Vec<Access>,
 }
 

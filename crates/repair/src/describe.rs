@@ -111,10 +111,15 @@ impl Space<'_> {
             Ok(Some(Witness {
                 fault: scene.fault(fault, Some(&execution))?,
                 is_interleaving,
+                is_last: false,
                 is_flagged: matches!(fault, Fault::Undefined | Fault::Flag(_)),
                 steps,
             }))
         })
+    }
+
+    pub fn default_model(&self, point: &Point) -> Result<&'static str> {
+        self.at(point, |scene| Ok(scene.problem.test.model))
     }
 
     fn at<T>(&self, point: &Point, work: impl FnOnce(&Scene) -> Result<T>) -> Result<T> {

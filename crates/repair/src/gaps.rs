@@ -1,7 +1,7 @@
 //! Which gaps are worth a fence, seen from the steps of the test with a fence in the gap.
 //!
-//! A gap counts if some process passes it between two accesses. Of gaps that lie between the same
-//! events, as on both sides of an addition, only the first counts.
+//! A gap counts if some process passes it between two accesses. Of gaps that the same runs pass
+//! between the same events, as on both sides of an addition, only the first counts.
 
 use lisa_litmus::{Action, Expr, Kind, Op, Pairing, Process, Test, Trail, Value};
 
@@ -9,8 +9,15 @@ use lisa_litmus::{Action, Expr, Kind, Op, Pairing, Process, Test, Trail, Value};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Neighbours {
     pub process: usize,
-    before: Vec<usize>,
+    before: Vec<Way>,
     after: Vec<usize>,
+}
+
+/// A way on from an event or a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Way {
+    from: usize,
+    jumps: bool,
 }
 
 pub fn action(op: &Op) -> Option<&Action> {
@@ -107,6 +114,23 @@ impl<'a> Flow<'a> {
         found
     }
 
+    /// The ways from the last steps that `wanted` picks to `end`.
+    fn ways_to(&self, end: usize, wanted: impl Fn(&Op) -> bool) -> Vec<Way> {
+        let (mut seen, mut pending, mut found) = (vec![false; self.previous.len()], vec![end], Vec::new());
+        while let Some(step) = pending.pop() {
+            for &from in &self.previous[step] {
+                if wanted(&self.process.steps[from].op) {
+                    found.push(Way { from, jumps: from + 1 != step });
+                } else if !std::mem::replace(&mut seen[from], true) {
+                    pending.push(from);
+                }
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
     fn is_between_accesses(&self, fence: usize) -> bool {
         let is_access = |op: &Op| action(op).is_some_and(|action| action.address.is_some());
         let [before, after] = [&self.previous, &self.next].map(|ways| self.nearest(fence, ways, is_access));
@@ -125,7 +149,7 @@ impl<'a> Flow<'a> {
 /// What lies around each copy of the fence that `fenced` has beyond `plain`. Empty if it is of no use.
 pub fn neighbours(fenced: &Test, plain: &Test) -> Vec<Neighbours> {
     let is_event = |op: &Op| match op {
-        Op::Branch(branch) => branch.trail == Trail::Event,
+        Op::Branch(branch) => branch.trail == Trail::Event || !matches!(branch.condition, Expr::Constant(_)),
         _ => action(op).is_some() && !is_fence(op),
     };
     let mut all = Vec::new();
@@ -136,9 +160,10 @@ pub fn neighbours(fenced: &Test, plain: &Test) -> Vec<Neighbours> {
         }
         let (flow, landmarks) = (Flow::new(more), landmarks(more));
         for fence in fences.into_iter().filter(|&fence| flow.is_between_accesses(fence)) {
-            let [before, after] = [&flow.previous, &flow.next].map(|ways| {
-                flow.nearest(fence, ways, is_event).into_iter().map(|step| landmarks[step]).collect()
-            });
+            let ways = flow.ways_to(fence, is_event).into_iter();
+            let before = ways.map(|way| Way { from: landmarks[way.from], ..way }).collect();
+            let after =
+                flow.nearest(fence, &flow.next, is_event).into_iter().map(|step| landmarks[step]).collect();
             all.push(Neighbours { process, before, after });
         }
     }

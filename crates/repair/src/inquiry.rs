@@ -262,6 +262,13 @@ impl Inquiry<'_> {
                 .notes
                 .push("The headers cannot be pasted into one file. Apply the diff with `patch`.".to_owned());
         }
+        let written = self.space.subject.test.model;
+        let default = self.space.default_model(&self.best[0]).map_err(Halt::Error)?;
+        if default != written {
+            self.repairs.notes.push(format!(
+                "With these changes, the test's default model is {default} and no longer {written}."
+            ));
+        }
         let mut all = None::<Verification>;
         for point in &self.best {
             let Ok(survey) = self.judge.survey(point)? else { continue };
@@ -290,11 +297,8 @@ impl Inquiry<'_> {
         let top = self.space.top();
         // The strongest point may have no execution at all.
         let strongest = self.failures.iter().max_by_key(|point| self.space.lattice.weight(point)).cloned();
-        let point = if self.judge.fault(&top)?.is_some() {
-            top
-        } else {
-            strongest.unwrap_or(self.space.origin.clone())
-        };
+        let is_last = self.judge.fault(&top)?.is_none();
+        let point = if is_last { strongest.unwrap_or(self.space.origin.clone()) } else { top };
         match self.judge.fault(&point)? {
             Some(Fault::Error(error)) => {
                 let own = self.judge.fault(&self.space.origin)?;
@@ -303,6 +307,7 @@ impl Inquiry<'_> {
             Some(fault) => self.repairs.witness = self.space.witness(&point, &fault).map_err(Halt::Error)?,
             None => {}
         }
+        self.repairs.witness.iter_mut().for_each(|witness| witness.is_last = is_last);
         self.repairs.claim = None;
         let is_interleaving = self.repairs.witness.as_ref().is_some_and(|witness| witness.is_interleaving);
         if is_proved || is_interleaving && point == self.space.top() {

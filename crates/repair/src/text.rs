@@ -134,6 +134,11 @@ impl Witness {
                 "\nThe processes need only take turns. After this interleaving, {}:",
                 self.fault
             )?,
+            false if self.is_last => writeln!(
+                out,
+                "\nThe strongest barriers leave no execution at all. Weaker ones allow this one, and {}:",
+                self.fault
+            )?,
             false => writeln!(
                 out,
                 "\nWith the strongest barriers that lisa can write, the model still allows this execution, and {}:",

@@ -37,7 +37,17 @@ pub(super) static BARRIERS: Barriers = Barriers::Instructions(Instructions {
             Barrier::order("DMB ISHLD", "DMB LD", 4, Strength::ACQUIRE),
             Barrier::order("DMB ISHST", "DMB ST", 4, Strength::WRITE_WRITE),
             Barrier::order("DMB ISH", "DMB SY", 6, Strength::FULL),
+            Barrier::order("DSB ISHLD", "DSB LD", 10, Strength::ACQUIRE.and(COMPLETES)).only_recognised(),
+            Barrier::order("DSB ISHST", "DSB ST", 10, Strength::WRITE_WRITE.and(COMPLETES)).only_recognised(),
             Barrier::order("DSB ISH", "DSB SY", 12, Strength::FULL.and(COMPLETES)).only_recognised(),
+        ],
+        &[
+            Barrier::order("DMB OSHLD", "DMB LD", 4, Strength::ACQUIRE),
+            Barrier::order("DMB OSHST", "DMB ST", 4, Strength::WRITE_WRITE),
+            Barrier::order("DMB OSH", "DMB SY", 6, Strength::FULL),
+            Barrier::order("DSB OSHLD", "DSB LD", 10, Strength::ACQUIRE.and(COMPLETES)).only_recognised(),
+            Barrier::order("DSB OSHST", "DSB ST", 10, Strength::WRITE_WRITE.and(COMPLETES)).only_recognised(),
+            Barrier::order("DSB OSH", "DSB SY", 12, Strength::FULL.and(COMPLETES)).only_recognised(),
         ],
     ],
     families: &[
@@ -45,8 +55,10 @@ pub(super) static BARRIERS: Barriers = Barriers::Instructions(Instructions {
         family(&["ST"], &[Barrier::plain("R"), release("LR")]),
         family(&["LD"], &[Barrier::plain("XR"), acquire("AXR")]),
         family(&["ST"], &[Barrier::plain("XR"), release("LXR")]),
+        family(&["LD"], &[Barrier::plain("XP"), acquire("AXP")]),
+        family(&["ST"], &[Barrier::plain("XP"), release("LXP")]),
         family(
-            &["SWP", "CAS", "LDADD", "LDEOR", "LDSET", "LDCLR", "LDSMIN", "LDSMAX", "LDUMIN", "LDUMAX"],
+            &["SWP", "CAS", "CASP", "LDADD", "LDEOR", "LDSET", "LDCLR", "LDSMIN", "LDSMAX", "LDUMIN", "LDUMAX"],
             &[Barrier::plain(""), acquire("A"), release("L"), Barrier::order("AL", "acq_rel", 4, Strength::FULL)],
         ),
         family(

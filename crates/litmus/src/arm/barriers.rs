@@ -29,7 +29,10 @@ pub(super) static BARRIERS: Barriers = Barriers::Instructions(Instructions {
         Barrier { spelling: "DMB SY", ..DMB }.only_recognised(),
         Barrier { spelling: "DMB ISH", ..DMB }.only_recognised(),
         Barrier::fence("DSB ST", 10, Strength::WRITE_WRITE.and(COMPLETES)).only_recognised(),
+        Barrier::order("DMB ISHST", "DMB ST", 4, Strength::WRITE_WRITE).only_recognised(),
+        Barrier::order("DSB ISHST", "DSB ST", 10, Strength::WRITE_WRITE.and(COMPLETES)).only_recognised(),
         DSB,
+        Barrier { spelling: "DSB ISH", ..DSB },
         Barrier { spelling: "DSB SY", ..DSB },
     ]],
     families: &[

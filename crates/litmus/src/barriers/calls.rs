@@ -208,8 +208,11 @@ fn named_site(source: &Source, call: &Call, families: &[Family], on_places: &[&s
 
 /// A place is a `*` or a postfix expression, so it needs no parentheses.
 fn address_of(source: &Source, place: Span) -> Edit {
-    if source.slice(place).starts_with('*') {
+    let text = source.slice(place);
+    if text.starts_with('*') {
         Edit::replace(head(place, 1), "")
+    } else if text.starts_with("(*") && text.find(')') == Some(text.len() - 1) {
+        Edit::replace(head(place, 2), "(")
     } else {
         Edit::insert(place.start, "&")
     }

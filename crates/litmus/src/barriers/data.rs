@@ -161,7 +161,7 @@ pub(crate) enum Operations {
 /// The barriers of a dialect in which an ordered access has another shape than a plain one.
 pub(crate) struct Rewriting {
     pub barriers: &'static [Barrier],
-    /// From an instruction's text and the whole test's: its forms, the written one first.
+    /// From an instruction's text, and the test's without the other processes: its forms, the written one first.
     pub versions: fn(&str, &str) -> Option<Vec<Version>>,
 }
 

@@ -2,6 +2,7 @@
 
 use lisa_source::{Source, Span};
 
+use super::Edit;
 use super::data::{Barrier, Instructions, Rewriting, Version};
 use super::offer::{Fence, Form, Gap, Offer, Site};
 use super::rows;
@@ -33,7 +34,15 @@ pub(super) fn offer(test: &Test, table: &Instructions) -> Offer {
 }
 
 pub(super) fn rewritten(test: &Test, rules: &Rewriting) -> Offer {
-    let source = &*test.source;
+    let (source, slots) = (&*test.source, rows::slots(test));
+    let text_of = |column: usize| {
+        let mut text = source.text().to_owned();
+        for other in slots.iter().filter(|slot| slot.column != column).map(|slot| slot.instruction.range()) {
+            text.replace_range(other.clone(), &" ".repeat(other.len()));
+        }
+        text
+    };
+    let texts: Vec<_> = (0..test.processes.len()).map(text_of).collect();
     let site = |slot: &rows::Slot| {
         let (span, written) = (slot.instruction, source.slice(slot.instruction));
         let form = |Version { barrier, before, text }| {
@@ -43,11 +52,11 @@ pub(super) fn rewritten(test: &Test, rules: &Rewriting) -> Offer {
         };
         Some(Site {
             span,
-            forms: (rules.versions)(written, source.text())?.into_iter().map(form).collect(),
+            forms: (rules.versions)(written, &texts[slot.column])?.into_iter().map(form).collect(),
             current: 0,
         })
     };
-    let sites = rows::slots(test).iter().filter(|slot| slot.is_after).filter_map(site).collect();
+    let sites = slots.iter().filter(|slot| slot.is_after).filter_map(site).collect();
     Offer { sites, prices: rules.barriers.iter().filter_map(Barrier::price).collect(), ..Offer::default() }
 }
 
@@ -69,12 +78,22 @@ fn fence_site(source: &Source, table: &Instructions, span: Span) -> Option<Site>
 
 fn access_site(source: &Source, table: &Instructions, span: Span) -> Option<Site> {
     let (mnemonic, operands) = source.slice(span).split_once(char::is_whitespace)?;
+    // An offset of zero goes, since an ordered access takes none.
+    let (operands, zero) = match operands.rsplit_once(',') {
+        Some((rest, offset)) if is_same(offset, "#0]") => {
+            (rest, Some(Span { start: span.end - offset.len() as u32 - 1, ..span }))
+        }
+        _ => (operands, None),
+    };
     let suited = table.families.iter().filter(|family| (family.suits)(operands));
     let (family, (stem, current, ending)) =
         suited.into_iter().find_map(|family| Some((family, family.split(mnemonic)?)))?;
     let form = |barrier: &Barrier| {
         let text = in_case_of(mnemonic, &[stem, barrier.spelling, ending].concat());
-        Form::new(text.clone(), barrier, rows::rewrite(source, span, mnemonic.len(), &text))
+        let mut edits = rows::rewrite(source, span, mnemonic.len(), &text);
+        let zero = zero.filter(|_| !text.eq_ignore_ascii_case(mnemonic));
+        edits.extend(zero.map(|zero| Edit::replace(zero, format!("{:<1$}", "]", zero.range().len()))));
+        Form::new(text.clone(), barrier, edits)
     };
     Some(Site { span, forms: family.forms.iter().map(form).collect(), current })
 }

@@ -22,6 +22,7 @@ const KERNEL: Library = Library {
         Barrier::order("smp_wmb()", "smp_wmb", 2, Strength::WRITE_WRITE),
         Barrier::order("smp_mb()", "smp_mb", 6, MB),
         Barrier::order("smp_mb__before_atomic()", "smp_mb__before_atomic", 4, Strength::other(2)),
+        Barrier::order("smp_mb__after_unlock_lock()", "smp_mb__after_spinlock", 4, Strength::other(4)).only_recognised(),
         Barrier::order("synchronize_rcu()", "synchronize_rcu", 50, MB.and(Strength::other(3))),
     ],
     conditions: &[
@@ -63,7 +64,11 @@ const KERNEL: Library = Library {
 };
 
 /// It does all that the fences beside atomic operations and locks do.
-const MB: Strength = Strength::FULL.and(Strength::other(0)).and(Strength::other(1)).and(Strength::other(2));
+const MB: Strength = Strength::FULL
+    .and(Strength::other(0))
+    .and(Strength::other(1))
+    .and(Strength::other(2))
+    .and(Strength::other(4));
 
 /// The standard's orders on an access, as [`Operations::Ordered`] lists their names.
 pub(super) const ORDERS: [Barrier; 6] = [

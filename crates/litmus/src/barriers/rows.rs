@@ -10,7 +10,7 @@ pub(super) struct Slot {
     pub instruction: Span,
     /// If not, it lies between the instruction and its labels.
     pub is_after: bool,
-    column: usize,
+    pub column: usize,
     row: Row,
 }
 

@@ -79,7 +79,12 @@ pub(super) fn remove(test: &Test, call: Span) -> Edit {
         return Edit::replace(call, "((void)0)");
     };
     let around = Surroundings::of(source, span);
-    if !is_in_block || around.earlier.trim_end().ends_with(':') {
+    let is_alone = around.earlier.trim_end().ends_with('{')
+        && source.text()[span.end as usize..].trim_start().starts_with('}');
+    if !test.is_program && (!is_in_block || is_alone) {
+        // herd7 reads no empty block and no empty statement.
+        Edit::replace(span, "(void)0;")
+    } else if !is_in_block || around.earlier.trim_end().ends_with(':') {
         Edit::replace(span, "{ }")
     } else if around.starts_line() && around.after.trim().is_empty() {
         Edit::replace(around.lines(), "")

@@ -38,6 +38,9 @@ fn versions(written: &str, test: &str) -> Option<Vec<Version>> {
         };
         Some([plain, release].into_iter().chain(exchange(place, right, test)).collect())
     } else if let Some(place) = right.strip_prefix('*') {
+        // No acquiring load extends by the sign.
+        let cast = place.split_once(')')?.0;
+        (!cast.contains('s') || cast.contains("64")).then_some(())?;
         Some(vec![plain, version(ACQUIRE, format!("{left} = load_acquire({place})"))])
     } else {
         let place = arguments(right, ACQUIRE.spelling)?;
@@ -55,7 +58,7 @@ fn exchange(place: &str, value: &str, test: &str) -> Option<Version> {
     Some(Version { barrier: EXCHANGE, before, text: format!("{holder} = {name}({address}, {holder})") })
 }
 
-/// One that the test never names.
+/// One that the process, the prelude and the postlude never name.
 fn spare_register(test: &str) -> Option<String> {
     let is_named = |name: String| {
         test.split(|letter: char| !letter.is_alphanumeric()).any(|word| word.eq_ignore_ascii_case(&name))
