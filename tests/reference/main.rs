@@ -13,5 +13,6 @@ mod gpu;
 mod livelocks;
 mod mutants;
 mod programs;
+mod serial;
 mod strategies;
 mod summary;

@@ -10,8 +10,12 @@ use crate::paths::Cuts;
 use crate::policy::Omissions;
 use crate::tree::{Found, LeftOut, Spinning};
 use crate::{
-    Amount, At, Bound, Control, Execution, Flag, Judge, Problem, Query, Scope, Shard, Stats, Stopped, Tally,
+    Amount, At, Bound, Control, Crew, Execution, Flag, Judge, Problem, Query, Scope, Shard, Stats, Stopped,
+    Tally,
 };
+
+/// About a second's.
+const WORK_FOR_A_CUT: usize = 1 << 22;
 
 /// How much of the answer is wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -160,9 +164,7 @@ impl Problem<'_> {
         if (wants_any_cut || self.must_list())
             && matches!(self.source(Judge::Anarchy, control)?, Source::Listed(_))
         {
-            let cut =
-                self.aside(Query { scope: Scope::Cut, judge: Judge::Anarchy, ..query }, found, control)?;
-            return Ok(cut.and_then(|cut| cut.cut()).map_or(Bound::NotReached, Bound::Reached));
+            return self.cut_candidate(query, found, control);
         }
         let patience = match (&found.first, found.left_out) {
             (Some(_), _) => Patience::Short,
@@ -177,6 +179,22 @@ impl Problem<'_> {
         };
         found.stopped = control.stopped().filter(|_| matches!(bound, Bound::Reached(_) | Bound::Unproved(_)));
         Ok(bound)
+    }
+
+    /// Whether any candidate is cut. Where paths must be listed, most may be in vain, so one that is not soon
+    /// found is taken to be there.
+    fn cut_candidate(&self, query: Query, found: &mut Found, control: &Control) -> Result<Bound> {
+        let most_work = self.must_list().then_some(WORK_FOR_A_CUT);
+        let query =
+            Query { scope: Scope::Cut, judge: Judge::Anarchy, amount: Amount::First, most_work, ..query };
+        // Only one thread spends a budget in the same way each time.
+        let alone = Control { crew: Crew::new(0), ..control.clone() };
+        let side = self.search(&query, if most_work.is_some() { &alone } else { control })?;
+        let has_given_up = most_work.is_some() && side.stopped.is_some() && control.stopped().is_none();
+        found.stopped = found.stopped.or(side.stopped.filter(|_| !has_given_up));
+        found.stats.merge(side.stats);
+        let cut = if has_given_up { self.first_loop() } else { side.first.and_then(|cut| cut.cut()) };
+        Ok(cut.map_or(Bound::NotReached, Bound::Reached))
     }
 
     fn stray_read(&self, found: &mut Found, control: &Control) -> Result<Option<At>> {

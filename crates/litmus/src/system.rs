@@ -85,8 +85,11 @@ impl FaultLog {
 impl Test {
     /// What the name means, if it is derived in this test.
     pub fn derived(&self, name: &str) -> Option<Derived> {
-        let system = self.dialect.system.filter(|_| !self.features.is_empty())?;
-        system.derived.iter().find(|(own, _)| *own == name).map(|&(_, derived)| derived)
+        self.derived_names().iter().find(|(own, _)| *own == name).map(|&(_, derived)| derived)
+    }
+
+    pub fn derived_names(&self) -> &'static [(&'static str, Derived)] {
+        self.dialect.system.filter(|_| !self.features.is_empty()).map_or(&[], |system| system.derived)
     }
 
     /// How a value is shown, if it is neither a number nor an address.

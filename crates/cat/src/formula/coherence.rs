@@ -11,7 +11,7 @@ impl Formula {
         let (alphabet, terms) = (self.terms.alphabet, &mut self.terms);
         let sorts = terms.as_sorts(order.events).filter(|sorts| alphabet.initial.is_within(*sorts))?;
         let from_initial = alphabet.pairs(alphabet.initial, Cases::SAME_LOCATION, sorts);
-        let summands = terms.summands(order.base);
+        let summands = masked_summands(terms, order.base);
         let constants = summands.iter().filter(|&&term| terms.shape(term) == Shape::Constant);
         let missing = constants.fold(from_initial.clone(), |missing, &term| missing.without(terms.may(term)));
         if self.coherence.is_some() || !missing.is_empty() {
@@ -54,6 +54,21 @@ impl Formula {
         self.coherence = Some(Coherence { ordinal: order.ordinal, sorts, is_fully_read });
         Some(coherence)
     }
+}
+
+/// The summands, also of a union under a mask, as in `loc & (a | b)`.
+fn masked_summands(terms: &mut Terms, term: TermId) -> Vec<TermId> {
+    let mut all = Vec::new();
+    for summand in terms.summands(term) {
+        match terms.shape(summand) {
+            Shape::Masked(core) if matches!(terms.shape(core), Shape::Union(..)) => {
+                let mask = terms.may(summand).clone();
+                all.extend(terms.summands(core).into_iter().map(|part| terms.masked(part, &mask)));
+            }
+            _ => all.push(summand),
+        }
+    }
+    all
 }
 
 /// Whether the term is `[W \ FW] ; loc ; [FW]`, where `W` has the ordered sorts.

@@ -42,6 +42,8 @@ pub enum Given {
     Final,
     /// Some relation of which only this is known: no third event has a say in whether it relates two.
     Pointwise(u32),
+    /// A set that follows from locations and values, by its index among the test's. Only scenes can say what it holds.
+    Derived(u32),
     /// One of the formula's other [orders](super::Order), by its ordinal.
     Order(u32),
 }

@@ -96,7 +96,7 @@ impl Extension {
         let after_latest = Grid::of(|from, to| from == self.latest && self.is_old(to));
         self.steady(match given {
             Given::Final | Given::Order(_) => return Growth::unknown(),
-            Given::Pointwise(_) | Given::SameInstance => !Grid::EMPTY,
+            Given::Pointwise(_) | Given::Derived(_) | Given::SameInstance => !Grid::EMPTY,
             Given::ReadsFrom => self.among_old() | Grid::pair(self.latest, first),
             Given::Coherence => self.among_old() & !after_latest | from_old(second),
             Given::Rmw | Given::Amo => self.among_old() | halves,

@@ -9,8 +9,10 @@ mod dropping;
 mod extension;
 mod memory;
 mod scene;
+mod serial;
 mod weakening;
 
 pub use causality::{Bridge, Causality, Halves};
 pub use memory::MemoryLaws;
+pub use serial::Dealings;
 pub use weakening::Weakening;

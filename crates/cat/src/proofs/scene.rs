@@ -120,6 +120,17 @@ impl Scene {
         self.edges.push((given, Grid::pair(from, to)));
     }
 
+    pub fn with(mut self, given: Given, from: Actor, to: Actor) -> Self {
+        self.add(given, from, to);
+        self
+    }
+
+    /// Adds to a set the actors that surely have one of these sorts.
+    pub fn put_in(&mut self, set: Given, sorts: Sorts) {
+        let members = self.select(Grid::identity(), |own, _, _| own.is_within(sorts));
+        self.edges.push((set, members));
+    }
+
     /// Whether no events can play it.
     pub fn is_vacuous(&self) -> bool {
         self.sorts.iter().any(|sorts| sorts.is_empty())

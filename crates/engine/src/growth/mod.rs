@@ -24,6 +24,7 @@ mod monitor;
 mod plan;
 mod prospects;
 mod schedule;
+mod serial;
 mod sorts;
 mod spinning;
 mod tree;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lisa_cat::Bell;
 use lisa_cat::formula::{Alphabet, Cases, Given, Meaning, Sort, Sorts, Vocabulary};
 use lisa_cat::proofs::Halves;
-use lisa_litmus::{Kind, MIXED, Op, Pairing, Supplied, Trail};
+use lisa_litmus::{Derived, Kind, MIXED, Op, Pairing, Seen, Supplied, Trail};
 
 use super::prospects::Instructions;
 use crate::events::{FixedRelation, FixedSet, Meaning as Name};
@@ -26,6 +26,7 @@ struct Traits<'a> {
     pairing: Pairing,
     is_exclusive: bool,
     is_inseparable: bool,
+    is_implicit: bool,
 }
 
 #[derive(Default)]
@@ -62,6 +63,7 @@ impl SortTable {
             pairing: Pairing::None,
             is_exclusive: false,
             is_inseparable: false,
+            is_implicit: false,
         };
         for (number, process) in test.processes.iter().enumerate() {
             let halves = instructions.reads(number).filter_map(|(read, rest)| Some([read, rest.half?]));
@@ -77,6 +79,7 @@ impl SortTable {
                         pairing: action.pairing,
                         is_exclusive: process.is_exclusive(index),
                         is_inseparable: inseparable.contains(&index),
+                        is_implicit: process.is_implicit(index),
                         ..plain(action.kind, false)
                     },
                     Op::Branch(branch) if branch.trail == Trail::Event => plain(Kind::Branch, false),
@@ -126,8 +129,11 @@ impl SortTable {
             (&mut alphabet.reads, traits.kind.reads()),
             (&mut alphabet.writes, traits.kind.writes()),
             (&mut alphabet.located, traits.has_address || traits.kind.is_register()),
-            (&mut alphabet.opening, traits.pairing == Pairing::Opens),
-            (&mut alphabet.closing, traits.pairing == Pairing::Closes),
+            (
+                &mut alphabet.opening,
+                traits.pairing == Pairing::Opens || traits.is_implicit && traits.kind.reads(),
+            ),
+            (&mut alphabet.closing, matches!(traits.pairing, Pairing::Closes | Pairing::Refreshes)),
             (&mut alphabet.inseparable, traits.is_inseparable),
             (&mut self.exclusive, traits.is_exclusive),
             (&mut self.fences, traits.kind == Kind::Fence),
@@ -160,6 +166,19 @@ impl SortTable {
     pub fn of_kinds(&self, wanted: impl Fn(Kind) -> bool) -> Sorts {
         let sorts = self.alphabet.all.iter().skip(1).zip(&self.examples);
         sorts.filter(|(_, (_, event))| wanted(event.kind)).map(|(sort, _)| sort).collect()
+    }
+
+    /// The sorts whose own sets pass a test. An initial write has none.
+    pub fn of_sets<'p>(&self, problem: &Problem<'p>, wanted: impl Fn(&'p [&'static str]) -> bool) -> Sorts {
+        let sets = self.examples.iter().map(|&(process, event)| {
+            let has_action = !event.kind.is_register() && event.kind != Kind::Cut;
+            has_action
+                .then(|| problem.action(process, event.step))
+                .flatten()
+                .map_or(&[][..], |action| &action.sets)
+        });
+        let sorts = self.alphabet.all.iter().zip([&[][..]].into_iter().chain(sets));
+        sorts.filter(|&(_, sets)| wanted(sets)).map(|(sort, _)| sort).collect()
     }
 
     /// Each kind of pair that `rmw` may join inside one instruction.
@@ -215,6 +234,19 @@ struct Words<'a> {
 }
 
 impl Words<'_> {
+    fn derived(&self, name: &str) -> Option<Meaning> {
+        let problem = self.structure.problem;
+        let (index, &(_, derived)) =
+            (0..).zip(problem.test.derived_names()).find(|(_, (own, _))| *own == name)?;
+        let Derived::Set(has) = derived else { return Some(Meaning::PointwiseRelation) };
+        let may_have = |sets| {
+            let mut places = problem.test.variables().map(|(address, _)| Some(address)).chain([None]);
+            places.any(|accessed| has(problem.test, Seen { accessed, value: None, sets }) != Some(false))
+        };
+        let is_empty = self.table.of_sets(problem, may_have).is_empty();
+        Some(if is_empty { Meaning::Set(Sorts::NONE) } else { Meaning::Derived(index) })
+    }
+
     fn supplied(&self, relation: Supplied) -> Meaning {
         let (problem, alphabet) = (self.structure.problem, &self.table.alphabet);
         let (test, run) = (problem.test, alphabet.all.without(alphabet.initial));
@@ -308,6 +340,9 @@ impl Vocabulary for Words<'_> {
 
     fn meaning(&self, name: &str) -> Option<Meaning> {
         let (problem, alphabet, known) = (self.structure.problem, &self.table.alphabet, Name::of(name));
+        if let Some(meaning) = self.derived(name) {
+            return Some(meaning);
+        }
         match known {
             Some(Name::ReadsFrom) => {
                 let may = alphabet.pairs(alphabet.writes, Cases::SAME_LOCATION, alphabet.reads);
@@ -348,6 +383,10 @@ impl Vocabulary for Words<'_> {
 
     fn fences(&self) -> Sorts {
         self.table.fences
+    }
+
+    fn has_derived_names(&self) -> bool {
+        !self.structure.problem.test.derived_names().is_empty()
     }
 
     fn has_labelled_fences(&self) -> bool {

@@ -11,6 +11,7 @@ mod resolve;
 mod rounds;
 mod run;
 mod terms;
+mod turns;
 mod walk;
 
 pub(crate) use code::{Code, LOWER_THE_BOUND, StopsAfter};
@@ -22,4 +23,5 @@ pub use rounds::Lasting;
 pub(crate) use rounds::{Round, Stoppage};
 pub(crate) use run::Suspended;
 pub(crate) use terms::{Term, TermId, Terms};
+pub(crate) use turns::{Turn, Turns, Update};
 pub(crate) use walk::{Progress, Walker};

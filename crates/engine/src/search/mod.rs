@@ -15,6 +15,7 @@ mod leaf;
 mod listed;
 mod plan;
 mod propagate;
+mod serial;
 mod settle;
 mod stage;
 mod tape;

@@ -148,6 +148,8 @@ pub struct Query<'q> {
     pub judge: Judge,
     pub amount: Amount,
     pub shard: Option<Shard>,
+    /// After so much work, a thread stops as if its time were up.
+    pub most_work: Option<usize>,
 }
 
 impl Query<'_> {

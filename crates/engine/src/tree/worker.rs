@@ -73,6 +73,9 @@ impl<'a> Worker<'a> {
         if let Some(why) = job.control.stopped().or(is_full.then_some(Stopped::Memory)) {
             return self.stop(why);
         }
+        if job.query.most_work.is_some_and(|most| self.polls as usize >= most / POLL) {
+            return self.stop(Stopped::Timeout);
+        }
         if job.has_finding_before(self.cursor.choices()) {
             return Err(Halt);
         }

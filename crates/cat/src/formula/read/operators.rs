@@ -137,6 +137,11 @@ impl Reader<'_> {
             (Primitive::Domain | Primitive::Range, Value::Empty | Value::Universe) => argument,
             (Primitive::Domain, &Value::Relation(term)) => Value::Set(self.terms().domain(term)),
             (Primitive::Range, &Value::Relation(term)) => Value::Set(self.terms().range(term)),
+            (Primitive::OneWritable | Primitive::OutputChanges | Primitive::SameOutput, _)
+                if self.vocabulary.has_derived_names() =>
+            {
+                return None;
+            }
             (Primitive::OneWritable | Primitive::OutputChanges, _) => Value::Set(TermId::EMPTY),
             (Primitive::SameOutput, _) => Value::Relation(TermId::EMPTY),
             (Primitive::LocToEvents, Value::Tag(_)) => Value::Set(self.pointwise(Cases::ONE_EVENT)),

@@ -163,6 +163,10 @@ impl<'a> Reader<'a> {
                 let (sure, others) = (self.terms().constant(pairs), self.pointwise(Cases::ALL));
                 Value::Relation(self.terms().union(sure, others))
             }
+            Meaning::Derived(index) => {
+                let alphabet = self.formula.terms.alphabet;
+                Value::Set(self.terms().given(Given::Derived(index), alphabet.set(alphabet.all)))
+            }
             Meaning::FinalWrites => Value::Set(self.final_writes()),
             Meaning::LeastCoherence => Value::Relation(self.least_coherence()),
             Meaning::Unread => Value::Unread,

@@ -114,7 +114,11 @@ impl Reader<'_> {
             }
             _ => {
                 self.formula.has_all_rules = false;
-                return Ok(Value::Unread);
+                if !self.vocabulary.has_derived_names() {
+                    return Ok(Value::Unread);
+                }
+                // To a scene it is as good as empty, and the rules that mention it can still be read.
+                self.pointwise(Cases::ALL)
             }
         }))
     }

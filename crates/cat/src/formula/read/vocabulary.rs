@@ -13,6 +13,8 @@ pub enum Meaning {
     PointwiseRelation,
     /// Such a relation that has all of these pairs.
     AtLeast(Pairs),
+    /// A [derived](Given::Derived) set.
+    Derived(u32),
     /// `FW`
     FinalWrites,
     /// `pco`
@@ -26,6 +28,9 @@ pub trait Vocabulary {
     /// `None` if the name is unbound.
     fn meaning(&self, name: &str) -> Option<Meaning>;
     fn fences(&self) -> Sorts;
+    /// Whether the test derives names from locations and values. Its formula is then only put to scenes,
+    /// which count on nothing that they are not told.
+    fn has_derived_names(&self) -> bool;
     /// Whether some fence orders only the instructions that it names.
     fn has_labelled_fences(&self) -> bool;
 }

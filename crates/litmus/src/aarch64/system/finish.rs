@@ -84,7 +84,7 @@ fn split(register: Reg, held: &Held, out: &mut Rewriter) {
 fn check_widths(test: &Test, survey: &Survey) -> Result<()> {
     for (process, sites) in test.processes.iter().zip(&survey.sites) {
         for (step, site) in sites.iter().enumerate().filter(|&(step, _)| process.width(step) != 0) {
-            let is_implicit = matches!(&process.steps[step].op, Op::Act(action) if action.purpose.is_some());
+            let is_implicit = process.is_implicit(step);
             for object in
                 site.address.guesses().iter().filter_map(|guess| guess.object).filter(|_| !is_implicit)
             {
