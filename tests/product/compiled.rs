@@ -206,3 +206,9 @@ fn a_branch_sees_the_bytes_that_a_wide_access_gives_a_narrow_variable() {
     let code = "LDR X3,[X1]; LDR W2,[X1,#4]; CBZ W2,end; BL f; B end; f: MOV X0,#1; RET; end:";
     values("AArch64", "x=-1; 0:X1=x;", "X0", &[(code, 1)]);
 }
+
+#[test]
+fn a_global_that_nothing_writes_may_steer_the_use_of_a_stack() {
+    let pushes = "LDR W1,[X2]; L: STR X1,[SP,#-16]!; SUB W1,W1,#1; CBNZ W1,L; LDR X0,[SP,#16]";
+    values("AArch64", "n=2; 0:X2=n;", "X0", &[(pushes, 2)]);
+}

@@ -17,6 +17,8 @@ struct Deposit {
 pub(super) struct Memory {
     /// By object.
     deposits: Vec<Vec<Deposit>>,
+    /// By object: whether some step may write it.
+    is_written: Vec<bool>,
     /// Whether it has learnt anything since this was last cleared.
     pub has_news: bool,
 }
@@ -47,11 +49,27 @@ impl Memory {
             }
             all
         };
-        Self { deposits: objects.iter().map(initial).collect(), has_news: false }
+        Self {
+            deposits: objects.iter().map(initial).collect(),
+            is_written: vec![false; objects.len()],
+            has_news: false,
+        }
+    }
+
+    pub fn is_written(&self, address: Guess) -> bool {
+        address.object.is_some_and(|object| self.is_written[object as usize])
+    }
+
+    /// Tells whether the other has any object written that this one had not.
+    pub fn note_writes_of(&mut self, other: &Self) -> bool {
+        let all: Vec<_> =
+            self.is_written.iter().zip(&other.is_written).map(|(own, other)| own | other).collect();
+        std::mem::replace(&mut self.is_written, all) != self.is_written
     }
 
     pub fn write(&mut self, address: Guess, width: u8, held: &Held) {
         let Some(object) = address.object else { return };
+        self.has_news |= !std::mem::replace(&mut self.is_written[object as usize], true);
         let (deposits, offset, width) =
             (&mut self.deposits[object as usize], offset_of(address), width.into());
         match deposits.iter_mut().find(|deposit| (deposit.offset, deposit.width) == (offset, width)) {

@@ -5,8 +5,8 @@
 //! are merged, unless they differ in their addresses of code or of the stack. That keeps the calls of
 //! one function apart.
 //!
-//! A branch on what was read from shared memory goes both ways. A model need not order what follows a branch,
-//! so a write may be the cause of its own way there.
+//! A branch on what was read from shared memory goes both ways, unless nothing can write there. A model need not
+//! order what follows a branch, so a write may be the cause of its own way there.
 
 mod held;
 mod memory;
@@ -48,14 +48,33 @@ pub(crate) struct Survey {
 impl Survey {
     /// `leaps` is by process.
     pub fn of(test: &Test, leaps: &[Leaps]) -> Result<Self> {
-        let mut memory = Memory::new(&test.objects, test.byte_order);
+        let fresh = || Memory::new(&test.objects, test.byte_order);
+        if !test.features.is_empty() {
+            return Self::with(test, leaps, &mut fresh(), Doubt::All);
+        }
+        let mut memory = fresh();
+        let survey = Self::with(test, leaps, &mut memory, Doubt::Written)?;
+        if survey.sites.iter().flatten().all(|site| site.is_reached) {
+            return Ok(survey);
+        }
+        // A step that was not reached may write what leads there.
+        let mut wider = fresh();
+        Self::with(test, leaps, &mut wider, Doubt::AllInSearchOfWrites)?;
+        if memory.note_writes_of(&wider) {
+            Self::with(test, leaps, &mut memory, Doubt::Written)
+        } else {
+            Ok(survey)
+        }
+    }
+
+    fn with(test: &Test, leaps: &[Leaps], memory: &mut Memory, doubt: Doubt) -> Result<Self> {
         let mut is_private: Vec<_> =
             test.objects.iter().map(|object| matches!(object.role, Role::Stack { .. })).collect();
         loop {
             let follow = |(number, process): (usize, &Process)| {
                 let sites = vec![Site::default(); process.steps.len()];
-                let (memory, is_private, leaps) = (&mut memory, &mut is_private[..], &leaps[number]);
-                Follower { test, number, process, leaps, memory, is_private, sites }.follow()
+                let (memory, is_private, leaps) = (&mut *memory, &mut is_private[..], &leaps[number]);
+                Follower { test, number, process, leaps, memory, is_private, sites, doubt }.follow()
             };
             let sites = test.processes.iter().enumerate().map(follow).collect::<Result<_>>()?;
             if !std::mem::take(&mut memory.has_news) {
@@ -63,6 +82,16 @@ impl Survey {
             }
         }
     }
+}
+
+/// The reads of shared memory on which a branch goes both ways.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Doubt {
+    /// Those of objects that some step writes.
+    Written,
+    All,
+    /// The same, only to learn what may be written. A way that goes wrong is no error then.
+    AllInSearchOfWrites,
 }
 
 struct Follower<'a> {
@@ -73,6 +102,7 @@ struct Follower<'a> {
     memory: &'a mut Memory,
     is_private: &'a mut [bool],
     sites: Vec<Site>,
+    doubt: Doubt,
 }
 
 impl Follower<'_> {
@@ -87,7 +117,11 @@ impl Follower<'_> {
                 continue;
             }
             if entries.len() == MAX_CONTEXTS {
-                return Err(self.too_deep(start));
+                return if self.doubt == Doubt::AllInSearchOfWrites {
+                    Ok(self.sites)
+                } else {
+                    Err(self.too_deep(start))
+                };
             }
             let entry = entries.entry((start, arrived.context(&self.test.objects))).or_default();
             if !entry.add(&arrived) {
@@ -96,7 +130,10 @@ impl Follower<'_> {
             let mut registers = entry.clone();
             for step in start.. {
                 let mut targets = Vec::new();
-                let falls = self.step(step, &mut registers, &mut targets)?;
+                let falls = match self.step(step, &mut registers, &mut targets) {
+                    Err(_) if self.doubt == Doubt::AllInSearchOfWrites => false,
+                    falls => falls?,
+                };
                 targets.extend((falls && is_join[step + 1]).then_some(step + 1));
                 // The earliest step goes first, so that a join mostly waits for all ways to it.
                 for target in targets {
@@ -181,10 +218,11 @@ impl Follower<'_> {
             }
         }
         self.note_value(step, &result);
-        let is_doubted = |&place: &Guess| {
-            self.private_offset(place).is_none_or(|offset| registers.is_doubted_at(offset, action.width))
+        let is_doubted = |&place: &Guess| match self.private_offset(place) {
+            Some(offset) => registers.is_doubted_at(offset, action.width),
+            None => self.doubt != Doubt::Written || self.memory.is_written(place),
         };
-        let is_doubted = !self.test.features.is_empty() || address.guesses().iter().any(is_doubted);
+        let is_doubted = self.doubt == Doubt::All || address.guesses().iter().any(is_doubted);
         action
             .into
             .into_iter()
