@@ -249,6 +249,9 @@ fn control_lasts_until_all_ways_have_met_again() {
         ("if (r) { switch (0) { default: break; } }", false),
         ("if (r) { if (0) return; }", false),
         ("for (int i = 0; i < 1; i++) { if (r) continue; }", false),
+        ("int s = 0; do { if (s) return; if (r) break; } while (0);", false),
+        ("if (r) { while (0) { return; } }", false),
+        ("for (int i = 0; i < 1; i++) { if (!i) { if (r) break; } }", false),
         ("switch (r) { case 1: return; }", true),
         ("do { if (r) return; } while (0);", true),
     ];

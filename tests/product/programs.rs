@@ -499,12 +499,14 @@ fn a_struct_of_a_later_round_starts_with_no_value() {
 
 #[test]
 fn corners_of_the_language_mean_what_they_do_to_a_compiler() {
-    let globals = "struct s { int a, b; } one; _Atomic struct s whole; _Thread_local int own = 3; enum { K = 5 };\n\
+    let globals = "struct s { int a, b; } one; _Atomic struct s whole; _Thread_local int own = 3; extern _Thread_local int first = 3; enum { K = 5 };\n\
         struct s *next(void) { one.a++; return &one; }\nconst char *name(void) { return \"n\"; }\n\
         int inner(void) { struct { enum { K = 1 } k; } s; return K; }";
     let bodies = [
         "struct s v[2] = {*next(), *next()}; assert(v[0].a == 1 && v[1].a == 2);",
         "struct s part; part.a = 1; whole = part; struct s back = whole; assert(back.a == 1);",
+        "int i = 1, sum = 0; again:; int a[i]; sum += sizeof a; if (++i < 4) goto again; assert(sum == 24);",
+        "assert(__func__[0] == 't' && first++ == 3);",
         "assert(name() == name() && inner() == 1 && inner() == 1);",
         "extern _Thread_local int own; char c = 0; assert(own == 3 && sizeof(+c) == 4 && sizeof(double) == 8);",
         "struct { char c[4]; } s = {.c[3] = 1, .c = \"a\"}; assert(!s.c[3]);",

@@ -241,6 +241,7 @@ pub(crate) enum Storage {
     Static,
     Extern,
     ThreadLocal,
+    ExternThreadLocal,
     Typedef,
 }
 

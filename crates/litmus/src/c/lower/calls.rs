@@ -4,6 +4,7 @@ use lisa_source::{Cause, Diagnostic, Result, Span};
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::fold;
+use super::control::Meeting;
 use super::flow::Label;
 use super::names::Binding;
 use super::places::Place;
@@ -30,13 +31,15 @@ pub(super) struct Call<'a> {
 
 /// A function that is being inlined, or the body of a process.
 pub(super) struct Frame {
-    function: Origin,
+    pub function: Origin,
     pub first_binding: usize,
     /// Where its value goes, and where it returns to.
     result: Option<Place>,
-    exit: Label,
+    pub exit: Label,
     /// The slot of the control dependencies that it began with.
     pub control: Reg,
+    /// Those that are open, the outermost first.
+    pub meetings: Vec<Meeting>,
     /// The objects of the blocks that are open.
     pub locals: Vec<Value>,
     /// How many of them are its parameters.
@@ -102,6 +105,7 @@ impl<'b> Lowering<'b, '_> {
             continues,
             forks: self.own.forks,
             kept: FxHashMap::default(),
+            meetings: Vec::new(),
         });
         // A process begins under no control, which is what an unused slot holds.
         let is_called = self.own.frames.len() > 1 && function.has_jumps;

@@ -33,6 +33,11 @@ impl Lowering<'_, '_> {
         }
         let c_type = self.resolve(&declaration.declared, scope)?;
         let is_function = matches!(self.compounds.get(c_type), Some(Compound::Function { .. }));
+        let storage = match storage {
+            Storage::ExternThreadLocal if declaration.value.is_some() => Storage::ThreadLocal,
+            Storage::ExternThreadLocal => Storage::Extern,
+            storage => storage,
+        };
         match storage {
             Storage::Typedef => self.bind(name, Binding::Type(c_type)),
             _ if is_function || storage == Storage::Extern && declaration.value.is_none() => {
@@ -97,7 +102,10 @@ impl Lowering<'_, '_> {
     /// A jump back to a label before a declaration does not leave its block, so the variable stays the same.
     fn declare_once(&mut self, declaration: &Declaration, c_type: CType, scope: &Scope) -> Result<Place> {
         let origin = Origin::of(declaration);
-        if let Some(Some((binding, place))) = self.frame().kept.get(&origin).cloned() {
+        // An array whose length has changed is a new one.
+        let fits =
+            |(binding, _): &(Binding, Place)| !matches!(*binding, Binding::Object(_, own) if own != c_type);
+        if let Some((binding, place)) = self.frame().kept.get(&origin).cloned().flatten().filter(fits) {
             self.bind(declaration.name.clone(), binding);
             return Ok(place);
         }

@@ -8,6 +8,7 @@ use super::names::Binding;
 use super::places::Place;
 use super::{Lowering, Typed};
 use crate::c::macros::Scope;
+use crate::c::memory::Origin;
 use crate::c::syntax::{Expression, Kind, Statement, StatementKind};
 use crate::c::types::{Base, CType};
 use crate::{BinOp, Expr, Type, Value};
@@ -39,6 +40,15 @@ impl Lowering<'_, '_> {
 
     fn lower_value(&mut self, expression: &Expression, scope: &Scope) -> Result<Typed> {
         let (span, size) = (expression.span, |bytes| Typed { value: Expr::int(bytes), c_type: CType::SIZE });
+        if let (Kind::Name(name), Some(frame), true) =
+            (&expression.kind, self.own.frames.last(), self.is_program())
+            && matches!(name.as_str(), "__func__" | "__FUNCTION__")
+            && let Some(function) =
+                self.functions.values().copied().find(|&own| Origin::of(own) == frame.function)
+        {
+            let text = self.string(function.name.as_bytes(), Origin::of(&function.name), span);
+            return self.fetch(&Place::Memory(text), span, scope);
+        }
         if let Kind::Name(name) = &expression.kind
             && let Some(constant) = self.named_constant(name)
         {

@@ -139,9 +139,9 @@ impl Lowering<'_, '_> {
         slot
     }
 
-    /// Whether a jump from that step or a later one is still to land. What decides it also decides what runs until then.
-    pub(super) fn has_left_since(&self, start: usize) -> bool {
-        self.own.pending.iter().any(|jump| jump.step >= start && !jump.is_dead)
+    /// The labels of the jumps from that step on that are still to land.
+    pub(super) fn jumps_since(&self, start: usize) -> impl Iterator<Item = Label> {
+        self.own.pending.iter().filter(move |jump| jump.step >= start && !jump.is_dead).map(|jump| jump.label)
     }
 
     /// No run makes the jumps from that step on.

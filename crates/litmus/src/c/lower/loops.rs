@@ -1,10 +1,12 @@
 //! Loops. One that counts with constants is unrolled in full. Any other stays a loop, which the engine
 //! bounds, unless each round needs a new object or thread: then it is laid out as often as the bound allows.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use lisa_source::{Result, Span};
 
+use super::control::Meeting;
 use super::facts::Facts;
 use super::flow::Label;
 use super::{Lowering, Phase};
@@ -47,12 +49,18 @@ impl Lowering<'_, '_> {
             .is_some_and(|(step, condition)| steps_towards(step, condition));
         let continues = parts.body.holds(&|kind| matches!(kind, StatementKind::Continue));
         self.run_loop(span, exit, &mut |this, counter| {
-            let mut progress = Progress::default();
+            let (mut progress, is_dead) = (Progress::default(), Cell::new(false));
             let mut test = |this: &mut Self, is_due: bool| -> Result<Option<Reg>> {
                 this.begin(span);
                 let Some(condition) = parts.condition.as_ref().filter(|_| is_due) else { return Ok(None) };
                 let outer = this.own.compared.replace(Vec::new());
-                let register = this.unless(|this| this.condition(condition, scope), exit)?;
+                let register = this.unless(
+                    |this| {
+                        this.condition(condition, scope)
+                            .inspect(|value| is_dead.set(value.constant() == Some(Value::ZERO)))
+                    },
+                    exit,
+                )?;
                 progress.compared = std::mem::replace(&mut this.own.compared, outer).unwrap_or_default();
                 Ok(register)
             };
@@ -62,10 +70,15 @@ impl Lowering<'_, '_> {
                 .into_iter()
                 .for_each(|counter| _ = this.push(Op::Round(counter)));
             let (control, start) = (continues.then(|| this.save_control()), this.own.code.here());
+            this.frame().meetings.extend(control.map(|slot| Meeting { label: again, slot }));
             this.statement(&parts.body, scope)?;
+            if is_dead.get() {
+                this.note_dead_since(start);
+            }
             this.place_label(again);
-            if let Some(control) = control.filter(|_| !this.has_left_since(start)) {
-                this.restore_control(control);
+            if let Some(control) = control {
+                this.frame().meetings.pop();
+                this.end_meeting(control, start);
             }
             parts.step.iter().try_for_each(|step| this.effect(step, span, scope))?;
             test(this, !parts.tests_first)?;
@@ -126,13 +139,13 @@ impl Lowering<'_, '_> {
             this.frame().passed.truncate(passed);
             this.deeper(span, &Scope::default(), |this| round(this, counter))
         };
+        self.frame().meetings.push(Meeting { label: exit, slot: control });
         if !(self.folds() && self.unroll(round)?) {
             self.roll(span, round)?;
         }
         self.place_label(exit);
-        if !self.has_left_since(start) {
-            self.restore_control(control);
-        }
+        self.frame().meetings.pop();
+        self.end_meeting(control, start);
         self.own.compared = compared;
         Ok(())
     }

@@ -7,6 +7,7 @@ mod arithmetic;
 mod builtins;
 mod c11;
 mod calls;
+mod control;
 mod declarations;
 mod emit;
 mod expressions;

@@ -3,6 +3,7 @@
 use lisa_source::{Result, Span};
 
 use super::arithmetic::fold;
+use super::control::Meeting;
 use super::flow::Label;
 use super::{Lowering, Typed};
 use crate::c::macros::Scope;
@@ -174,9 +175,7 @@ impl Lowering<'_, '_> {
         self.place_label(otherwise);
         lower_arm(self, false)?;
         self.place_label(after);
-        if !self.has_left_since(start) {
-            self.restore_control(control);
-        }
+        self.end_choice(control, start);
         Ok(())
     }
 
@@ -206,11 +205,20 @@ impl Lowering<'_, '_> {
         self.jump(otherwise);
         let frame = self.frame();
         frame.breaks.push(frame.target(after));
+        frame.meetings.push(Meeting { label: after, slot: control });
         self.statement(body, scope)?;
         self.frame().breaks.pop();
+        self.frame().meetings.pop();
         self.place_label(after);
-        if !self.has_left_since(start) {
-            self.restore_control(control);
+        // The control of such an `if` would outlast the `switch`.
+        let breaks = |arm: &Statement| arm.holds(&|kind| matches!(kind, StatementKind::Break));
+        let has_early_break = body.holds(&|kind| {
+            matches!(kind, StatementKind::If(_, then, otherwise) if breaks(then) || otherwise.as_deref().is_some_and(breaks))
+        });
+        if has_early_break {
+            self.end_meeting(control, start)
+        } else {
+            self.end_choice(control, start)
         }
         Ok(())
     }

@@ -124,11 +124,13 @@ impl Parser<'_> {
                 text if IDLE.contains(&text) => {}
                 text if storage(text).is_some() => {
                     self.is_extended = true;
-                    // `extern _Thread_local` only declares, and `static _Thread_local` is one for each thread.
-                    let replaces = |&new: &Storage| {
-                        new == Storage::Extern || !matches!(stored, Storage::ThreadLocal | Storage::Extern)
+                    stored = match (stored, storage(text).unwrap_or(stored)) {
+                        (Storage::Extern, Storage::ThreadLocal) | (Storage::ThreadLocal, Storage::Extern) => {
+                            Storage::ExternThreadLocal
+                        }
+                        (Storage::ThreadLocal, _) => stored,
+                        (_, new) => new,
                     };
-                    stored = storage(text).filter(replaces).unwrap_or(stored);
                 }
                 "signed" | "__signed__" | "unsigned" => signed = Some(word != "unsigned"),
                 "int" => _ = kind.get_or_insert(TypeKind::Basic(CType::INT)),
