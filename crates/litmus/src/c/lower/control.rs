@@ -38,7 +38,8 @@ impl Lowering<'_, '_> {
             target.map(|index| index + 1).or((label == frame.exit).then_some(0))
         };
         let first = self.jumps_since(start).filter_map(first_left).min().unwrap_or(frame.meetings.len());
-        for Meeting { slot, .. } in frame.meetings[first..].to_vec() {
+        let slots: Vec<_> = frame.meetings[first..].iter().map(|meeting| meeting.slot).collect();
+        for slot in slots {
             self.push(Op::SaveControl(slot));
         }
     }
