@@ -87,10 +87,7 @@ impl Plan {
         let (sorts, mut formula) =
             match SortTable::new(problem, &instructions).filter(|_| judge == Judge::Model) {
                 Some(sorts) => {
-                    let (skipped, through) = (&problem.options.skipped, problem.options.through);
-                    let formula = sorts.with_vocabulary(problem, |words| {
-                        Formula::read(&problem.program, words, skipped, through)
-                    });
+                    let formula = sorts.formula(problem);
                     (sorts, formula)
                 }
                 None => {

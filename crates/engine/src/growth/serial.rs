@@ -1,6 +1,6 @@
 //! Asks the model's formula at which locations of a listing the accesses take turns.
 
-use lisa_cat::formula::{Formula, Given, Sorts};
+use lisa_cat::formula::{Given, Sorts};
 use lisa_cat::proofs::{Dealings, Halves};
 use lisa_litmus::{Derived, Seen};
 
@@ -16,9 +16,7 @@ impl Problem<'_> {
         let Some(sorts) = SortTable::new(self, &Instructions::new(self.test)) else {
             return locations.clear();
         };
-        let (skipped, through) = (&self.options.skipped, self.options.through);
-        let formula =
-            sorts.with_vocabulary(self, |words| Formula::read(&self.program, words, skipped, through));
+        let formula = sorts.formula(self);
         locations.retain(|(location, turns)| {
             let dealings = |(process, paths): (usize, &Vec<Turns>)| dealings(&sorts, process, paths);
             let processes: Vec<_> = turns.iter().enumerate().map(dealings).collect();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lisa_cat::Bell;
-use lisa_cat::formula::{Alphabet, Cases, Given, Meaning, Sort, Sorts, Vocabulary};
+use lisa_cat::formula::{Alphabet, Cases, Formula, Given, Meaning, Sort, Sorts, Vocabulary};
 use lisa_cat::proofs::Halves;
 use lisa_litmus::{Derived, Kind, MIXED, Op, Pairing, Seen, Supplied, Trail};
 
@@ -211,9 +211,9 @@ impl SortTable {
         Listing::of_examples(problem.test, paths)
     }
 
-    /// Runs `work` with the meanings of the test's names. Its sets are read off a structure that has one
-    /// event of each sort, so they are the very sets that a model sees.
-    pub fn with_vocabulary<T>(&self, problem: &Problem, work: impl FnOnce(&dyn Vocabulary) -> T) -> T {
+    /// The model on this test. Its sets are read off a structure that has one event of each sort, so they are
+    /// the very sets that a model sees.
+    pub fn formula(&self, problem: &Problem) -> Formula {
         let listing = Arc::new(self.examples(problem));
         let structure = Structure::new(problem, &listing, &vec![0; problem.codes.len()]);
         let mut next = structure.starts.clone();
@@ -222,7 +222,8 @@ impl SortTable {
             Some(next[process] - 1)
         });
         let events = [(!listing.initial.is_empty()).then_some(0)].into_iter().chain(examples).collect();
-        work(&Words { table: self, structure: &structure, events })
+        let words = Words { table: self, structure: &structure, events };
+        Formula::read(&problem.program, &words, &problem.options.skipped, problem.options.through)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Asks the model's formula which barriers of a test can be weakened without forbidding anything.
 
-use lisa_cat::formula::{Alarm, Formula};
+use lisa_cat::formula::Alarm;
 use lisa_cat::proofs;
 use rustc_hash::FxHashMap;
 
@@ -24,9 +24,7 @@ impl Problem<'_> {
         let Some(sorts) = SortTable::new(self, &Instructions::new(self.test)) else {
             return vec![false; weakenings.len()];
         };
-        let (skipped, through) = (&self.options.skipped, self.options.through);
-        let formula =
-            sorts.with_vocabulary(self, |words| Formula::read(&self.program, words, skipped, through));
+        let formula = sorts.formula(self);
         let is_watched = |alarm: &Alarm| alarm.name.as_deref().map_or(Flag::Undefined, Flag::Named).is_bad();
         let (sort, mut known) = (|at: At| sorts.of_step(at.process, at.step), FxHashMap::default());
         let survives = |weakening: &Weakening| {
