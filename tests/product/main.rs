@@ -22,6 +22,7 @@ mod limits;
 mod lisa;
 mod liveness;
 mod manual;
+mod memory;
 mod mixed;
 mod models;
 mod more_dialects;
